@@ -1,0 +1,152 @@
+"""Reading and writing users' files: any common encoding in, and nothing overwritten."""
+
+from __future__ import annotations
+
+import codecs
+import json
+import os
+import sqlite3
+import tomllib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+import platformdirs
+
+from groundstation.errors import BadInputError, OperationError
+
+T = TypeVar("T")
+
+MAX_FILE_BYTES = 256 * 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def data_folder() -> Path:
+    """Where the station keeps what outlives a job."""
+    return Path(os.environ.get("GROUNDSTATION_HOME") or platformdirs.user_data_dir("groundstation", False))
+
+
+def bundled(relative: str) -> Path:
+    """A file of `assets/` or `missions/`: inside the package in a wheel, beside it in a checkout."""
+    package = Path(__file__).parent
+    return (package / "bundled" if (package / "bundled").is_dir() else package.parent) / relative
+
+
+def check_readable(path: Path) -> None:
+    try:
+        if path.is_dir():
+            raise BadInputError(f"{path} is a folder. Give a file.")
+        size = path.stat().st_size
+    except FileNotFoundError:
+        raise BadInputError(f"{path} does not exist. Check the name and the folder.") from None
+    except OSError as error:
+        raise BadInputError(f"Cannot read {path}: {error.strerror}.") from None
+    if size > MAX_FILE_BYTES:
+        raise BadInputError(f"{path} is over the limit of {MAX_FILE_BYTES >> 20} MB. Split it.")
+
+
+def read_bytes(path: Path) -> bytes:
+    check_readable(path)
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise BadInputError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def decode(data: bytes) -> tuple[str, bool]:
+    """The text, and whether its encoding was certain. What is not Unicode is read as Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and len(data) > 1 and (data[0] == 0) != (data[1] == 0):
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text, certain = data.decode(encoding or "utf-8"), True
+    except UnicodeDecodeError:
+        text, certain = data.decode("cp1252", "replace"), False
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00"), certain
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path))[0]
+
+
+def parse_json(text: str, name: object) -> Any:
+    if not text.strip():
+        raise BadInputError(f"{name} is empty. Save it again.")
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise BadInputError(f"{name} is not valid JSON at {where}: {error.msg}. Mend it there.") from None
+    except (RecursionError, ValueError):
+        raise BadInputError(f"{name} nests too deeply or holds an endless number. Save it again.") from None
+
+
+def check_version(found: object, known: int, name: object) -> None:
+    if isinstance(found, int) and found > known:
+        raise BadInputError(
+            f"{name} has format version {found}, and this release reads up to {known}. Upgrade groundstation."
+        )
+    if not isinstance(found, int) or found < 1:
+        raise BadInputError(f"{name} has no valid format version. It should be version = {known}.")
+
+
+def read_toml(path: Path, kind: type[T], version: int) -> T:
+    """Read a versioned TOML file into the struct `kind`. A file that states no version is version 1."""
+    try:
+        table = tomllib.loads(read_text(path))
+        check_version(table.pop("version", 1), version, path)
+        return msgspec.convert(table, kind)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise BadInputError(f"{path} is not valid TOML: {error}. Mend it there.") from None
+    except msgspec.ValidationError as error:
+        raise BadInputError(f"{path}: {str(error).replace('$.', '').rstrip('.')}. Mend that key.") from None
+
+
+def refuse_existing(path: Path) -> None:
+    if path.exists():
+        raise BadInputError(f"{path} already exists, and is left as it is. Choose another name.")
+
+
+def write_new(path: Path, text: str) -> None:
+    """Write a file that does not exist yet, whole or not at all."""
+    refuse_existing(path)
+    created = False
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("x", encoding="utf-8", newline="\n") as file:
+            created = True
+            file.write(text)
+    except OSError as error:
+        if created:
+            path.unlink(missing_ok=True)
+        raise OperationError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
+
+
+@contextmanager
+def database(path: Path, schema: str, version: int) -> Iterator[sqlite3.Connection]:
+    """One transaction on a versioned SQLite file. A new file gets `schema`; a newer one is left untouched."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with closing(sqlite3.connect(path, timeout=10)) as connection, connection:
+            found, tables = connection.execute(
+                "SELECT user_version, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version"
+            ).fetchone()
+            if found == 0 and tables == 0 and schema:
+                connection.executescript(f"BEGIN IMMEDIATE; {schema}; PRAGMA user_version = {version}; COMMIT")
+            elif found == 0:
+                raise BadInputError(f"{path} was not written by groundstation. Restore it from a copy.")
+            else:
+                check_version(found, version, path)
+            yield connection
+    except (sqlite3.OperationalError, OSError) as error:
+        raise OperationError(f"Cannot use {path}: {error}. Check the disk and its permissions.") from None
+    except sqlite3.DatabaseError as error:
+        raise BadInputError(f"{path} is damaged: {error}. Restore it from a copy.") from None

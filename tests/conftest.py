@@ -1,0 +1,45 @@
+import os
+import threading
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_data_folder(tmp_path_factory, monkeypatch):
+    """No test reads or writes the user's records."""
+    folder = tmp_path_factory.mktemp("data")
+    monkeypatch.setenv("GROUNDSTATION_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def no_leaked_threads():
+    before = set(threading.enumerate())
+    yield
+    ours = ("station", "simulator", "serial", "desk")
+    started = [thread for thread in set(threading.enumerate()) - before if thread.name.startswith(ours)]
+    for thread in started:
+        thread.join(10)
+    assert [thread.name for thread in started if thread.is_alive()] == []
+
+
+@pytest.fixture(scope="session")
+def samples():
+    if not os.environ.get("GROUNDSTATION_SAMPLES"):
+        pytest.skip("GROUNDSTATION_SAMPLES is unset")
+    return Path(os.environ["GROUNDSTATION_SAMPLES"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def arducopter():
+    if not os.environ.get("ARDUCOPTER"):
+        pytest.skip("ARDUCOPTER is unset")
+    return Path(os.environ["ARDUCOPTER"]).resolve()
