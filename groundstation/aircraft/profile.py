@@ -1,0 +1,108 @@
+"""What kind of aircraft a drone is: a TOML file of figures."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from msgspec import Meta, Struct
+
+from groundstation.errors import BadInputError
+from groundstation.files import read_toml
+
+VERSION = 1
+DEFAULT_PROFILE = "mg-1p"
+_BUILT_IN = Path(__file__).parent / "profiles"
+
+Positive = Annotated[float, Meta(gt=0, le=1e6)]
+Rate = Annotated[float, Meta(ge=0.05, le=100)]
+Range = tuple[Positive, Positive]
+
+
+def _check_range(name: str, pair: tuple[float, float]) -> None:
+    if pair[0] > pair[1]:
+        raise ValueError(f"`{name}` must give the lower figure first")
+
+
+class Battery(Struct, frozen=True, forbid_unknown_fields=True):
+    cells: Annotated[int, Meta(ge=1, le=30)]
+    capacity_ah: Positive
+    energy_wh: Positive
+    draw_ah_per_min: Range
+    resting_cell_v: Annotated[tuple[tuple[float, Positive], ...], Meta(min_length=2)]
+
+    def __post_init__(self) -> None:
+        _check_range("draw_ah_per_min", self.draw_ah_per_min)
+        curve = self.resting_cell_v
+        if (curve[0][0], curve[-1][0]) != (0, 1) or not all(a < c and b < d for (a, b), (c, d) in pairwise(curve)):
+            raise ValueError("`resting_cell_v` must rise in both charge and volts, from a charge of 0 to 1")
+
+    @property
+    def wh_per_ah(self) -> float:
+        return self.energy_wh / self.capacity_ah
+
+    def resting_voltage_v(self, charge: float) -> float:
+        charges, volts = zip(*self.resting_cell_v, strict=True)
+        return self.cells * float(np.interp(charge, charges, volts))
+
+    def charge_at(self, resting_voltage_v: float) -> float:
+        charges, volts = zip(*self.resting_cell_v, strict=True)
+        return float(np.interp(resting_voltage_v / self.cells, volts, charges))
+
+
+class Sprayer(Struct, frozen=True, forbid_unknown_fields=True):
+    tank_l: Positive
+    pump_l_per_min: Positive
+    swath_m: Range
+
+    def __post_init__(self) -> None:
+        _check_range("swath_m", self.swath_m)
+
+
+class Motion(Struct, frozen=True, forbid_unknown_fields=True):
+    """The limits that the autopilot flies within. The defaults are ArduCopter's."""
+
+    accel_m_s2: Rate = 2.5
+    jerk_m_s3: Rate = 1.0
+    vertical_accel_m_s2: Rate = 1.0
+    climb_m_s: Rate = 2.5
+    descent_m_s: Rate = 1.5
+    landing_m_s: Rate = 0.5
+    corner_radius_m: Rate = 2.0
+    return_wait_s: Annotated[float, Meta(ge=0, le=60)] = 5.0
+
+
+class Profile(Struct, frozen=True, forbid_unknown_fields=True):
+    name: str
+    mass_kg: Positive
+    range_m: Positive
+    spray_speed_m_s: Annotated[float, Meta(ge=1.5, le=30)]
+    transit_speed_m_s: Annotated[float, Meta(ge=1.5, le=30)]
+    mission_items: Annotated[int, Meta(ge=20, le=65535)]
+    wear_per_min: Range
+    battery: Battery
+    sprayer: Sprayer
+    motion: Motion = Motion()
+
+    def __post_init__(self) -> None:
+        _check_range("wear_per_min", self.wear_per_min)
+
+    def life_used(self, minutes_flown: float) -> float:
+        """The share of the service life that is gone, at the mean rate of wear."""
+        return min(1.0, minutes_flown * sum(self.wear_per_min) / 2)
+
+
+def built_in_profiles() -> list[str]:
+    return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
+
+
+def load_profile(name: str | Path = DEFAULT_PROFILE) -> Profile:
+    """A built-in profile by its name, or a user's from its TOML file."""
+    if str(name).lower() in built_in_profiles():
+        return read_toml(_BUILT_IN / f"{str(name).lower()}.toml", Profile, VERSION)
+    if not Path(name).suffix and not Path(name).exists():
+        known = ", ".join(built_in_profiles())
+        raise BadInputError(f"There is no aircraft profile {str(name)!r}. Give a TOML file, or one of: {known}.")
+    return read_toml(Path(name), Profile, VERSION)

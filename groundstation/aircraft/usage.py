@@ -1,0 +1,52 @@
+"""What a flight costs in time, energy and wear."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from groundstation.aircraft.motion import SPOOL_UP_S, Floats, Legs, N, landing_s
+from groundstation.aircraft.profile import Profile
+
+
+@dataclass(frozen=True)
+class Usage:
+    duration_s: float
+    charge_ah: float
+    life: float
+    """The share of the aircraft's service life."""
+
+
+def drawn_ah(profile: Profile, duration_s: N, loaded_s: N) -> N:
+    """`loaded_s` is the flight's time weighted by the share of a full tank on board.
+
+    The draw rises in a line from the empty figure to the full one. Rotor power grows faster than that with
+    mass, so between the two ends the line errs on the safe side.
+    """
+    empty, full = profile.battery.draw_ah_per_min
+    return (empty * duration_s + (full - empty) * loaded_s) / 60
+
+
+def worn(profile: Profile, duration_s: N, manoeuvring_s: N) -> N:
+    """Steady cruise wears the aircraft at its lower rate; speeding up, turning and climbing at the higher."""
+    cruising, manoeuvring = profile.wear_per_min
+    return (cruising * duration_s + (manoeuvring - cruising) * manoeuvring_s) / 60
+
+
+def sortie_usage(profile: Profile, legs: Legs, litres: Floats, height_m: float) -> Usage:
+    """From the ground along `legs`, which end at `height_m` over the pad, and down again.
+
+    `litres` is what each leg sprays. The drone takes off with their sum on board.
+    """
+    duration = legs.duration_s
+    on_board = (litres.sum() - np.cumsum(litres) + litres / 2) / profile.sprayer.tank_l
+    load = np.where(legs.direction[:, 2] > 0.5, 1.0, np.minimum(on_board, 1))  # A climb draws the most.
+    # The first leg is the take-off, which ends before the next leg starts.
+    fixed_s = SPOOL_UP_S + float(legs.overlap_s[0]) + landing_s(height_m, profile.motion)
+    total_s = float(duration.sum()) + fixed_s
+    return Usage(
+        total_s,
+        drawn_ah(profile, total_s, float(duration @ load) + SPOOL_UP_S),
+        worn(profile, total_s, float(legs.manoeuvring_s.sum()) + fixed_s),
+    )

@@ -1,0 +1,43 @@
+import pytest
+
+from groundstation.aircraft import load_profile
+from groundstation.errors import BadInputError
+from tests.support.ground import ROOT
+
+TEXT = (ROOT / "groundstation/aircraft/profiles/mg-1p.toml").read_text(encoding="utf-8")
+
+
+def test_the_default_aircraft_has_the_pack_of_the_paper():
+    pack = load_profile().battery
+    assert (pack.cells, pack.capacity_ah, pack.energy_wh, pack.draw_ah_per_min) == (12, 12, 532, (0.8, 1.4))
+    assert pack.resting_voltage_v(1) == pytest.approx(50.4)
+    assert pack.charge_at(pack.resting_voltage_v(0.25)) == pytest.approx(0.25)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_users_profile_reads_as_windows_saves_it(tmp_path, encoding):
+    (tmp_path / "mine.toml").write_bytes(TEXT.replace("10.0", "16").replace("\n", "\r\n").encode(encoding))
+    assert load_profile(tmp_path / "mine.toml").sprayer.tank_l == 16
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "complaint"),
+    [
+        ("tank_l = 10.0", "tank_l = -1", "sprayer.tank_l"),
+        ("tank_l = 10.0", "tank_l = nan", "sprayer.tank_l"),
+        ("tank_l = 10.0", "tank = 10.0", "unknown field `tank`"),
+        ("[0.8, 1.4]", "[1.4, 0.8]", "draw_ah_per_min` must give the lower"),
+        ("[0.2, 3.73]", "[0.2, 3.5]", "resting_cell_v` must rise"),
+        ("cells = 12", "cells = ", "not valid TOML"),
+        ("version = 1", "version = 2", "Upgrade groundstation"),
+    ],
+)
+def test_a_wrong_profile_names_the_key(tmp_path, old, new, complaint):
+    (tmp_path / "mine.toml").write_text(TEXT.replace(old, new))
+    with pytest.raises(BadInputError, match=complaint):
+        load_profile(tmp_path / "mine.toml")
+
+
+def test_an_unknown_name_lists_the_built_in_profiles():
+    with pytest.raises(BadInputError, match="one of: mg-1p"):
+        load_profile("t40")
