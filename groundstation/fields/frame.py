@@ -1,0 +1,56 @@
+"""Between degrees and metres."""
+
+from __future__ import annotations
+
+from typing import TypeVar
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+from pyproj import Geod, Proj
+
+from groundstation.errors import BadInputError
+
+Floats = NDArray[np.float64]
+G = TypeVar("G", bound=shapely.Geometry)
+
+WGS84 = Geod(ellps="WGS84")
+PAD_SPACING_M = 15.0
+
+
+class LocalFrame:
+    """Metres east and north of a centre. Lengths are true to 1 part in 20,000 within 100 km of it."""
+
+    def __init__(self, lat: float, lon: float) -> None:
+        self.lat, self.lon = lat, lon
+        self._projection = Proj(proj="aeqd", lat_0=lat, lon_0=lon, ellps="WGS84")
+
+    def to_metres(self, lon_lat: ArrayLike) -> Floats:
+        points = np.asarray(lon_lat, np.float64)
+        return np.stack(self._projection(points[..., 0], points[..., 1]), axis=-1)
+
+    def to_degrees(self, east_north: ArrayLike) -> Floats:
+        """Longitude first."""
+        points = np.asarray(east_north, np.float64)
+        return np.stack(self._projection(points[..., 0], points[..., 1], inverse=True), axis=-1)
+
+    def project(self, geometry: G) -> G:
+        return shapely.transform(geometry, self.to_metres)
+
+    def unproject(self, geometry: G) -> G:
+        return shapely.transform(geometry, self.to_degrees)
+
+
+def distance_m(lat1: float, lon1: float, lat2: float, lon2: float) -> float:
+    return float(WGS84.inv(lon1, lat1, lon2, lat2)[2])
+
+
+def pad_position(lat: float, lon: float, index: int) -> tuple[float, float]:
+    """The latitude and longitude of pad `index`, counted from 0, in a row that runs east."""
+    pad_lon, pad_lat, _ = WGS84.fwd(lon, lat, 90, PAD_SPACING_M * index)
+    return round(pad_lat, 7), round(pad_lon, 7)
+
+
+def check_position(lat: float, lon: float) -> None:
+    if not (abs(lat) <= 89 and abs(lon) <= 180):
+        raise BadInputError(f"{lat:g},{lon:g} is not a place to fly from. Give the latitude, then the longitude.")

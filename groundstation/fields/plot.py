@@ -1,0 +1,61 @@
+"""Plots as they were drawn, in WGS 84."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import MultiPolygon, Polygon
+
+from groundstation.fields.frame import WGS84
+
+Area = Polygon | MultiPolygon
+
+
+@dataclass(frozen=True)
+class Plot:
+    id: str
+    outline: Area
+    """Valid, longitude first. Across the 180th meridian its longitudes run on past 180."""
+
+    @property
+    def area_ha(self) -> float:
+        """On the ellipsoid, so it is true anywhere."""
+        area_m2 = 0.0
+        for polygon in polygons(self.outline):
+            outer, *holes = (
+                abs(WGS84.polygon_area_perimeter(*shapely.get_coordinates(ring).T)[0])
+                for ring in shapely.get_rings(polygon)
+            )
+            area_m2 += outer - sum(holes)
+        return area_m2 / 1e4
+
+
+@dataclass(frozen=True)
+class PlotSet:
+    plots: tuple[Plot, ...]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def area_ha(self) -> float:
+        return sum(plot.area_ha for plot in self.plots)
+
+    @property
+    def bbox(self) -> tuple[float, float, float, float]:
+        """West, south, east, north. Across the 180th meridian west is the greater, as in GeoJSON."""
+        lon, lat = shapely.get_coordinates([plot.outline for plot in self.plots]).T
+        lon = np.where(np.abs(lon) > 180, lon - np.copysign(360, lon), lon)
+        west, east = lon.min(), lon.max()
+        if east - west > 180 and np.abs(lon).min() > 90:
+            west, east = lon[lon > 0].min(), lon[lon < 0].max()
+        return float(west), float(lat.min()), float(east), float(lat.max())
+
+
+def polygons(geometry: shapely.Geometry) -> list[Polygon]:
+    """The polygons in any geometry, however deep."""
+    if isinstance(geometry, Polygon):
+        return [] if geometry.is_empty else [geometry]
+    if isinstance(geometry, MultiPolygon | shapely.GeometryCollection):
+        return [polygon for part in geometry.geoms for polygon in polygons(part)]
+    return []

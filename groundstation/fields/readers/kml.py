@@ -1,0 +1,49 @@
+"""KML: every placemark, in the order of the file, from folders of any depth."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from groundstation.errors import BadInputError
+from groundstation.fields.readers.layer import LON_LAT, Feature, Layer, Points
+from groundstation.fields.readers.markup import parse_xml
+from groundstation.files import read_bytes
+
+
+def read(path: Path) -> list[Layer]:
+    root = parse_xml(read_bytes(path), path)
+    features = []
+    for number, placemark in enumerate(root.iter("placemark"), 1):
+        try:
+            features.append(_feature(placemark))
+        except ValueError:
+            raise BadInputError(f"{path}: placemark {number} has broken coordinates. Draw it again.") from None
+    linked = root.find(".//networklink") is not None
+    warnings = [f"{path.name} links to other files, which were not followed."] if linked else []
+    return [Layer(features, LON_LAT, warnings)]
+
+
+def _feature(placemark: Element) -> Feature:
+    feature = Feature({"name": placemark.findtext("name")})
+    feature.attributes |= {data.get("name", ""): data.findtext("value") for data in placemark.iter("data")}
+    feature.attributes |= {data.get("name", ""): data.text for data in placemark.iter("simpledata")}
+    for polygon in placemark.iter("polygon"):
+        rings = polygon.findall("outerboundaryis//coordinates") + polygon.findall("innerboundaryis//coordinates")
+        if rings:
+            feature.polygons.append([_points(ring) for ring in rings])
+    rings = placemark.findall("linearring/coordinates") + placemark.findall("multigeometry/linearring/coordinates")
+    feature.polygons += [[_points(ring)] for ring in rings]
+    feature.lines += [_points(line) for line in placemark.findall(".//linestring/coordinates")]
+    feature.points += [_points(point) for point in placemark.findall(".//point/coordinates")]
+    return feature
+
+
+def _points(coordinates: Element) -> Points:
+    tuples = [text.split(",") for text in re.sub(r"\s*,\s*", ",", coordinates.text or "").split()]
+    if any(len(numbers) > 3 for numbers in tuples):  # Decimal commas, which cannot be told from separators.
+        raise ValueError(tuples)
+    return np.array([(float(lon), float(lat)) for lon, lat, *_ in tuples], np.float64).reshape(-1, 2)

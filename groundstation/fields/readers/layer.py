@@ -1,0 +1,28 @@
+"""What every reader returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+Points = NDArray[np.float64]  # (k, 2): x or longitude first
+LON_LAT = "OGC:CRS84"
+
+
+@dataclass
+class Feature:
+    attributes: dict[str, object] = field(default_factory=dict)
+    polygons: list[list[Points]] = field(default_factory=list)
+    """Each is its outer ring, then its holes. A ring may be open, or broken in any other way."""
+    lines: list[Points] = field(default_factory=list)
+    points: list[Points] = field(default_factory=list)
+
+
+@dataclass
+class Layer:
+    features: list[Feature]
+    crs: str | None
+    """None where neither the file nor its format says."""
+    warnings: list[str] = field(default_factory=list)
