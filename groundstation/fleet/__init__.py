@@ -1,0 +1,1 @@
+"""The live state of the drones, and what the station asks of them."""

@@ -1,0 +1,61 @@
+"""A pack's charge, from what the drone reports and what its voltage says."""
+
+from __future__ import annotations
+
+from groundstation.aircraft.profile import Battery
+from groundstation.link.dialect import Message
+
+_UNKNOWN_MV = 65535
+_RESTING_A = 3.0
+_AGREES_CELL_V = 0.05  # About 5% of a full pack, and 15% where the curve is flat.
+_PLAUSIBLE_CELL_V = (2.5, 4.35)
+
+
+class BatteryGauge:
+    """ArduPilot counts down from 100% at each boot, so a half-empty pack reads full.
+
+    At rest the voltage is a check on that count. Where they disagree the lower figure wins, and the difference
+    is carried through the flight, when the voltage sags and says nothing.
+    """
+
+    def __init__(self) -> None:
+        self.voltage_v: float | None = None
+        self._reported: float | None = None
+        self._at_rest: tuple[float, float] | None = None  # the reported charge and the volts
+        self._detailed = False
+
+    def update(self, message: Message, armed: bool) -> None:
+        if message.get_type() == "BATTERY_STATUS":
+            if message.id != 0:  # A liquid flow sensor shows as a second battery.
+                return
+            self._detailed = True
+            # A pack above 65.5 V is spread over several cells. The extension marks "none" with 0.
+            millivolts = sum(mv for mv in (*message.voltages, *message.voltages_ext) if mv != _UNKNOWN_MV)
+        elif self._detailed:
+            return
+        else:
+            millivolts = 0 if message.voltage_battery == _UNKNOWN_MV else message.voltage_battery
+        self.voltage_v = millivolts / 1000 or None
+        self._reported = message.battery_remaining / 100 if 0 <= message.battery_remaining <= 100 else None
+        if not armed and message.current_battery / 100 < _RESTING_A:
+            known = self._reported is not None and self.voltage_v is not None
+            self._at_rest = (message.battery_remaining / 100, millivolts / 1000) if known else None
+
+    def read(self, pack: Battery) -> tuple[float | None, str | None]:
+        """The charge from 0 to 1, and what is wrong with the pack or its monitor."""
+        if self._reported is None:
+            return None, "Its charge is unknown. Set up its battery monitor (BATT_MONITOR, BATT_CAPACITY)."
+        if self._at_rest is None:
+            return self._reported, None
+        reported, volts = self._at_rest
+        if not _PLAUSIBLE_CELL_V[0] <= volts / pack.cells <= _PLAUSIBLE_CELL_V[1]:
+            return self._reported, (
+                f"Its pack reads {volts:.1f} V, which is no {pack.cells}S pack, so its charge cannot be checked. "
+                "Give it the right aircraft profile."
+            )
+        if pack.resting_voltage_v(reported) - volts <= _AGREES_CELL_V * pack.cells:
+            return self._reported, None
+        by_voltage = pack.charge_at(volts)
+        return round(max(0.0, self._reported - reported + by_voltage), 3), (
+            f"It reports {reported:.0%}, but {volts:.1f} V at rest means {by_voltage:.0%}. The lower figure is used."
+        )

@@ -1,0 +1,128 @@
+"""One live drone."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+
+from msgspec.structs import replace
+
+from groundstation.aircraft.hangar import Aircraft
+from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.fleet import streams
+from groundstation.fleet.firmware import Firmware
+from groundstation.fleet.setup import Setup, read_setup
+from groundstation.fleet.telemetry import STALE_S, Telemetry
+from groundstation.link.channel import Channel, NoAnswerError, now
+from groundstation.link.commands import request_message
+from groundstation.link.dialect import Message
+
+UNSAFE = "It is unsafe to fly: its last upload was not verified, so it may hold parts of two missions. Upload again."
+_WATCH_S = 0.25
+_ASK_AGAIN_S = 3.0
+
+
+class Drone:
+    def __init__(self, channel: Channel, firmware: Firmware, aircraft: Aircraft) -> None:
+        self.channel, self.firmware, self.aircraft = channel, firmware, aircraft
+        self.telemetry = Telemetry()
+        self.setup = Setup()
+        self.board_id = ""
+        """The autopilot's serial number, where it tells one."""
+        self.unverified_boards: frozenset[str] = frozenset()
+        self.greeted = asyncio.Event()
+        """Set once its settings have been asked for, whether or not it answered."""
+        self.transfer = asyncio.Lock()
+        self._rates: dict[str, float] | None = None
+        self._heartbeat: Message = None
+
+    @property
+    def system_id(self) -> int:
+        return self.channel.system_id
+
+    @property
+    def mission_unverified(self) -> bool:
+        """Where either side's board is unknown, it may be this one."""
+        boards = self.unverified_boards
+        return bool(boards) and (not self.board_id or not boards.isdisjoint(("", self.board_id)))
+
+    @property
+    def introduced(self) -> bool:
+        """It has told its settings, its position and its pack, or that it does not know them."""
+        latest = self.telemetry.latest
+        position = self.telemetry.position or "GPS_RAW_INT" in latest
+        return self.greeted.is_set() and bool(position) and ("BATTERY_STATUS" in latest or "SYS_STATUS" in latest)
+
+    def receive(self, message: Message) -> None:
+        if self.telemetry.shows_reboot(message):
+            self.telemetry, self._rates = Telemetry(), None
+            self.telemetry.update(self._heartbeat, now())
+            self.greeted.clear()
+        if message.get_type() == "HEARTBEAT":
+            self._heartbeat = message
+        self.telemetry.update(message, now())
+        self.channel.deliver(message)
+
+    async def attend(self) -> None:
+        """Keep its telemetry coming and its settings known, until cancelled."""
+        asked_at = now()
+        while True:
+            wanted = streams.IN_FLIGHT if self.telemetry.armed else streams.ON_GROUND
+            # A drone that has rebooted has forgotten what was asked, and may send nothing but heartbeats.
+            forgot = min(now() - asked_at, self.telemetry.age_s(now(), "GLOBAL_POSITION_INT")) > _ASK_AGAIN_S
+            if (forgot or wanted is not self._rates) and self.telemetry.age_s(now(), "HEARTBEAT") < STALE_S:
+                asking = streams.ask_for(self.channel, wanted)
+                self._rates, asked_at = wanted, now()
+                await (asking if self.greeted.is_set() else asyncio.gather(asking, self._greet()))
+            await asyncio.sleep(_WATCH_S)
+
+    async def _greet(self) -> None:
+        async def identify() -> None:
+            with contextlib.suppress(NoAnswerError):
+                version = await request_message(self.channel, "AUTOPILOT_VERSION", patience_s=2.5)
+                self.board_id = bytes(version.uid2).hex().strip("0") or (f"{version.uid:x}" if version.uid else "")
+
+        async def read() -> None:
+            if not self.firmware.cannot_spray:
+                self.setup = await read_setup(self.channel)
+
+        await asyncio.gather(identify(), read())
+        self.greeted.set()
+
+    def snapshot(self, link: str | None) -> DroneSnapshot:
+        telemetry, profile = self.telemetry, self.aircraft.profile
+        silent_s, position = telemetry.age_s(now()), telemetry.position
+        charge, battery_problem = telemetry.battery.read(profile.battery)
+        unfit = [self.firmware.cannot_spray]
+        if silent_s > STALE_S:
+            unfit.append(f"It has not been heard for {silent_s:.0f} s. Check its power and the radio.")
+        elif position is None:
+            unfit.append("It has no GPS fix. Give it a clear view of the sky, and wait.")
+        elif telemetry.age_s(now(), "GLOBAL_POSITION_INT", "GPS_RAW_INT") > 2 * STALE_S:
+            unfit.append("Its position has stopped coming. Check the radio.")
+        if charge is None:
+            unfit.append(battery_problem)
+        if telemetry.armed:
+            unfit.append("It is armed, so where it stands may not be its pad. Land and disarm it before planning.")
+        problems = [*unfit, battery_problem]
+        if self.mission_unverified and not self.transfer.locked():
+            problems.insert(0, UNSAFE)
+        if self.setup.values.get("sprayer_enabled") == 0:
+            problems.append("Its sprayer is disabled, so it would fly dry. Set SPRAY_ENABLE to 1.")
+        return DroneSnapshot(
+            self.system_id,
+            replace(profile, motion=self.setup.motion(profile.motion)),
+            lat=position and position[0],
+            lon=position and position[1],
+            charge=charge,
+            minutes_flown=self.aircraft.minutes_flown,
+            voltage_v=telemetry.battery.voltage_v,
+            height_m=telemetry.height_m,
+            heading_deg=telemetry.heading_deg,
+            mode=self.firmware.mode_name(self._heartbeat.custom_mode),
+            armed=telemetry.armed,
+            link=link,
+            silent_s=silent_s,
+            problems=tuple(dict.fromkeys(filter(None, problems))),
+            unfit=next(filter(None, unfit), None),
+        )

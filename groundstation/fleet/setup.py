@@ -1,0 +1,50 @@
+"""The parameters that the station reads from a drone, under their old and new names."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from msgspec.structs import replace
+
+from groundstation.aircraft.profile import Motion
+from groundstation.link.channel import Channel
+from groundstation.link.parameters import read_parameters
+
+# By what we call it: each name that a firmware may use, and what turns its value into SI units.
+# Copter 4.7 renamed many and changed their units.
+_MOTION = {
+    "accel_m_s2": {"WPNAV_ACCEL": 0.01, "WP_ACC": 1.0},
+    "jerk_m_s3": {"WPNAV_JERK": 1.0, "WP_JERK": 1.0},
+    "vertical_accel_m_s2": {"WPNAV_ACCEL_Z": 0.01, "WP_ACC_Z": 1.0},
+    "climb_m_s": {"WPNAV_SPEED_UP": 0.01, "WP_SPD_UP": 1.0},
+    "descent_m_s": {"WPNAV_SPEED_DN": 0.01, "WP_SPD_DN": 1.0},
+    "landing_m_s": {"LAND_SPEED": 0.01, "LAND_SPD_MS": 1.0},
+    "corner_radius_m": {"WPNAV_RADIUS": 0.01, "WP_RADIUS_M": 1.0},
+    "return_wait_s": {"RTL_LOIT_TIME": 0.001},
+}
+_NAMES = _MOTION | {"sprayer_enabled": {"SPRAY_ENABLE": 1.0}, "pump_percent": {"SPRAY_PUMP_RATE": 1.0}}
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What the drone told of its settings. What it did not tell is absent."""
+
+    values: dict[str, float] = field(default_factory=dict)
+
+    def motion(self, assumed: Motion) -> Motion:
+        """The profile's limits, overruled by the drone's own. ArduPilot reads a limit of 0 as its default."""
+        own = {key: self.values[key] for key in _MOTION if key in self.values}
+        usable = {key: v for key, v in own.items() if (0 if key == "return_wait_s" else 0.05) <= v <= 60}
+        return replace(assumed, **usable)
+
+
+async def read_setup(channel: Channel) -> Setup:
+    found = await read_parameters(channel, [list(names) for names in _NAMES.values()])
+    return Setup(
+        {
+            key: round(found[name] * factor, 5)
+            for key, names in _NAMES.items()
+            for name, factor in names.items()
+            if name in found
+        }
+    )

@@ -1,0 +1,68 @@
+"""What one drone has said since it booted."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+from groundstation.fleet.battery import BatteryGauge
+from groundstation.link.dialect import Message, mavlink
+
+STALE_S = 5.0
+_REORDERED_MS = 3000  # A clock that steps back by less than this is a late frame, not a reboot.
+
+
+class Telemetry:
+    def __init__(self) -> None:
+        self.battery = BatteryGauge()
+        self.latest: dict[str, Message] = {}
+        self.texts: deque[str] = deque(maxlen=20)
+        self._heard_at: dict[str, float] = {}
+        self._boot_ms = 0
+
+    def shows_reboot(self, message: Message) -> bool:
+        return bool(_clock_ms(message, self._boot_ms) < self._boot_ms - _REORDERED_MS)
+
+    def update(self, message: Message, now: float) -> None:
+        kind = message.get_type()
+        self._heard_at[kind] = now
+        self._boot_ms = _clock_ms(message, self._boot_ms)
+        self.latest[kind] = message
+        if kind in ("BATTERY_STATUS", "SYS_STATUS"):
+            self.battery.update(message, self.armed)
+        elif kind == "STATUSTEXT":
+            self.texts.append(message.text)
+
+    def age_s(self, now: float, *kinds: str) -> float:
+        """Since the last message of any of these types, or of any type at all."""
+        return now - max((self._heard_at.get(kind, -math.inf) for kind in kinds or self._heard_at), default=-math.inf)
+
+    @property
+    def armed(self) -> bool:
+        heartbeat = self.latest.get("HEARTBEAT")
+        return bool(heartbeat and heartbeat.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        """The estimator's position, or the receiver's until that has settled. None without a fix."""
+        gps, estimate = self.latest.get("GPS_RAW_INT"), self.latest.get("GLOBAL_POSITION_INT")
+        if gps and gps.fix_type < mavlink.GPS_FIX_TYPE_3D_FIX:
+            return None
+        for source in (estimate, gps):
+            if source and (source.lat or source.lon) and abs(source.lat) <= 90e7 and abs(source.lon) <= 180e7:
+                return source.lat / 1e7, source.lon / 1e7
+        return None
+
+    @property
+    def height_m(self) -> float | None:
+        estimate = self.latest.get("GLOBAL_POSITION_INT")
+        return estimate.relative_alt / 1000 if estimate and (estimate.lat or estimate.lon) else None
+
+    @property
+    def heading_deg(self) -> float | None:
+        estimate = self.latest.get("GLOBAL_POSITION_INT")
+        return estimate.hdg / 100 if estimate and estimate.hdg != 65535 else None
+
+
+def _clock_ms(message: Message, otherwise: int) -> int:
+    return int(message.time_boot_ms) if message.get_type() in ("GLOBAL_POSITION_INT", "SYSTEM_TIME") else otherwise

@@ -1,0 +1,39 @@
+"""Telemetry logs: each frame behind its time, in microseconds since 1970, as 8 big-endian bytes."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from groundstation.link.hub import Hub
+
+_log = logging.getLogger(__name__)
+
+
+@contextlib.contextmanager
+def recording(hub: Hub, path: Path) -> Iterator[None]:
+    """Log all of the hub's traffic. A log that cannot be written is a warning, and never stops the link."""
+    file = None
+
+    def tap(frame: bytes) -> None:
+        nonlocal file
+        try:
+            if file is None:
+                path.parent.mkdir(exist_ok=True)
+                file = path.open("ab")
+            file.write((time.time_ns() // 1000).to_bytes(8, "big") + frame)
+        except OSError as error:
+            _log.warning("The telemetry log %s stops here: %s.", path, error.strerror)
+            hub.taps = [other for other in hub.taps if other is not tap]
+
+    hub.taps = [*hub.taps, tap]
+    try:
+        yield
+    finally:
+        hub.taps = [other for other in hub.taps if other is not tap]
+        with contextlib.suppress(OSError):
+            if file:
+                file.close()

@@ -1,0 +1,142 @@
+"""Uploads, in virtual time. Whatever goes wrong, the drone has the mission or the station says that it has not."""
+
+import asyncio
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from groundstation.aircraft.hangar import Hangar
+from groundstation.fleet.drone import UNSAFE
+from groundstation.fleet.missions import download_mission
+from groundstation.link.framing import Decoder
+from groundstation.simulator import Fault
+from groundstation.waypoints import Item
+from groundstation.waypoints.compare import first_difference
+from tests.support.ground import mission_of, waypoint, zigzag
+from tests.support.pilot import arm
+from tests.support.virtual import airfield, run_virtual, virtual
+
+
+def holds(drone, mission):
+    return first_difference(mission.items, drone.mission.rows[1:]) is None
+
+
+@virtual
+async def test_an_upload_is_read_back_and_leaves_the_other_drones_unchanged():
+    async with airfield(3) as air:
+        await air.upload(zigzag(8), 1)
+        result = await air.upload(zigzag(20, north=50), 2)
+        assert (result.verified, result.items, result.error) == (True, 20, None)
+        assert result.transfer_s == pytest.approx(42 * 0.08, abs=0.01)
+        assert holds(air.drones[1], zigzag(8))
+        assert holds(air.drones[2], zigzag(20, north=50))
+        assert air.drones[3].mission.rows == []
+
+
+@virtual
+async def test_positions_travel_as_integers_and_nothing_is_armed_or_set():
+    async with airfield() as air:
+        await air.upload(zigzag(5))
+        sent = [message for message in Decoder().feed(b"".join(air.sent)) if message.get_srcSystem() == 255]
+        kinds = {message.get_type() for message in sent}
+        assert "MISSION_ITEM_INT" in kinds
+        assert not kinds & {"MISSION_ITEM", "MISSION_REQUEST", "PARAM_SET", "SET_MODE"}
+        assert {message.command for message in sent if message.get_type() == "COMMAND_LONG"} == {511, 512}
+
+
+@virtual
+async def test_a_mission_downloaded_and_uploaded_again_gains_no_second_home():
+    async with airfield() as air:
+        await air.upload(zigzag(6))
+        for _ in range(2):
+            mission = await download_mission(air.fleet.drone(1), lambda _: None)
+            assert (await air.upload(mission)).items == 6
+        assert holds(air.drones[1], zigzag(6))
+
+
+@pytest.mark.parametrize("fault", [Fault.LOSE_FINAL_ACK, Fault.REBOOT_IN_UPLOAD, Fault.LOSSY])
+@virtual
+async def test_an_upload_survives(fault):
+    async with airfield(faults=[fault]) as air:
+        assert (await air.upload(zigzag(40))).verified
+        assert holds(air.drones[1], zigzag(40))
+        assert UNSAFE not in air.snapshot().problems
+
+
+@pytest.mark.parametrize(
+    ("fault", "complaint", "unsafe"),
+    [
+        (Fault.REJECT_MISSION, "rejected the mission at 40 items with MAV_MISSION_ERROR", False),
+        (Fault.SMALL_STORAGE, "MAV_MISSION_NO_SPACE. It has no space", False),
+        (Fault.STALL_UPLOAD, "at item 20", True),
+        (Fault.CORRUPT_ITEM, "another mission than was sent: item 20", True),
+    ],
+)
+@virtual
+async def test_a_failed_upload_says_why_and_marks_a_drone_that_it_touched(fault, complaint, unsafe):
+    async with airfield(faults=[fault]) as air:
+        result = await air.upload(zigzag(40))
+        assert not result.verified
+        assert complaint in result.error
+        assert (UNSAFE in air.snapshot().problems) == ("unsafe to fly" in result.error) == unsafe
+
+
+@virtual
+async def test_a_rejected_item_is_named():
+    async with airfield() as air:
+        result = await air.upload(mission_of(waypoint(1, 1), Item(530)))
+        assert "item 2 (command 530) with MAV_MISSION_UNSUPPORTED" in result.error
+        assert UNSAFE in air.snapshot().problems
+
+
+@virtual
+async def test_the_mark_is_on_disk_in_mid_upload_and_only_a_verified_upload_clears_it():
+    async with airfield() as air:
+        await air.upload(zigzag(40))
+        upload = asyncio.create_task(air.upload(zigzag(30, north=100)))
+        await asyncio.sleep(1)
+        assert Hangar().unverified_boards(1)
+        upload.cancel()
+        await asyncio.sleep(10)
+        rows = air.drones[1].mission.rows
+        assert (len(rows), rows[1].x, rows[29].x) == (30, zigzag(2, 100).items[0].x, zigzag(30).items[-1].x)
+        assert not (await air.upload(zigzag(651))).verified
+        assert UNSAFE in air.snapshot().problems
+        assert (await air.upload(zigzag(30))).verified
+        assert (air.snapshot().problems, Hangar().unverified_boards(1)) == ((), set())
+
+
+@virtual
+async def test_an_armed_drone_keeps_its_mission_unless_told():
+    async with airfield() as air:
+        await air.upload(zigzag(4))
+        await arm(air.fleet.drone(1))
+        await asyncio.sleep(0.5)
+        assert "is armed" in (await air.upload(zigzag(9))).error
+        assert holds(air.drones[1], zigzag(4))
+        assert (await air.upload(zigzag(9), in_flight=True)).verified
+
+
+@virtual
+async def test_a_drone_that_went_silent_fails_in_bounded_time():
+    async with airfield() as air:
+        air.loss = 1
+        result = await air.upload(zigzag(5))
+        assert "stopped answering" in result.error
+        assert result.transfer_s < 15
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.sampled_from([0.05, 0.2]), st.integers(1, 30))
+def test_lost_doubled_and_reordered_frames_end_in_the_right_mission(seed, loss, rows):
+    async def run():
+        async with airfield(seed=seed) as air:
+            await air.upload(zigzag(20, north=300))
+            copies = [0] * round(20 * loss) + [2] * 2 + [1] * round(18 - 20 * loss)
+            air.tamper = lambda *_: [air.random.uniform(0.02, 0.3) for _ in range(air.random.choice(copies))]
+            result = await air.upload(zigzag(rows))
+            assert result.verified, result.error
+            assert holds(air.drones[1], zigzag(rows))
+
+    run_virtual(run())
