@@ -1,0 +1,233 @@
+"""A simulated drone's flight modes. Each is a generator that is stepped once a tick."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+
+from groundstation.aircraft.motion import EASING_S, SLOW_LANDING_M, SPOOL_UP_S, TOUCH_DOWN_S
+from groundstation.fields.frame import LocalFrame
+from groundstation.link.dialect import Message, mavlink
+from groundstation.link.modes import Mode
+from groundstation.simulator.mission_store import MissionStore
+from groundstation.simulator.parameters import Parameters
+from groundstation.simulator.payload import Sprayer
+from groundstation.simulator.trajectory import Trajectory, Vector
+from groundstation.waypoints.mission import Command, Item
+
+TICK_S = 0.1
+Steps = Iterator[None]
+_ARMABLE = (Mode.STABILIZE, Mode.ALT_HOLD, Mode.GUIDED, Mode.LOITER, Mode.POSHOLD)
+_FLY_TO = (Command.NAV_WAYPOINT, Command.NAV_SPLINE_WAYPOINT, Command.NAV_LOITER_TIME, Command.NAV_LOITER_UNLIM)
+_LAST_NAV_COMMAND = 95
+
+
+class Autopilot:
+    """The ground is flat and at sea level, so all three altitude frames agree. Splines are flown straight."""
+
+    def __init__(
+        self,
+        frame: LocalFrame,
+        parameters: Parameters,
+        mission: MissionStore,
+        sprayer: Sprayer,
+        send: Callable[[Message], None],
+    ) -> None:
+        self.frame, self._parameters, self._mission = frame, parameters, mission
+        self._sprayer, self._send = sprayer, send
+        self.trajectory = Trajectory()
+        self.mode = Mode.STABILIZE
+        self.armed = False
+        self.home: Vector = (0.0, 0.0, 0.0)
+        self.current = 0
+        """The mission item under way. A mission that was interrupted resumes here; disarming resets it."""
+        self.mission_state: int = mavlink.MISSION_STATE_NOT_STARTED
+        self._speed_m_s = 0.0
+        self._steps: Steps = iter(())
+
+    @property
+    def airborne(self) -> bool:
+        return self.trajectory.position[2] > 0
+
+    def tick(self) -> None:
+        if self.armed:
+            self.trajectory.advance(TICK_S, self._parameters.si("WPNAV_ACCEL"))
+            next(self._steps, None)
+
+    def arm(self) -> bool:
+        """It refuses in AUTO, the mode that a mission leaves it in."""
+        if not self.armed and self.mode in _ARMABLE:
+            self.armed, self.home, self._steps = True, self.trajectory.position, self._hold()
+        return self.armed
+
+    def disarm(self) -> None:
+        self.trajectory.rest()
+        self.trajectory.sink(math.inf, TICK_S)
+        self.armed, self.current, self._steps = False, 0, iter(())
+
+    def set_mode(self, mode: Mode) -> bool:
+        if mode == Mode.AUTO and not self._mission_can_start():
+            return False
+        if mode != self.mode:
+            if self.mission_state == mavlink.MISSION_STATE_ACTIVE:
+                self.mission_state = mavlink.MISSION_STATE_PAUSED
+            self.mode = mode
+            # On the ground AUTO waits for MISSION_START, as the firmware waits for the throttle.
+            flying = {Mode.AUTO: self._fly_mission, Mode.RTL: self._return, Mode.LAND: self._stop_and_land}
+            self._steps = flying.get(mode, self._hold)() if self.airborne else self._hold()
+        return True
+
+    def start_mission(self) -> bool:
+        if not self.set_mode(Mode.AUTO):
+            return False
+        if self.armed and not self.airborne and self.mission_state != mavlink.MISSION_STATE_ACTIVE:
+            self._sprayer.load_for(self._wet_m())
+            self._steps = self._fly_mission()
+        return True
+
+    def set_current(self, seq: int) -> bool:
+        if not 0 <= seq < len(self._mission.rows):
+            return False
+        self.current = seq
+        if self.mode == Mode.AUTO and self.airborne:
+            self._steps = self._fly_mission()
+        return True
+
+    def pause(self, paused: bool) -> bool:
+        """The mode stays AUTO, so the pump runs on until the drone is too slow for it."""
+        if self.mode == Mode.AUTO and self.airborne:
+            self.trajectory.paused = paused
+        return self.mode == Mode.AUTO and self.airborne
+
+    def take_off(self, height_m: float) -> bool:
+        if not (self.armed and self.mode == Mode.GUIDED and not self.airborne and 0 < height_m < 1e4):
+            return False
+        self._steps = self._take_off(height_m)
+        return True
+
+    def _mission_can_start(self) -> bool:
+        first = next((item for item in self._mission.rows[1:] if item.command <= _LAST_NAV_COMMAND), None)
+        return first is not None and (self.airborne or not self.armed or first.command == Command.NAV_TAKEOFF)
+
+    def _hold(self) -> Steps:
+        yield from self._stop()
+        if not self.airborne and self._parameters["DISARM_DELAY"] > 0:
+            yield from _wait(self._parameters["DISARM_DELAY"])
+            self.disarm()
+
+    def _stop(self) -> Steps:
+        self.trajectory.paused = True
+        while not self.trajectory.stopped:
+            yield
+        self.trajectory.rest()
+
+    def _go(self, target: Vector, then: tuple[Vector, float] | None = None) -> Steps:
+        speed_m_s = self._speed_m_s or self._parameters.si("WPNAV_SPEED")
+        reached_s = self.trajectory.go(target, speed_m_s, self._parameters.motion(), then)
+        while self.trajectory.clock_s < reached_s:
+            yield
+
+    def _take_off(self, height_m: float) -> Steps:
+        if not self.airborne:
+            yield from _wait(SPOOL_UP_S)
+        east, north, up = self.trajectory.position
+        yield from self._go((east, north, max(up, height_m, 1.0)))
+
+    def _return(self) -> Steps:
+        yield from self._stop()
+        if self.mode == Mode.RTL:
+            self._speed_m_s = 0.0
+        east, north, up = self.trajectory.position
+        cone_m = math.dist((east, north), self.home[:2]) * (self._parameters["RTL_CONE_SLOPE"] or math.inf)
+        height_m = max(up, min(self._parameters.si("RTL_ALT"), cone_m))
+        for target in ((east, north, height_m), (self.home[0], self.home[1], height_m)):
+            if math.dist(target, self.trajectory.position) > 0.1:
+                yield from self._go(target)
+        yield from _wait(self._parameters.motion().return_wait_s + EASING_S)
+        yield from self._stop_and_land()
+
+    def _stop_and_land(self) -> Steps:
+        yield from self._stop()
+        motion = self._parameters.motion()
+        while self.airborne:
+            high = self.trajectory.position[2] > SLOW_LANDING_M
+            self.trajectory.sink(motion.descent_m_s if high else motion.landing_m_s, TICK_S)
+            yield
+        yield from _wait(TOUCH_DOWN_S)
+        if self.mode == Mode.AUTO:
+            self.mission_state = mavlink.MISSION_STATE_COMPLETE
+        self.disarm()
+
+    def _fly_mission(self) -> Steps:
+        self.mission_state, self._speed_m_s = mavlink.MISSION_STATE_ACTIVE, 0.0
+        yield from self._stop()
+        jumps: dict[int, int] = {}
+        seq = max(1, self.current)
+        while self.armed and seq < len(self._mission.rows):
+            item = self._mission.rows[seq]
+            if item.command <= _LAST_NAV_COMMAND:
+                self.current = seq
+                yield from self._navigate(seq, item)
+                self._send(mavlink.MAVLink_mission_item_reached_message(seq))
+            elif item.command == Command.DO_SPRAYER:
+                self._sprayer.switch(item.params[0] == 1)
+            elif item.command == Command.DO_CHANGE_SPEED:
+                self._speed_m_s = _speed_set_by(item) or self._speed_m_s
+            elif item.command == Command.DO_JUMP and jumps.get(seq, 0) != item.params[1]:
+                jumps[seq] = jumps.get(seq, 0) + 1
+                seq = int(item.params[0]) - 1
+                yield
+            seq += 1
+        self.mission_state = mavlink.MISSION_STATE_COMPLETE
+
+    def _navigate(self, seq: int, item: Item) -> Steps:
+        if item.command == Command.NAV_TAKEOFF:
+            yield from self._take_off(item.z)
+        elif item.command == Command.NAV_RETURN_TO_LAUNCH:
+            yield from self._return()
+        elif item.command == Command.NAV_LAND:
+            yield from self._go((*self._place(item, self.trajectory.position)[:2], self.trajectory.position[2]))
+            yield from self._stop_and_land()
+        elif item.command == Command.NAV_DELAY:
+            yield from _wait(item.params[0])
+        elif item.has_position:
+            target = self._place(item, self.trajectory.position)
+            passes = item.command in _FLY_TO[:2] and not item.params[0]
+            yield from self._go(target, self._after(seq) if passes else None)
+            yield from _wait(math.inf if item.command == Command.NAV_LOITER_UNLIM else item.params[0])
+
+    def _after(self, seq: int) -> tuple[Vector, float] | None:
+        """The next place to fly to and the speed for it, if the drone need not stop first."""
+        speed_m_s = self._speed_m_s or self._parameters.si("WPNAV_SPEED")
+        for item in self._mission.rows[seq + 1 : seq + 20]:
+            if item.command == Command.DO_CHANGE_SPEED:
+                speed_m_s = _speed_set_by(item) or speed_m_s
+            elif item.command <= _LAST_NAV_COMMAND or item.command == Command.DO_JUMP:
+                whole = item.command in _FLY_TO and (item.x or item.y) and item.z
+                return (self._place(item, self.trajectory.position), speed_m_s) if whole else None
+        return None
+
+    def _place(self, item: Item, here: Vector) -> Vector:
+        """A position or an altitude of 0 means "as now"."""
+        east, north = self.frame.to_metres((item.y / 1e7, item.x / 1e7)).tolist() if item.x or item.y else here[:2]
+        return east, north, max(0.1, item.z or here[2])
+
+    def _wet_m(self) -> float:
+        wet_m, on, here = 0.0, self._sprayer.running, self.trajectory.position
+        for item in self._mission.rows[1:]:
+            if item.command == Command.DO_SPRAYER:
+                on = item.params[0] == 1
+            elif item.command in _FLY_TO:
+                start, here = here, self._place(item, here)
+                wet_m += on * math.dist(start[:2], here[:2])
+        return wet_m
+
+
+def _speed_set_by(item: Item) -> float:
+    return item.params[1] if item.params[0] in (0, 1) and item.params[1] >= 0.1 else 0.0
+
+
+def _wait(seconds: float) -> Steps:
+    while seconds > TICK_S / 2:
+        seconds -= TICK_S
+        yield

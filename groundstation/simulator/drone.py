@@ -1,0 +1,220 @@
+"""One built-in drone: bytes in, bytes out, and a tick. It owns no socket and no clock."""
+
+from __future__ import annotations
+
+import math
+import os
+import random
+from collections.abc import Callable
+from dataclasses import replace
+
+from groundstation.aircraft.profile import load_profile
+from groundstation.fields.frame import LocalFrame
+from groundstation.link.crew_call import crew_call_text
+from groundstation.link.dialect import Message, mavlink
+from groundstation.link.framing import Decoder, Encoder
+from groundstation.link.modes import Mode
+from groundstation.simulator.autopilot import TICK_S, Autopilot
+from groundstation.simulator.commands import obey
+from groundstation.simulator.faults import Fault
+from groundstation.simulator.mission_store import MissionStore
+from groundstation.simulator.parameters import Parameters
+from groundstation.simulator.payload import Pack, Sprayer
+from groundstation.simulator.reports import Reports
+from groundstation.simulator.scenario import SWAP_S, Scenario
+from groundstation.simulator.trajectory import STILL, Vector
+from groundstation.waypoints.mission import UNKNOWN_HOME
+
+_COMPONENT = 1
+_SETTLE_S = 5.0
+_LOSS = 0.2
+_BATTERY_ACTIONS = {1: Mode.LAND, 2: Mode.RTL, 3: Mode.RTL, 4: Mode.LAND}
+_NEED_POSITION = (Mode.AUTO, Mode.GUIDED, Mode.LOITER, Mode.RTL, Mode.POSHOLD, Mode.BRAKE)
+
+
+class SimulatedDrone:
+    def __init__(self, scenario: Scenario, system_id: int, write: Callable[[bytes], object]) -> None:
+        self.system_id, self.faults, self._write = system_id, scenario.faults_of(system_id), write
+        self.profile = load_profile()
+        self.serial_number = os.urandom(18)
+        self.parameters = Parameters(scenario.settings() | {"MAV_SYSID": system_id}, self.send)
+        self.pack = Pack(self.profile, scenario.charge(system_id))
+        self.sprayer = Sprayer(self.profile, self.parameters)
+        self.mission = MissionStore(UNKNOWN_HOME, self.profile.mission_items, self.faults, self.send, self.say)
+        frame = LocalFrame(*scenario.pad(system_id))
+        self.autopilot = Autopilot(frame, self.parameters, self.mission, self.sprayer, self.send)
+        self.reports = Reports(self)
+        self.heading_rad = 0.0
+        self.has_cutoff = not scenario.stock
+        self._encoder, self._decoder = Encoder(system_id, _COMPONENT), Decoder()
+        self._random = random.Random(system_id)
+        self._ticks = 0
+        self._station_silent_s: float | None = None
+        self._failsafes: set[str] = set()
+        self._flew, self._swap_in_s = False, math.inf
+        self._last_told = (self.autopilot.mode, False, 0)
+        self._note_home()
+        if Fault.READS_FULL in self.faults:
+            self.pack.counted_mah = 0.0
+
+    @property
+    def boot_ms(self) -> int:
+        return round(self._ticks * TICK_S * 1000) % 2**32
+
+    @property
+    def has_gps(self) -> bool:
+        return Fault.NO_GPS not in self.faults
+
+    @property
+    def has_battery_monitor(self) -> bool:
+        return Fault.NO_BATTERY_MONITOR not in self.faults and bool(self.parameters["BATT_MONITOR"])
+
+    @property
+    def settled(self) -> bool:
+        return self.has_gps and self._ticks * TICK_S >= _SETTLE_S
+
+    def fix(self, position: Vector) -> tuple[int, int]:
+        """Latitude and longitude × 1e7, or zeros with no GPS."""
+        lon, lat = self.autopilot.frame.to_degrees(position[:2]).tolist() if self.has_gps else (0, 0)
+        return round(lat * 1e7), round(lon * 1e7)
+
+    def send(self, message: Message) -> None:
+        frame = self._encoder.encode(message)
+        if not self._loses():
+            self._write(frame)
+
+    def say(self, text: str, severity: int = mavlink.MAV_SEVERITY_INFO) -> None:
+        self.send(mavlink.MAVLink_statustext_message(severity, text.encode()[:50]))
+
+    def receive(self, data: bytes, now: float) -> None:
+        for message in self._decoder.feed(data):
+            for_me = getattr(message, "target_system", 0) in (0, self.system_id)
+            if for_me and getattr(message, "target_component", 0) in (0, _COMPONENT) and not self._loses():
+                self._handle(message, now)
+
+    def tick(self, now: float) -> None:
+        """Live for `TICK_S` of the drone's own time. `now` is the wall clock, for protocol time-outs."""
+        self._ticks += 1
+        autopilot, trajectory = self.autopilot, self.autopilot.trajectory
+        autopilot.tick()
+        if trajectory.ground_speed_m_s > 1:
+            self.heading_rad = math.atan2(*trajectory.velocity[:2])
+        if self._cutoff_runs and autopilot.armed and autopilot.mode != Mode.AUTO:
+            self.sprayer.switch(False)
+        self.sprayer.advance(TICK_S, trajectory.ground_speed_m_s)
+        load = 1.0 if trajectory.velocity[2] > 0.5 else self.sprayer.tank_l / self.profile.sprayer.tank_l
+        self.pack.drain(TICK_S, load if autopilot.airborne else None)
+        if autopilot.airborne and self.pack.charge == 0:
+            self.say("Crash: the pack is empty", mavlink.MAV_SEVERITY_EMERGENCY)
+            autopilot.disarm()
+        self._watch_failsafes()
+        self._be_the_crew()
+        self._tell_changes()
+        self.mission.watch(now)
+        self.reports.tick()
+
+    def set_mode(self, number: float) -> bool:
+        if number not in list(Mode) or (self.autopilot.armed and number in _NEED_POSITION and not self.settled):
+            return False
+        return self.autopilot.set_mode(Mode(int(number)))
+
+    def prearm_failure(self) -> str | None:
+        if not self.settled:
+            return "Need Position Estimate" if self.has_gps else "GPS 1: Bad fix"
+        if "station" in self._failsafes:
+            return "GCS failsafe on"
+        return "Battery failsafe" if self._failsafes else None
+
+    def arm(self) -> bool:
+        failure = None if self.autopilot.armed else self.prearm_failure()
+        if failure is None and not self.autopilot.arm():
+            failure = f"{self.autopilot.mode.name.title()} mode not armable"
+        if failure:
+            self.say(f"Arm: {failure}", mavlink.MAV_SEVERITY_CRITICAL)
+        self._note_home()
+        return failure is None
+
+    def reboot(self) -> None:
+        """It keeps its mission and parameters. It forgets what it was asked for, and counts its pack as full."""
+        self.autopilot.disarm()
+        self.autopilot.set_mode(Mode.STABILIZE)
+        self.sprayer.switch(False)
+        self.mission.transfer, self.pack.counted_mah = None, 0.0
+        self._ticks, self._station_silent_s, self._failsafes = 0, None, set()
+        self.reports = Reports(self)
+
+    @property
+    def _cutoff_runs(self) -> bool:
+        return self.has_cutoff and bool(self.parameters["SCR_ENABLE"])
+
+    def _loses(self) -> bool:
+        return Fault.LOSSY in self.faults and self._random.random() < _LOSS
+
+    def _note_home(self) -> None:
+        lat, lon = self.fix(self.autopilot.home if self.autopilot.armed else STILL)
+        self.mission.home = replace(UNKNOWN_HOME, x=lat, y=lon)
+
+    def _handle(self, message: Message, now: float) -> None:
+        kind, sender = message.get_type(), (message.get_srcSystem(), message.get_srcComponent())
+        if kind == "HEARTBEAT" and sender[0] == self.parameters["MAV_GCS_SYSID"]:
+            self._station_silent_s = 0.0
+        elif kind in ("COMMAND_LONG", "COMMAND_INT"):
+            self.send(mavlink.MAVLink_command_ack_message(message.command, obey(self, message), 0, 0, *sender))
+        elif kind == "SET_MODE":
+            self.set_mode(message.custom_mode)
+        elif kind == "REQUEST_DATA_STREAM":
+            self.reports.set_stream(message.req_stream_id, message.req_message_rate * message.start_stop)
+        elif kind in ("PARAM_REQUEST_LIST", "PARAM_REQUEST_READ", "PARAM_SET"):
+            self.parameters.handle(message)
+        elif kind == "TIMESYNC" and message.tc1 == 0:
+            self.send(mavlink.MAVLink_timesync_message(self.boot_ms * 10**6 + 1, message.ts1))
+        elif kind == "STATUSTEXT" and message.text == crew_call_text(self.system_id):
+            self._swap_in_s = min(self._swap_in_s, SWAP_S)
+        elif kind == "MISSION_SET_CURRENT":
+            self.autopilot.set_current(message.seq)
+        elif kind.startswith("MISSION_ITEM") and self.mission.half_way and Fault.REBOOT_IN_UPLOAD in self.faults:
+            self.faults.remove(Fault.REBOOT_IN_UPLOAD)
+            self.reboot()
+        elif kind.startswith("MISSION_") and not (self.mission.half_way and Fault.STALL_UPLOAD in self.faults):
+            self.mission.handle(message, now)
+
+    def _watch_failsafes(self) -> None:
+        parameters, actions = self.parameters, {}
+        if self._station_silent_s is not None:
+            self._station_silent_s += TICK_S
+            if parameters["FS_GCS_ENABLE"] and self._station_silent_s > parameters["FS_GCS_TIMEOUT"]:
+                actions["station"] = Mode.RTL
+        left_mah = parameters["BATT_CAPACITY"] - self.pack.counted_mah
+        for level in ("LOW", "CRT") if self.has_battery_monitor else ():
+            # No pack of the profile is under the voltage limit above a tenth of its charge.
+            sagged = self.pack.charge < 0.1 and self.pack.voltage_v < parameters[f"BATT_{level}_VOLT"]
+            action = _BATTERY_ACTIONS.get(int(parameters[f"BATT_FS_{level}_ACT"]))
+            if action and (sagged or left_mah < parameters[f"BATT_{level}_MAH"]):
+                actions[level] = action
+        for name, mode in actions.items():
+            if name not in self._failsafes and self.autopilot.airborne and self.autopilot.mode != Mode.LAND:
+                self.say("GCS Failsafe" if name == "station" else "Battery Failsafe", mavlink.MAV_SEVERITY_WARNING)
+                self.autopilot.set_mode(mode)
+        self._failsafes = set(actions)
+
+    def _be_the_crew(self) -> None:
+        if self.autopilot.armed:
+            self._flew, self._swap_in_s = self._flew or self.autopilot.airborne, math.inf
+        elif self._flew:
+            self._flew, self._swap_in_s = False, SWAP_S
+        self._swap_in_s -= TICK_S
+        if self._swap_in_s <= 0:
+            self._swap_in_s = math.inf
+            self.pack.swap()
+            self.sprayer.tank_l = self.profile.sprayer.tank_l
+            self.say("Crew: pack swapped, tank refilled")
+
+    def _tell_changes(self) -> None:
+        state = (self.autopilot.mode, self.autopilot.armed, self.autopilot.current)
+        if state[1] != self._last_told[1] and self._cutoff_runs:
+            self.sprayer.switch(False)
+        if state[:2] != self._last_told[:2]:
+            self.reports.send("HEARTBEAT")
+        if state[2] != self._last_told[2]:
+            self.reports.send("MISSION_CURRENT")
+        self._last_told = state

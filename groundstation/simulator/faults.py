@@ -1,0 +1,30 @@
+"""The ways in which a built-in drone can be told to misbehave."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+
+from groundstation.errors import BadInputError
+
+
+class Fault(StrEnum):
+    NO_GPS = "no-gps"
+    NO_BATTERY_MONITOR = "no-battery-monitor"
+    READS_FULL = "reads-full"
+    LOSSY = "lossy"
+    REJECT_MISSION = "reject-mission"
+    SMALL_STORAGE = "small-storage"
+    STALL_UPLOAD = "stall-upload"
+    REBOOT_IN_UPLOAD = "reboot-in-upload"
+    LOSE_FINAL_ACK = "lose-final-ack"
+    CORRUPT_ITEM = "corrupt-item"
+    NO_INTERVALS = "no-intervals"
+
+
+def parse_fault(text: str) -> tuple[int | None, Fault]:
+    """`NAME` for every drone, or `ID:NAME` for one."""
+    drone, _, name = text.rpartition(":")
+    try:
+        return int(drone) if drone else None, Fault(name)
+    except ValueError:
+        raise BadInputError(f"{text!r} is not a fault. Write NAME or ID:NAME, from: {', '.join(Fault)}.") from None

@@ -1,0 +1,76 @@
+"""A simulated drone's pack and sprayer."""
+
+from __future__ import annotations
+
+from groundstation.aircraft.profile import Profile
+from groundstation.aircraft.usage import drawn_ah
+from groundstation.simulator.parameters import Parameters
+
+_SAG_OHMS = 0.015
+_PUMP_FUNCTION = 22
+_ON_DELAY_S, _OFF_DELAY_S = 0.1, 1.0
+
+
+class Pack:
+    def __init__(self, profile: Profile, charge: float) -> None:
+        self._profile = profile
+        self.charge = charge
+        self.current_a = 0.0
+        self.counted_mah = (1 - charge) * profile.battery.capacity_ah * 1000
+        """What the autopilot believes is used. A boot sets it to 0, whatever the pack holds."""
+
+    @property
+    def voltage_v(self) -> float:
+        return self._profile.battery.resting_voltage_v(self.charge) - _SAG_OHMS * self.current_a
+
+    def drain(self, dt_s: float, load: float | None) -> None:
+        """`load` is the share of a full tank that the rotors carry, or None on the ground."""
+        used_ah = 0.0 if load is None else drawn_ah(self._profile, dt_s, dt_s * load)
+        self.current_a = used_ah * 3600 / dt_s
+        self.charge = max(0.0, self.charge - used_ah / self._profile.battery.capacity_ah)
+        self.counted_mah += used_ah * 1000
+
+    def swap(self) -> None:
+        self.charge, self.counted_mah = 1.0, 0.0
+
+
+class Sprayer:
+    """As in the firmware, nothing but a command switches it off: no change of mode, landing or new mission."""
+
+    def __init__(self, profile: Profile, parameters: Parameters) -> None:
+        self._profile, self._parameters = profile, parameters
+        self.tank_l = profile.sprayer.tank_l
+        self.running = False
+        self.output = 0.0  # from 0 to 1, with no feedback: an empty tank does not show in it
+        self._spraying = False
+        self._wavering_s = 0.0
+
+    def switch(self, on: bool) -> None:
+        self.running = on and bool(self._parameters["SPRAY_ENABLE"])
+
+    @property
+    def pwm(self) -> int:
+        if self._parameters["SERVO9_FUNCTION"] != _PUMP_FUNCTION:
+            return 0
+        low, high = self._parameters["SERVO9_MIN"], self._parameters["SERVO9_MAX"]
+        return min(65535, max(0, round(low + (high - low) * self.output)))
+
+    def load_for(self, wet_m: float) -> None:
+        """The crew loads what the mission sprays, with a little over, as the plan tells it to."""
+        litres_a_metre = self._parameters["SPRAY_PUMP_RATE"] / 100 * self._profile.sprayer.pump_l_per_min / 60
+        self.tank_l = min(self.tank_l, 1.02 * wet_m * litres_a_metre)
+
+    def advance(self, dt_s: float, ground_speed_m_s: float) -> None:
+        parameters = self._parameters
+        fast_enough = ground_speed_m_s * 100 >= parameters["SPRAY_SPEED_MIN"]
+        if not self.running or parameters["SERVO9_FUNCTION"] != _PUMP_FUNCTION:
+            self._spraying, self._wavering_s = False, 0.0
+        elif fast_enough == self._spraying:
+            self._wavering_s = 0.0
+        else:
+            self._wavering_s += dt_s
+            if self._wavering_s > (_OFF_DELAY_S if self._spraying else _ON_DELAY_S):
+                self._spraying, self._wavering_s = fast_enough, 0.0
+        percent = max(ground_speed_m_s * parameters["SPRAY_PUMP_RATE"], parameters["SPRAY_PUMP_MIN"])
+        self.output = min(1.0, percent / 100) if self._spraying else 0.0
+        self.tank_l = max(0.0, self.tank_l - self.output * self._profile.sprayer.pump_l_per_min * dt_s / 60)

@@ -1,0 +1,73 @@
+"""Which drones to simulate. Both kinds of simulated drone start from this."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from groundstation.errors import BadInputError
+from groundstation.fields.frame import check_position, pad_position
+from groundstation.files import bundled
+from groundstation.simulator.faults import Fault
+
+SWAP_S = 5.0  # The simulated crew is quick, so that tests and demos need not wait.
+MAX_SPEEDUP = 200
+
+
+@dataclass(frozen=True)
+class Scenario:
+    drones: int
+    home: tuple[float, float]
+    """Latitude and longitude of drone 1's pad. The others run east from it."""
+    to: tuple[str, int] = ("127.0.0.1", 14550)
+    charges: tuple[float, ...] = ()
+    """From 0 to 1, for the first drones. The rest are full."""
+    speedup: float = 1.0
+    faults: tuple[tuple[int | None, Fault], ...] = ()
+    """Each with the drone that has it, or None for all."""
+    stock: bool = False
+    """The firmware's defaults: no sprayer, failsafes, cut-off or unasked telemetry."""
+    ardupilot: Path | None = None
+    """An ArduCopter SITL binary to start in place of the built-in drones."""
+
+    def __post_init__(self) -> None:
+        check_position(*self.home)
+        if not 1 <= self.drones <= 250:
+            raise BadInputError(f"{self.drones} drones cannot be simulated. Give 1 to 250.")
+        if len(self.charges) > self.drones:
+            raise BadInputError(f"There are {len(self.charges)} charges for {self.drones} drones. Give no more.")
+        if not all(0 <= charge <= 1 for charge in self.charges):
+            raise BadInputError("A charge must be from 0 to 100%.")
+        if not 0.1 <= self.speedup <= MAX_SPEEDUP:
+            raise BadInputError(f"The speed-up is {self.speedup:g}. Give 0.1 to {MAX_SPEEDUP}.")
+        for drone, fault in self.faults:
+            if drone is not None and not 1 <= drone <= self.drones:
+                raise BadInputError(f"The fault {fault} is for drone {drone}, but there are only {self.drones}.")
+        if self.faults and self.ardupilot:
+            raise BadInputError("Named faults are for the built-in drones. Use ArduPilot's SIM_ parameters.")
+
+    @property
+    def system_ids(self) -> range:
+        return range(1, self.drones + 1)
+
+    def pad(self, system_id: int) -> tuple[float, float]:
+        return pad_position(*self.home, system_id - 1)
+
+    def charge(self, system_id: int) -> float:
+        return self.charges[system_id - 1] if system_id <= len(self.charges) else 1.0
+
+    def faults_of(self, system_id: int) -> set[Fault]:
+        return {fault for drone, fault in self.faults if drone in (None, system_id)}
+
+    def settings(self) -> dict[str, float]:
+        """The parameters that differ from the firmware's defaults."""
+        if self.stock:
+            return {}
+        settings = read_parameter_file(bundled("assets/ardupilot/sprayer.parm"))
+        settings["FS_GCS_TIMEOUT"] *= max(1.0, self.speedup)  # The station's heartbeat is not sped up.
+        return settings
+
+
+def read_parameter_file(path: Path) -> dict[str, float]:
+    lines = (line.partition("#")[0].split() for line in path.read_text(encoding="utf-8").splitlines())
+    return {line[0]: float(line[1]) for line in lines if line}

@@ -1,0 +1,87 @@
+"""Real ArduCopter instances, set up as the default aircraft."""
+
+from __future__ import annotations
+
+import contextlib
+import shutil
+import socket
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from groundstation.aircraft.profile import load_profile
+from groundstation.errors import BadInputError, OperationError
+from groundstation.files import bundled
+from groundstation.link.crew_call import crew_call_text
+from groundstation.simulator.scenario import SWAP_S, Scenario, read_parameter_file
+
+_UNUSED_PORTS = (1, 2, 5, 6, 7, 8)  # Each would listen on TCP.
+
+
+class Sitl:
+    def __init__(self, scenario: Scenario, binary: Path) -> None:
+        self._scenario = scenario
+        found = shutil.which(binary.resolve() if binary.is_file() else binary)
+        if found is None:
+            raise BadInputError(f"{binary} is not a program. Give the path of an ArduCopter SITL binary.")
+        self._binary = Path(found).resolve()
+        self._instances: list[tuple[subprocess.Popen[bytes], Path]] = []
+
+    def check(self) -> None:
+        for system_id, (process, folder) in enumerate(self._instances, 1):
+            if process.poll() is not None:
+                words = (folder / "output.txt").read_text(errors="replace").strip().splitlines()[-1:] or ["nothing"]
+                raise OperationError(
+                    f"ArduCopter {system_id} stopped with exit code {process.returncode}. It last said: {words[0]}. "
+                    f"Check that {self._binary} is ArduCopter built for SITL, with Lua."
+                )
+
+    @contextlib.contextmanager
+    def running(self) -> Iterator[Sitl]:
+        with contextlib.ExitStack() as stack:
+            root = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="sitl-", ignore_cleanup_errors=True)))
+            for system_id in self._scenario.system_ids:
+                folder = root / str(system_id)
+                self._prepare(folder, system_id)
+                process = self._start(folder, system_id)
+                stack.callback(_stop, process)
+                self._instances.append((process, folder))
+            yield self
+
+    def _prepare(self, folder: Path, system_id: int) -> None:
+        assets, scenario, pack = bundled("assets/ardupilot"), self._scenario, load_profile().battery
+        (folder / "scripts").mkdir(parents=True)
+        shutil.copy(assets / "sitl/airframe.json", folder)
+        if not scenario.stock:
+            shutil.copy(assets / "spray-cutoff.lua", folder / "scripts")
+        curve = ", ".join(f"{{{charge}, {volts * pack.cells}}}" for charge, volts in pack.resting_cell_v)
+        (folder / "scripts/crew.lua").write_text(
+            f"local CHARGE, SWAP_MS = {scenario.charge(system_id)}, {SWAP_S * 1000:.0f}\n"
+            f'local CALL = "{crew_call_text(system_id)}"\n'
+            f"local CURVE = {{{curve}}}\n" + (assets / "sitl/crew.lua").read_text(encoding="utf-8"),
+            encoding="utf-8",
+        )
+        settings = read_parameter_file(assets / "sitl/airframe.parm") | scenario.settings()
+        settings["SIM_BATT_VOLTAGE"] = pack.resting_voltage_v(scenario.charge(system_id))
+        (folder / "defaults.parm").write_text("".join(f"{name} {value:g}\n" for name, value in settings.items()))
+
+    def _start(self, folder: Path, system_id: int) -> subprocess.Popen[bytes]:
+        (lat, lon), (host, port) = self._scenario.pad(system_id), self._scenario.to
+        try:
+            command = [
+                str(self._binary),
+                *("-w", "--model", "+:airframe.json", "--defaults", "defaults.parm"),
+                *("--speedup", f"{self._scenario.speedup:g}", "-I", str(system_id - 1), "--sysid", str(system_id)),
+                *("--home", f"{lat},{lon},0,0", "--serial0", f"udpclient:{socket.gethostbyname(host)}:{port}"),
+                *(word for number in _UNUSED_PORTS for word in (f"--serial{number}", "none")),
+            ]
+            with (folder / "output.txt").open("wb") as output:
+                return subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+        except OSError as error:
+            raise OperationError(f"Cannot start {self._binary} for {host}:{port}: {error}. Check both.") from None
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    process.kill()  # It has nothing to save: its folder goes too.
+    process.wait()

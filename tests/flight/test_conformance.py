@@ -1,0 +1,144 @@
+"""One set of tests for the built-in drone and for real ArduCopter, so that they cannot drift apart."""
+
+import asyncio
+import functools
+
+import numpy as np
+import pytest
+import shapely
+
+from groundstation.fleet.missions import download_mission, upload_mission
+from groundstation.link.channel import now
+from groundstation.link.commands import send_command
+from groundstation.link.crew_call import crew_call
+from groundstation.link.dialect import mavlink
+from groundstation.link.mission_protocol import item_message
+from groundstation.link.modes import Mode
+from groundstation.planning import make_plan
+from groundstation.planning.measures import measure
+from groundstation.waypoints import read_mission
+from tests.support.ground import FRAME, box, mission_of, plot, pump, sorties, waypoint, zigzag
+from tests.support.pilot import Recorder, arm, launch, on_udp, set_mode, until
+
+
+@pytest.fixture(params=["built-in", "arducopter"])
+def start(request):
+    binary = request.getfixturevalue("arducopter") if request.param == "arducopter" else None
+    return functools.partial(on_udp, ardupilot=binary, speedup=30)
+
+
+def live(test):
+    return functools.wraps(test)(lambda *args, **kwargs: asyncio.run(test(*args, **kwargs)))
+
+
+async def upload(fleet, mission):
+    return await upload_mission(fleet.drone(1), mission, fleet.hangar, lambda _: None)
+
+
+async def set_parameter(drone, name, value):
+    setting = mavlink.MAVLink_param_set_message(*drone.channel.target, name.encode(), value, 9)
+    await drone.channel.request(setting, "PARAM_VALUE", lambda reply: reply.param_id == name)
+
+
+@live
+async def test_drones_start_with_their_charges_and_the_crew_comes_when_called(start):
+    async with start(2, charges=(0.9, 0.25)) as fleet:
+        await until(lambda: [drone.charge for drone in fleet.snapshots()] == pytest.approx([0.9, 0.25], abs=0.011))
+        assert [drone.voltage_v for drone in fleet.snapshots()] == pytest.approx([49.32, 44.97], abs=0.1)
+        assert fleet.drone(1).setup.values["pump_percent"] == 11.25
+        fleet.drone(2).channel.send(crew_call(2))
+        await until(lambda: fleet.snapshots()[1].charge == 1 and fleet.snapshots()[1].voltage_v > 50.3)
+        assert [drone.problems for drone in fleet.snapshots()] == [(), ()]
+        assert fleet.snapshots()[0].charge < 0.91
+
+
+@live
+async def test_a_planned_sortie_sprays_its_plot_alone_in_the_predicted_time(start):
+    ground = shapely.Polygon([(100, 20), (170, 25), (175, 65), (140, 55), (105, 70)]).difference(
+        shapely.box(125, 35, 135, 45)
+    )
+    async with start() as fleet:
+        plan = make_plan([plot("a", ground)], fleet.snapshots())
+        (sortie,) = sorties(plan)
+        assert (await upload(fleet, sortie.mission)).verified
+        await launch(drone := fleet.drone(1))
+        flight = await Recorder(drone).until_landed()
+        assert flight.duration_s == pytest.approx(sortie.duration_s, rel=0.05)
+        # The pump's state is sampled apart from the position, so each may be a fifth of a second old.
+        assert shapely.distance(ground, shapely.points(FRAME.to_metres(np.concatenate(flight.wet_tracks())))).max() < 1
+        assert measure(flight.wet_tracks(), plan.plots, 5).covered > 0.92
+        assert np.hypot(*FRAME.to_metres((flight.fixes[-1].lon, flight.fixes[-1].lat))) < 1
+        assert fleet.snapshots()[0].mode == "AUTO"
+        assert await arm(drone) == mavlink.MAV_RESULT_FAILED
+        await until(lambda: fleet.snapshots()[0].charge == 1)
+
+
+@pytest.mark.parametrize("stock", [True, False])
+@live
+async def test_a_return_in_mid_lane_sprays_all_the_way_home_unless_the_cut_off_is_on_board(start, stock):
+    async with start(stock=stock) as fleet:
+        drone = fleet.drone(1)
+        for name, value in (("SPRAY_ENABLE", 1), ("SERVO9_FUNCTION", 22), ("SERVO9_MIN", 1000)):
+            await set_parameter(drone, name, value)
+        await upload(fleet, mission_of(waypoint(0, 0, 10, 22), waypoint(100, 0), pump(True), waypoint(1500, 0)))
+        await launch(drone)
+        await Recorder(drone).until(
+            lambda: getattr(drone.telemetry.latest.get("SERVO_OUTPUT_RAW"), "servo9_raw", 0) > 1500
+        )
+        await set_mode(drone, Mode.RTL)
+        await until(lambda: fleet.snapshots()[0].mode == "RTL")
+        tracks = (await Recorder(drone).until_landed()).wet_tracks()
+        sprayed_m = sum(shapely.LineString(FRAME.to_metres(track)).length for track in tracks)
+        assert sprayed_m > 90 if stock else sprayed_m < 5
+
+
+@live
+async def test_a_broken_upload_leaves_a_hybrid_and_a_doubled_item_does_no_harm(start):
+    async with start(speedup=5) as fleet:
+        await upload(fleet, old := zigzag(10))
+        channel, new = fleet.drone(1).channel, zigzag(6, north=100)
+        await channel.request(mavlink.MAVLink_mission_count_message(*channel.target, 6), "MISSION_REQUEST")
+        for seq in range(3):
+            sending = item_message(channel.target, seq, new.rows[seq])
+            await channel.request(sending, "MISSION_REQUEST", lambda request, seq=seq: request.seq == seq + 1)
+        with channel.inbox("MISSION_ACK") as inbox:
+            channel.send(sending)
+            results = [(await inbox.next(now() + 20)).type]
+            while results[-1] == mavlink.MAV_MISSION_INVALID_SEQUENCE:
+                results.append((await inbox.next(now() + 20)).type)
+        assert (results[0], results[-1]) == (
+            mavlink.MAV_MISSION_INVALID_SEQUENCE,
+            mavlink.MAV_MISSION_OPERATION_CANCELLED,
+        )
+        left = await download_mission(fleet.drone(1), lambda _: None)
+        assert [item.x for item in left.items] == [item.x for item in new.items[:2] + old.items[2:5]]
+
+
+@live
+async def test_public_missions_are_taken_or_refused(start, samples):
+    async with start(speedup=5) as fleet:
+        results = [
+            await upload(fleet, read_mission(samples / "missions" / name))
+            for name in ("six-items.waypoints", "simple.plan", "829-items.waypoints", "survey.plan")
+        ]
+        assert [result.verified for result in results] == [True, True, False, False]
+        assert "NO_SPACE" in results[2].error
+        assert "item 1 (command 530)" in results[3].error
+
+
+@live
+async def test_the_mission_store_holds_650_items(start):
+    async with start(speedup=5) as fleet:
+        assert (await upload(fleet, zigzag(650))).verified
+        assert "NO_SPACE" in (await upload(fleet, zigzag(651))).error
+
+
+@live
+async def test_a_stock_drone_accepts_the_sprayer_and_sprays_nothing(start):
+    async with start(stock=True) as fleet:
+        drone = fleet.drone(1)
+        assert await send_command(drone.channel, mavlink.MAV_CMD_DO_SPRAYER, 1) == mavlink.MAV_RESULT_ACCEPTED
+        (sortie,) = sorties(make_plan([box("a", 20, 0, 30, 5)], fleet.snapshots()))
+        assert (await upload(fleet, sortie.mission)).verified
+        await launch(drone)
+        assert (await Recorder(drone).until_landed()).wet_tracks() == []
