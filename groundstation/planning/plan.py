@@ -1,0 +1,66 @@
+"""What planning gives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.allocation import Share
+from groundstation.fields.plot import Plot
+from groundstation.planning.settings import SpraySettings
+from groundstation.waypoints.mission import Mission
+
+
+@dataclass(frozen=True)
+class Sortie:
+    """One flight, from take-off to landing."""
+
+    mission: Mission
+    plots: tuple[str, ...]
+    start_s: float
+    """From the start of the day."""
+    duration_s: float
+    energy_wh: float
+    litres: float
+    """What it sprays, and so what to load. The energy counts on no more being on board."""
+    pump_percent: float
+    """The SPRAY_PUMP_RATE that gives the job's rate."""
+    swap_first: bool
+    """It needs a fresh pack. True of every sortie but the first, and of that too where the charge is short."""
+
+
+@dataclass(frozen=True)
+class DronePlan:
+    drone: DroneSnapshot
+    """As it was when the plan was made. Its position is its pad."""
+    plots: tuple[str, ...]
+    """In the order flown."""
+    share: Share
+    transit_height_m: float
+    sorties: tuple[Sortie, ...]
+
+    @property
+    def finish_s(self) -> float:
+        return self.sorties[-1].start_s + self.sorties[-1].duration_s if self.sorties else 0.0
+
+
+@dataclass(frozen=True)
+class Unserved:
+    plot: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Each plot is in one drone's `plots` or in `unserved`."""
+
+    plots: tuple[Plot, ...]
+    settings: SpraySettings
+    algorithm: str
+    drones: tuple[DronePlan, ...]
+    unserved: tuple[Unserved, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def finish_s(self) -> float:
+        return max((drone.finish_s for drone in self.drones), default=0.0)
