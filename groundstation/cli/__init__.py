@@ -1,0 +1,60 @@
+"""The command line. Each command imports what it needs when it runs, so `--help` is quick and loads no Qt."""
+
+from __future__ import annotations
+
+import io
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from groundstation import __version__
+from groundstation.cli import aircraft, allocate, demo, fleet, plan, plots, simulate, transfer
+from groundstation.cli.options import Json
+from groundstation.cli.output import report_failure
+from groundstation.errors import StationError
+
+app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (
+    demo.demo,
+    simulate.simulate,
+    fleet.fleet,
+    aircraft.aircraft,
+    plots.plots,
+    allocate.allocate,
+    plan.plan,
+    transfer.upload,
+    transfer.download,
+):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def window(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    json: Json = False,
+) -> None:
+    """A ground station for fleets of crop-spraying drones. With no command, it opens the window."""
+    if version:
+        print(f"groundstation {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        from groundstation.cli.display import require_display
+
+        require_display()
+        from groundstation.gui import run_window
+
+        run_window()
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A console with a legacy code page must not lose the result.
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwind as for Ctrl-C, so that children stop.
+    try:
+        app(prog_name="groundstation")
+    except StationError as error:
+        sys.exit(report_failure(error))

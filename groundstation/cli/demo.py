@@ -1,0 +1,74 @@
+"""`groundstation demo`"""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from groundstation.cli import output
+from groundstation.cli.display import why_no_window
+from groundstation.cli.fleet import fleet_json, show_fleet
+from groundstation.cli.options import Json
+from groundstation.cli.plan import job_json, show_job
+from groundstation.cli.transfer import require_verified, show_uploads
+
+if TYPE_CHECKING:
+    from groundstation.jobs.demo import Demo
+
+
+def demo(
+    headless: Annotated[bool, typer.Option("--headless", help="Run in the terminal, with no window.")] = False,
+    plots: Annotated[Path | None, typer.Option(metavar="FILE", help="In place of the demo village.")] = None,
+    drones: Annotated[int | None, typer.Option(metavar="N", help="The default is 5.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="JOB", help="Keep the job in this folder.")] = None,
+    seconds: Annotated[
+        float, typer.Option(metavar="S", min=0, max=86400, help="Close the window after so long.")
+    ] = 1800,
+    json: Json = False,
+) -> None:
+    """Run the whole job on simulated drones."""
+    from groundstation.jobs.demo import demo as start_demo
+
+    headless = headless or output.mode.json
+    if not headless and (reason := why_no_window()):
+        output.tell(f"{reason} The demo runs headless.")
+        headless = True
+    with start_demo(plots, drones, out) as running:
+        if headless:
+            _run_headless(running)
+        else:
+            from groundstation.gui import run_demo
+
+            output.tell(f"The demo runs in its window, which closes by itself after {seconds:g} s.")
+            run_demo(running, seconds)
+    if out and out.is_dir():
+        output.say(f"The job is in {out}.")
+
+
+def _run_headless(running: Demo) -> None:
+    from groundstation.jobs import create_job
+    from groundstation.jobs.wording import counted
+    from groundstation.jobs.worker import run_in_worker
+    from groundstation.planning import make_plan
+
+    plots = running.recipe.plots
+    output.say(
+        f"{counted(len(plots.plots), 'plot')}, {plots.area_ha:.1f} ha, "
+        f"and {counted(running.drones, 'simulated drone')}.\n"
+    )
+    drones = running.listen()
+    show_fleet(drones)
+    output.say("\nSharing out the plots with Improved Round-Robin.\n")
+    job = create_job(run_in_worker(partial(make_plan, plots.plots, drones, running.recipe.settings)), running.folder)
+    show_job(job, plots.warnings)
+    output.say("\nUploading each drone's first sortie, and reading it back.\n")
+    with output.progress_bars() as progress:
+        uploads = running.station.upload_job(job, progress)
+    show_uploads(job, uploads)
+    document = {"fleet": fleet_json(drones), "plan": job_json(job, plots.warnings)}
+    output.answer({**document, "uploads": [asdict(each) for each in uploads]})
+    require_verified(uploads)

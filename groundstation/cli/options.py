@@ -1,0 +1,65 @@
+"""Flags that several commands share."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from groundstation.cli import output
+from groundstation.errors import BadInputError
+
+if TYPE_CHECKING:
+    from groundstation.jobs import Station
+
+WAIT_S = 3.0
+
+
+def _choose_json(wanted: bool) -> bool:
+    output.mode.json |= wanted
+    return wanted
+
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.", callback=_choose_json)]
+Connect = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="URL",
+        help="udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD. Repeat it for more links. "
+        "The default is udpin:127.0.0.1:14550.",
+    ),
+]
+Wait = Annotated[float, typer.Option(metavar="SECONDS", help="How long to listen for drones first.")]
+Crs = Annotated[str | None, typer.Option("--crs", metavar="CRS", help="The file's CRS, such as EPSG:32648.")]
+Algorithm = Annotated[str, typer.Option(metavar="NAME", help="irr.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="For an algorithm that draws lots.")]
+
+
+def numbers(text: str, flag: str, example: str, count: int | None = None) -> list[float]:
+    try:
+        values = [float(part) for part in text.split(",")]
+    except ValueError:
+        values = []
+    if not values or count not in (None, len(values)):
+        raise BadInputError(f"{flag} {text} cannot be read. Write it as {flag} {example}.")
+    return values
+
+
+def lat_lon(text: str, flag: str) -> tuple[float, float]:
+    lat, lon = numbers(text, flag, "13.1635,102.925", 2)
+    return lat, lon
+
+
+@contextlib.contextmanager
+def listening(urls: list[str] | None, wait_s: float) -> Iterator[Station]:
+    """A station that has listened on these links, and has heard at least one drone."""
+    from groundstation.jobs import Station
+    from groundstation.link.address import DEFAULT_LINK
+
+    with Station() as station:
+        for url in urls or [DEFAULT_LINK]:
+            station.connect(url)
+        station.listen(wait_s)
+        yield station

@@ -1,0 +1,90 @@
+"""Results go to standard output; progress, warnings and errors to standard error."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from groundstation.errors import BadInputError, StationError
+
+_MOST_WARNINGS = 25
+
+
+@dataclass
+class _Mode:
+    json: bool = False
+    answered: bool = False
+
+
+mode = _Mode()
+
+
+def _plain(text: str) -> str:
+    """Names from files and texts from drones must not steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def tell(text: str) -> None:
+    print(_plain(text), file=sys.stderr, flush=True)
+
+
+def say(text: str) -> None:
+    """A line of the result, for people. With `--json` it counts as progress."""
+    print(_plain(text), file=sys.stderr if mode.json else sys.stdout, flush=True)
+
+
+def warn(warnings: Sequence[str]) -> None:
+    for warning in warnings[:_MOST_WARNINGS]:
+        tell(f"Warning: {warning}")
+    if len(warnings) > _MOST_WARNINGS:
+        tell(f"There are {len(warnings) - _MOST_WARNINGS} more warnings. With --json, all are listed.")
+
+
+def answer(document: dict[str, object]) -> None:
+    if mode.json:
+        print(json.dumps(document, indent=2, allow_nan=False), flush=True)
+        mode.answered = True
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    if mode.json:
+        return
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    grid = Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for column in grid.columns:
+        column.overflow = "fold"
+    for row in rows:
+        grid.add_row(*map(_plain, row))
+    Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160).print(grid)
+
+
+@contextlib.contextmanager
+def progress_bars() -> Iterator[Callable[[int, float], None]]:
+    """One bar a drone, on a terminal."""
+    from rich.console import Console
+    from rich.progress import Progress, TaskID
+
+    bars: dict[int, TaskID] = {}
+    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as progress:
+
+        def update(system_id: int, done: float) -> None:
+            if system_id not in bars:
+                bars[system_id] = progress.add_task(f"Drone {system_id}", total=1)
+            progress.update(bars[system_id], completed=done)
+
+        yield update
+
+
+def report_failure(error: StationError) -> int:
+    """Returns the exit code."""
+    tell(f"Error: {error}")
+    if not mode.answered:
+        answer({"error": str(error)})
+    return 2 if isinstance(error, BadInputError) else 1

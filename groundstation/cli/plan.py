@@ -1,0 +1,132 @@
+"""`groundstation plan`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from groundstation.cli import output
+from groundstation.cli.options import WAIT_S, Algorithm, Connect, Crs, Json, Seed, Wait, lat_lon, listening
+from groundstation.errors import BadInputError
+
+if TYPE_CHECKING:
+    from groundstation.jobs import Job
+
+
+def plan(
+    file: Annotated[Path, typer.Argument(help="A file of plots, or a .toml job description.")],
+    out: Annotated[Path, typer.Option(metavar="JOB", help="A folder for the new job.")],
+    connect: Connect = None,
+    drones: Annotated[int | None, typer.Option(metavar="N", help="Plan for N full, new drones, with no link.")] = None,
+    base: Annotated[str | None, typer.Option(metavar="LAT,LON", help="With --drones: the first pad.")] = None,
+    aircraft: Annotated[str | None, typer.Option(metavar="NAME|FILE", help="With --drones: their profile.")] = None,
+    algorithm: Algorithm = "irr",
+    seed: Seed = 0,
+    swath: Annotated[float | None, typer.Option(metavar="M", help="The width of a lane. The default is 5.")] = None,
+    rate: Annotated[float | None, typer.Option(metavar="L_PER_HA", help="The default is 15.")] = None,
+    margin: Annotated[float | None, typer.Option(metavar="M", help="Keep the spray this far inside each edge.")] = None,
+    height: Annotated[float | None, typer.Option(metavar="M", help="The spraying height. The default is 3.")] = None,
+    reserve: Annotated[
+        float | None, typer.Option(metavar="PERCENT", help="Left at landing. The default is 20.")
+    ] = None,
+    crs: Crs = None,
+    wait: Wait = WAIT_S,
+    json: Json = False,
+) -> None:
+    """Share out the plots and plan each drone's sorties."""
+    from msgspec.structs import asdict
+
+    from groundstation.aircraft import load_profile
+    from groundstation.allocation.algorithms import check_algorithm
+    from groundstation.jobs import create_job
+    from groundstation.jobs.folder import check_free
+    from groundstation.jobs.recipe import new_drones, read_recipe
+    from groundstation.planning import SpraySettings, make_plan
+
+    if (drones is None) != (base is None) or (connect and base) or (aircraft and not base):
+        raise BadInputError("Give either --connect, or both --drones and --base. --aircraft goes with --drones.")
+    check_algorithm(algorithm)
+    check_free(out)
+    recipe = read_recipe(file, crs)
+    flags = {"swath_m": swath, "rate_l_ha": rate, "margin_m": margin, "height_m": height}
+    flags["reserve"] = None if reserve is None else reserve / 100
+    settings = SpraySettings(**asdict(recipe.settings) | {k: v for k, v in flags.items() if v is not None})
+    if drones is not None and base is not None:
+        fleet = new_drones(drones, lat_lon(base, "--base"), load_profile(aircraft) if aircraft else None)
+    elif recipe.drones and not connect:
+        fleet = recipe.drones
+    else:
+        with listening(connect, wait) as station:
+            fleet = station.drones
+    job = create_job(make_plan(recipe.plots.plots, fleet, settings, algorithm=algorithm, seed=seed), out)
+    show_job(job, recipe.plots.warnings)
+    output.say(f"The job is in {out}.")
+    output.answer(job_json(job, recipe.plots.warnings))
+
+
+def show_job(job: Job, file_warnings: tuple[str, ...]) -> None:
+    from groundstation.jobs.wording import duration, shown, summary
+
+    output.warn([*job.plan.warnings, *file_warnings])
+    output.warn([f"Plot {each.plot} is not served. {each.reason}" for each in job.plan.unserved])
+    output.table(
+        ("Drone", "Ranks by", "Plots", "Sorties", "Litres", "Transit", "Cost / MMS", "Done after"),
+        (
+            (
+                str(each.drone.system_id),
+                each.share.dimension,
+                str(len(each.plots)),
+                str(len(each.sorties)),
+                f"{sum(sortie.litres for sortie in each.sorties):.1f}",
+                f"{each.transit_height_m:g} m",
+                shown(each.share.ratio, "{:.3f}"),
+                duration(each.finish_s),
+            )
+            for each in job.plan.drones
+        ),
+    )
+    output.say(summary(job.plan))
+
+
+def job_json(job: Job, file_warnings: tuple[str, ...]) -> dict[str, object]:
+    from groundstation.jobs.folder import mission_file
+
+    drones = [
+        {
+            "system_id": each.drone.system_id,
+            "plots": each.plots,
+            "ratio": each.share.ratio,
+            "finish_s": each.finish_s,
+            "dimension": each.share.dimension,
+            "weights": each.drone.weights,
+            "beta": each.share.beta,
+            "cost": each.share.cost,
+            "mms_lower": each.share.mms_lower,
+            "mms_upper": each.share.mms_upper,
+            "bound": each.share.bound,
+            "transit_height_m": each.transit_height_m,
+            "sorties": [
+                {
+                    "file": mission_file(each.drone.system_id, number),
+                    "duration_s": sortie.duration_s,
+                    "energy_wh": sortie.energy_wh,
+                    "litres": sortie.litres,
+                    "start_s": sortie.start_s,
+                    "swap_first": sortie.swap_first,
+                    "pump_percent": sortie.pump_percent,
+                    "plots": sortie.plots,
+                }
+                for number, sortie in enumerate(each.sorties, 1)
+            ],
+        }
+        for each in job.plan.drones
+    ]
+    return {
+        "algorithm": job.plan.algorithm,
+        "finish_s": job.plan.finish_s,
+        "drones": drones,
+        "unserved": [{"plot": each.plot, "reason": each.reason} for each in job.plan.unserved],
+        "warnings": [*job.plan.warnings, *file_warnings],
+    }

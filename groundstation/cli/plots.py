@@ -1,0 +1,28 @@
+"""`groundstation plots`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from groundstation.cli import output
+from groundstation.cli.options import Crs, Json
+
+
+def plots(file: Annotated[Path, typer.Argument(help="A file of plots.")], crs: Crs = None, json: Json = False) -> None:
+    """Read and check a file of plots."""
+    from groundstation.jobs import wording
+    from groundstation.jobs.recipe import read_recipe
+
+    found = read_recipe(file, crs).plots
+    areas = [{"id": plot.id, "area_ha": plot.area_ha} for plot in found.plots]
+    output.warn(found.warnings)
+    output.table(("Plot", "Hectares"), ((plot.id, f"{plot.area_ha:.3f}") for plot in found.plots))
+    west, south, east, north = found.bbox
+    output.say(
+        f"{wording.counted(len(areas), 'plot')}, {found.area_ha:.2f} ha, "
+        f"from {south:.5f},{west:.5f} to {north:.5f},{east:.5f}."
+    )
+    output.answer({"plots": areas, "area_ha": found.area_ha, "bbox": found.bbox, "warnings": found.warnings})

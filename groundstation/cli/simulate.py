@@ -1,0 +1,60 @@
+"""`groundstation simulate`"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from groundstation.cli import output
+from groundstation.cli.options import Json, lat_lon, numbers
+from groundstation.errors import BadInputError
+
+
+def simulate(
+    drones: Annotated[int, typer.Option(metavar="N", help="Drones 1 to N.")],
+    home: Annotated[str, typer.Option(metavar="LAT,LON", help="Drone 1's pad. The others run east, 15 m apart.")],
+    to: Annotated[str, typer.Option(metavar="HOST:PORT", help="Where they send UDP.")] = "127.0.0.1:14550",
+    charge: Annotated[
+        str | None, typer.Option(metavar="100,60,25", help="Percent, from drone 1 on. The rest are full.")
+    ] = None,
+    speedup: Annotated[float, typer.Option(metavar="K", help="How many times faster than real time.")] = 1,
+    seconds: Annotated[float | None, typer.Option(metavar="S", help="Stop after so long, by the wall clock.")] = None,
+    ardupilot: Annotated[
+        Path | None, typer.Option(metavar="BINARY", help="Start this ArduCopter SITL instead.")
+    ] = None,
+    fault: Annotated[
+        list[str] | None, typer.Option(metavar="[ID:]NAME", help="Misbehave, such as 2:no-gps. Repeat it for more.")
+    ] = None,
+    stock: Annotated[bool, typer.Option("--stock", help="The firmware's defaults: no sprayer or failsafes.")] = False,
+    json: Json = False,
+) -> None:
+    """Run simulated drones that speak MAVLink."""
+    from groundstation.link.address import parse_host_port
+    from groundstation.simulator import Scenario, simulated_drones
+    from groundstation.simulator.faults import parse_fault
+
+    if seconds is not None and not seconds >= 0:
+        raise BadInputError(f"--seconds is {seconds:g}. Give 0 or more.")
+    scenario = Scenario(
+        drones,
+        lat_lon(home, "--home"),
+        parse_host_port(to),
+        tuple(percent / 100 for percent in numbers(charge, "--charge", "100,60,25")) if charge else (),
+        speedup,
+        tuple(parse_fault(text) for text in fault or ()),
+        stock,
+        ardupilot,
+    )
+    with contextlib.suppress(KeyboardInterrupt), simulated_drones(scenario) as running:
+        output.tell(f"{'Drone 1 sends' if drones == 1 else f'Drones 1 to {drones} send'} to {to}. Ctrl-C stops it.")
+        end = time.monotonic() + (math.inf if seconds is None else seconds)
+        while (left := end - time.monotonic()) > 0:
+            time.sleep(min(0.2, left))
+            running.check()
+    pads = [(system_id, *scenario.pad(system_id)) for system_id in scenario.system_ids]
+    output.answer({"drones": [{"system_id": i, "lat": lat, "lon": lon} for i, lat, lon in pads]})

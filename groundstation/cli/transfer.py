@@ -1,0 +1,95 @@
+"""`groundstation upload` and `groundstation download`"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from groundstation.cli import output
+from groundstation.cli.options import WAIT_S, Connect, Json, Wait, listening
+from groundstation.errors import BadInputError, OperationError
+
+if TYPE_CHECKING:
+    from groundstation.jobs import Job, Upload
+
+
+def upload(
+    source: Annotated[Path, typer.Argument(metavar="FILE|JOB", help="A .waypoints or .plan file, or a job.")],
+    connect: Connect = None,
+    system_id: Annotated[int | None, typer.Option(metavar="N", min=1, max=255, help="The drone to get a file.")] = None,
+    in_flight: Annotated[bool, typer.Option("--in-flight", help="Replace the mission of an armed drone.")] = False,
+    wait: Wait = WAIT_S,
+    json: Json = False,
+) -> None:
+    """Upload a mission, or each drone's next sortie, and read it back."""
+    from groundstation.jobs import open_job
+    from groundstation.jobs.folder import DATABASE
+    from groundstation.waypoints import read_mission
+
+    if source.is_dir() or source.name == DATABASE:
+        job = open_job(source)
+        if system_id is not None or in_flight:
+            raise BadInputError(
+                "A job goes to all of its drones, on the ground. Leave out --system-id and --in-flight."
+            )
+        with listening(connect, wait) as station, output.progress_bars() as progress:
+            uploads = station.upload_job(job, progress)
+        show_uploads(job, uploads)
+        output.answer({"drones": [asdict(each) for each in uploads]})
+    else:
+        mission = read_mission(source)
+        if system_id is None:
+            raise BadInputError(f"Say which drone is to get {source}, with --system-id.")
+        with listening(connect, wait) as station, output.progress_bars() as progress:
+            uploads = [result := station.upload(system_id, mission, progress, in_flight=in_flight)]
+        if result.verified:
+            output.say(f"Drone {system_id} has the {result.items} items, verified in {result.transfer_s:.1f} s.")
+        output.answer(asdict(result))
+    require_verified(uploads)
+
+
+def show_uploads(job: Job, uploads: Sequence[Upload]) -> None:
+    litres = {each.drone.system_id: each.sorties[0].litres for each in job.plan.drones if each.sorties}
+    output.table(
+        ("Drone", "Sortie 1", "Items", "Litres to load"),
+        (
+            (
+                str(each.system_id),
+                "verified" if each.verified else "FAILED",
+                str(each.items),
+                f"{litres[each.system_id]:.1f}",
+            )
+            for each in uploads
+        ),
+    )
+    output.warn([f"Drone {each.system_id}: {warning}" for each in uploads for warning in each.warnings])
+
+
+def require_verified(uploads: Sequence[Upload]) -> None:
+    if errors := [each.error for each in uploads if each.error]:
+        raise OperationError("\n".join(errors))
+
+
+def download(
+    file: Annotated[Path, typer.Argument(help="A new .waypoints or .plan file.")],
+    system_id: Annotated[int, typer.Option(metavar="N", min=1, max=255, help="The drone to read.")],
+    connect: Connect = None,
+    wait: Wait = WAIT_S,
+    json: Json = False,
+) -> None:
+    """Save a drone's mission."""
+    from groundstation.files import refuse_existing
+    from groundstation.waypoints import write_mission
+
+    refuse_existing(file)
+    with listening(connect, wait) as station, output.progress_bars() as progress:
+        mission = station.download(system_id, progress)
+    write_mission(mission, file)
+    if not mission.items:
+        output.warn([f"Drone {system_id} has no mission. The file holds only a home position."])
+    output.say(f"Saved drone {system_id}'s mission to {file}.")
+    output.answer({"system_id": system_id, "items": len(mission.rows), "file": str(file)})

@@ -1,0 +1,180 @@
+"""The main window: the steps along the top, the map, what needs attention, and the fleet."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+from msgspec.structs import replace
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import (
+    QDoubleSpinBox,
+    QFileDialog,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QListWidget,
+    QMainWindow,
+    QProgressBar,
+    QPushButton,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
+
+from groundstation.fields.readers import READERS
+from groundstation.gui import colours
+from groundstation.gui.desk import Desk
+from groundstation.gui.fleet_table import FleetTable
+from groundstation.gui.map_view import MapView
+from groundstation.jobs.folder import DATABASE
+from groundstation.jobs.recipe import Recipe
+from groundstation.link.address import DEFAULT_LINK
+from groundstation.planning import Plan, SpraySettings
+from groundstation.planning.settings import LIMITS
+
+_REFRESH_MS = 100
+
+
+class Window(QMainWindow):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self.setWindowTitle(self.tr("groundstation"))
+        self.resize(1280, 720)
+        self.map = MapView()
+        self.fleet = FleetTable()
+        self.notes = QListWidget()
+        self.notes.setWordWrap(True)
+        self.notes.setAlternatingRowColors(True)
+        self.notes.setSpacing(2)
+        self.notes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.notice = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.notice.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.working = QProgressBar(maximum=0)
+        self.working.setMaximumWidth(120)
+        self.link = QLineEdit(desk.station.links[0] if desk.station.links else DEFAULT_LINK)
+        self.link.setToolTip(self.tr("udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD"))
+        self.link.returnPressed.connect(self._connect)
+        self.swath = self._setting("swath_m", self.tr("Swath "), " m")
+        self.rate = self._setting("rate_l_ha", self.tr("Rate "), " L/ha")
+        self.open_button = _button(self.tr("&Open…"), self._open)
+        self.connect_button = _button(self.tr("&Connect"), self._connect)
+        self.allocate_button = _button(self.tr("&Allocate"), self._allocate)
+        self.upload_button = _button(self.tr("&Upload"), desk.upload)
+        self.cancel_button = _button(self.tr("Cancel"), desk.cancel)
+        self._lay_out()
+        self._shown: tuple[Recipe | None, Plan | None] = (None, None)
+        self._noted: list[str] = []
+        self._timer = QTimer(self, interval=_REFRESH_MS)
+        self._timer.timeout.connect(self.refresh)
+        self._timer.start()
+        self.refresh()
+
+    def _setting(self, key: str, prefix: str, suffix: str) -> QDoubleSpinBox:
+        box = QDoubleSpinBox(prefix=prefix, suffix=suffix, decimals=2, minimum=LIMITS[key][0], maximum=LIMITS[key][1])
+        box.setValue(getattr(SpraySettings(), key))
+        box.valueChanged.connect(self.desk.discard_plan)
+        return box
+
+    def _lay_out(self) -> None:
+        steps = QHBoxLayout()
+        for group in (
+            (self.open_button,),
+            (self.link, self.connect_button),
+            (self.swath, self.rate, self.allocate_button),
+            (self.upload_button,),
+        ):
+            for widget in group:
+                widget.setMinimumHeight(34)
+                steps.addWidget(widget)
+            steps.addSpacing(18)
+        steps.addStretch()
+        steps.addWidget(_button(self.tr("&Fit map"), self.map.fit))
+        status = QHBoxLayout()
+        status.addWidget(self.notice, 1)
+        status.addWidget(self.working)
+        status.addWidget(self.cancel_button)
+        self.notice.setMinimumHeight(34)
+        middle = QSplitter()
+        middle.addWidget(self.map)
+        middle.addWidget(self.notes)
+        middle.setSizes([980, 300])
+        middle.setStretchFactor(0, 1)
+        self.setCentralWidget(centre := QWidget())
+        page = QVBoxLayout(centre)
+        page.addLayout(steps)
+        page.addLayout(status)
+        page.addWidget(middle, 1)
+        page.addWidget(self.fleet)
+
+    def refresh(self) -> None:
+        desk = self.desk
+        busy, recipe, plan = desk.busy, desk.recipe, desk.plan
+        if recipe and (recipe is not self._shown[0] or plan is not self._shown[1]):
+            self._show_job(recipe, plan)
+        self.map.show_drones(desk.station.drones)
+        self.fleet.refresh(desk)
+        self._show_notes()
+        self.notice.setText(desk.notice.text)
+        style = (
+            f"background: {colours.ALARM.name()}; color: white; font-weight: bold; padding: 4px" * desk.notice.failed
+        )
+        if style != self.notice.styleSheet():
+            self.notice.setStyleSheet(style)
+        self.working.setVisible(busy)
+        self.cancel_button.setVisible(desk.can_cancel)
+        for widget in (self.open_button, self.connect_button, self.swath, self.rate):
+            widget.setEnabled(not busy)
+        for button, why_not in (
+            (self.allocate_button, desk.why_not_allocate),
+            (self.upload_button, desk.why_not_upload),
+        ):
+            button.setEnabled(not busy and why_not is None)
+            button.setToolTip(why_not or "")
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._timer.stop()
+        super().closeEvent(event)
+
+    def _show_job(self, recipe: Recipe, plan: Plan | None) -> None:
+        if recipe is not self._shown[0]:
+            for box, value in ((self.swath, recipe.settings.swath_m), (self.rate, recipe.settings.rate_l_ha)):
+                box.blockSignals(True)
+                box.setValue(value)
+                box.blockSignals(False)
+        self.map.show_plots(recipe.plots.plots, plan)
+        self.map.show_drones(self.desk.station.drones)
+        if plan or recipe is not self._shown[0]:
+            self.map.fit()
+        self._shown = (recipe, plan)
+
+    def _show_notes(self) -> None:
+        notes = self.desk.notes()
+        if notes != self._noted:
+            self._noted = notes
+            self.notes.clear()
+            self.notes.addItems(notes)
+        self.notes.setVisible(bool(notes))
+
+    def _open(self) -> None:
+        patterns = " ".join([*(f"*{suffix}" for suffix in READERS), "*.toml", DATABASE])
+        kinds = self.tr("Plots and jobs ({});;All files (*)").format(patterns)
+        name, _ = QFileDialog.getOpenFileName(self, self.tr("Open plots or a job"), "", kinds)
+        if name:
+            self.desk.open(Path(name))
+
+    def _connect(self) -> None:
+        self.desk.connect(self.link.text())
+
+    def _allocate(self) -> None:
+        if recipe := self.desk.recipe:
+            self.desk.allocate(replace(recipe.settings, swath_m=self.swath.value(), rate_l_ha=self.rate.value()))
+
+
+def _button(text: str, action: Callable[[], None]) -> QPushButton:
+    button = QPushButton(text)
+    button.setMinimumSize(96, 34)
+    button.clicked.connect(lambda: action())
+    return button

@@ -1,0 +1,78 @@
+"""A village and a simulated fleet beside it, with nothing to set up."""
+
+from __future__ import annotations
+
+import contextlib
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.fields.frame import PAD_SPACING_M, LocalFrame
+from groundstation.fields.plot import PlotSet
+from groundstation.files import bundled
+from groundstation.jobs.folder import check_free
+from groundstation.jobs.recipe import Recipe, read_recipe
+from groundstation.jobs.station import Station
+from groundstation.link.address import parse_host_port
+from groundstation.simulator import Scenario, simulated_drones
+
+_CLEAR_M = 15.0
+
+
+@dataclass(frozen=True)
+class Demo:
+    station: Station
+    recipe: Recipe
+    drones: int
+    folder: Path
+    """Where the job is to go."""
+
+    def listen(self) -> tuple[DroneSnapshot, ...]:
+        return self.station.listen(30, until_drones=self.drones)
+
+
+@contextlib.contextmanager
+def demo(plots: Path | None = None, drones: int | None = None, out: Path | None = None) -> Iterator[Demo]:
+    """It uses a free loopback port and a hangar of its own, so it touches no real drone and no real record."""
+    village = read_recipe(bundled("missions/village/job.toml"))
+    recipe = read_recipe(plots) if plots else village
+    fleet = recipe.drones or village.drones
+    count = len(fleet) if drones is None else drones
+    if out:
+        check_free(out)
+    first = recipe.drones[0] if recipe.drones else None
+    home = (
+        (first.lat, first.lon)
+        if first and first.lat is not None and first.lon is not None
+        else _clear_base(recipe.plots, count)
+    )
+    charges = tuple(drone.charge or 0.0 for drone in fleet[:count])
+    with tempfile.TemporaryDirectory(prefix="groundstation-demo-") as scratch, Station(Path(scratch)) as station:
+        address = parse_host_port(station.connect("udpin:127.0.0.1:0").removeprefix("udpin:"))
+        with simulated_drones(Scenario(count, home, address, charges)):
+            yield Demo(station, recipe, count, out or Path(scratch) / "job")
+
+
+def _clear_base(plots: PlotSet, drones: int) -> tuple[float, float]:
+    """A row of pads off the plots, south or north of the middlemost one."""
+    centres = shapely.get_coordinates(shapely.centroid([plot.outline for plot in plots.plots]))
+    lon, lat = centres[np.argmin(np.hypot(*(centres - np.median(centres, axis=0)).T))]
+    frame = LocalFrame(lat, lon)
+    tree = shapely.STRtree([frame.project(plot.outline) for plot in plots.plots])
+    half_m = PAD_SPACING_M * max(drones - 1, 1) / 2
+    north_m = next(
+        (
+            north_m
+            for away_m in range(0, 1000, 10)
+            for north_m in (-away_m, away_m)
+            if not len(tree.query(shapely.LineString([(-half_m, north_m), (half_m, north_m)]), "dwithin", _CLEAR_M))
+        ),
+        0,
+    )
+    lon, lat = frame.to_degrees((-half_m, north_m)).tolist()
+    return lat, lon

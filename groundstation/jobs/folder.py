@@ -1,0 +1,163 @@
+"""A job on disk: `job.sqlite`, which is the truth, and a copy of each mission for other tools."""
+
+from __future__ import annotations
+
+import contextlib
+import shutil
+import sqlite3
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+import shapely
+
+from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.allocation import Share
+from groundstation.errors import BadInputError, OperationError
+from groundstation.fields.plot import Plot
+from groundstation.files import database
+from groundstation.planning.plan import DronePlan, Plan, Sortie, Unserved
+from groundstation.planning.settings import SpraySettings
+from groundstation.waypoints import wpl
+from groundstation.waypoints.compare import first_difference
+from groundstation.waypoints.formats import read_mission, write_mission
+
+VERSION = 1
+DATABASE = "job.sqlite"
+_SCHEMA = """
+CREATE TABLE job (settings TEXT NOT NULL, algorithm TEXT NOT NULL, warnings TEXT NOT NULL);
+CREATE TABLE plots (
+    number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, outline_wkb BLOB NOT NULL, unserved_reason TEXT
+);
+CREATE TABLE drones (
+    system_id INTEGER PRIMARY KEY, snapshot TEXT NOT NULL, plots TEXT NOT NULL, share TEXT NOT NULL,
+    transit_height_m REAL NOT NULL
+);
+CREATE TABLE sorties (
+    system_id INTEGER NOT NULL REFERENCES drones, number INTEGER NOT NULL, mission_wpl TEXT NOT NULL,
+    plots TEXT NOT NULL, start_s REAL NOT NULL, duration_s REAL NOT NULL, energy_wh REAL NOT NULL,
+    litres REAL NOT NULL, pump_percent REAL NOT NULL, swap_first INTEGER NOT NULL,
+    PRIMARY KEY (system_id, number)
+)"""
+
+
+@dataclass(frozen=True)
+class Job:
+    folder: Path
+    plan: Plan
+
+    def check_copy(self, system_id: int, number: int, sortie: Sortie) -> None:
+        """Someone who edits a sortie's file expects that to be flown, and the job would fly the original."""
+        path = self.folder / mission_file(system_id, number)
+        if path.exists() and (difference := first_difference(sortie.mission.items, read_mission(path).items)):
+            raise BadInputError(
+                f"{path} was changed after planning: {difference}. "
+                "Upload it as a file with --system-id, or delete it to upload the planned sortie."
+            )
+
+
+def mission_file(system_id: int, number: int) -> str:
+    """Relative to the job's folder. Sorties count from 1."""
+    return f"missions/drone-{system_id}/sortie-{number:02}.waypoints"
+
+
+def check_free(folder: Path) -> None:
+    if (folder / DATABASE).exists():
+        raise BadInputError(f"{folder} already holds a job, and is left as it is. Choose another folder.")
+    if (folder / "missions").exists():
+        raise BadInputError(f"{folder} already holds missions, and is left as it is. Choose another folder.")
+    if not next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists()).is_dir():
+        raise BadInputError(f"{folder} cannot be a folder: a file is in its way. Choose another.")
+
+
+def create_job(plan: Plan, folder: Path | str) -> Job:
+    """Write a new job, whole or not at all."""
+    folder = Path(folder)
+    check_free(folder)
+    unfinished = folder / "missions" / DATABASE
+    try:
+        (folder / "missions").mkdir(parents=True)  # Of two stations that race for a folder, one fails here.
+    except OSError as error:
+        raise OperationError(f"Cannot make the job in {folder}: {error.strerror}. Choose another folder.") from None
+    try:
+        for drone in plan.drones:
+            for number, sortie in enumerate(drone.sorties, 1):
+                write_mission(sortie.mission, folder / mission_file(drone.drone.system_id, number))
+        with database(unfinished, _SCHEMA, VERSION) as db:
+            _store(plan, db)
+        unfinished.rename(folder / DATABASE)
+    except BaseException:
+        shutil.rmtree(folder / "missions", ignore_errors=True)
+        with contextlib.suppress(OSError):
+            folder.rmdir()
+        raise
+    return Job(folder, plan)
+
+
+def open_job(folder: Path | str) -> Job:
+    folder = Path(folder).parent if Path(folder).name == DATABASE else Path(folder)
+    if not (folder / DATABASE).is_file():
+        raise BadInputError(f"{folder} holds no job. Make one with `groundstation plan`.")
+    with database(folder / DATABASE, "", VERSION) as db:
+        try:
+            return Job(folder, _load(db))
+        except (ValueError, TypeError, sqlite3.OperationalError, shapely.errors.GEOSException) as error:
+            raise BadInputError(f"{folder / DATABASE} is damaged: {error}. Restore it from a copy.") from None
+
+
+def _json(value: object) -> str:
+    return msgspec.json.encode(value).decode()
+
+
+def _store(plan: Plan, db: sqlite3.Connection) -> None:
+    reasons = {each.plot: each.reason for each in plan.unserved}
+    db.execute("INSERT INTO job VALUES (?, ?, ?)", (_json(plan.settings), plan.algorithm, _json(plan.warnings)))
+    db.executemany(
+        "INSERT INTO plots VALUES (?, ?, ?, ?)",
+        [(number, plot.id, plot.outline.wkb, reasons.get(plot.id)) for number, plot in enumerate(plan.plots, 1)],
+    )
+    for each in plan.drones:
+        system_id = each.drone.system_id
+        row = (system_id, _json(each.drone), _json(each.plots), _json(each.share), each.transit_height_m)
+        db.execute("INSERT INTO drones VALUES (?, ?, ?, ?, ?)", row)
+        for number, s in enumerate(each.sorties, 1):
+            figures = (s.start_s, s.duration_s, s.energy_wh, s.litres, s.pump_percent, s.swap_first)
+            db.execute(
+                "INSERT INTO sorties VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                (system_id, number, wpl.dump(s.mission), _json(s.plots), *figures),
+            )
+
+
+def _load(db: sqlite3.Connection) -> Plan:
+    def texts(stored: str) -> tuple[str, ...]:
+        return msgspec.json.decode(stored, type=tuple[str, ...])
+
+    def sorties(system_id: int) -> tuple[Sortie, ...]:
+        rows = db.execute("SELECT * FROM sorties WHERE system_id = ? ORDER BY number", (system_id,))
+        return tuple(
+            Sortie(
+                wpl.parse(mission, f"sortie {number}"), texts(plots), start, duration, energy, litres, pump, bool(swap)
+            )
+            for _, number, mission, plots, start, duration, energy, litres, pump, swap in rows
+        )
+
+    settings, algorithm, warnings = db.execute("SELECT * FROM job").fetchone()
+    plots = db.execute("SELECT id, outline_wkb, unserved_reason FROM plots ORDER BY number").fetchall()
+    drones = tuple(
+        DronePlan(
+            msgspec.json.decode(snapshot, type=DroneSnapshot),
+            texts(ids),
+            msgspec.json.decode(share, type=Share),
+            height_m,
+            sorties(system_id),
+        )
+        for system_id, snapshot, ids, share, height_m in db.execute("SELECT * FROM drones ORDER BY 1").fetchall()
+    )
+    return Plan(
+        tuple(Plot(plot_id, shapely.from_wkb(outline)) for plot_id, outline, _ in plots),
+        msgspec.json.decode(settings, type=SpraySettings),
+        algorithm,
+        drones,
+        tuple(Unserved(plot_id, reason) for plot_id, _, reason in plots if reason is not None),
+        texts(warnings),
+    )

@@ -1,0 +1,45 @@
+"""Figures as the command line and the window both show them."""
+
+from __future__ import annotations
+
+from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.allocation.irr import dimension_for
+from groundstation.planning.plan import Plan
+
+UNKNOWN = "unknown"
+
+
+def shown(value: object, pattern: str = "{}") -> str:
+    return UNKNOWN if value is None else pattern.format(value)
+
+
+def duration(seconds: float) -> str:
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def position(drone: DroneSnapshot) -> str:
+    return UNKNOWN if drone.lat is None else f"{drone.lat:.6f}, {drone.lon:.6f}"
+
+
+def weights(drone: DroneSnapshot) -> str:
+    return shown(drone.weights, "{0[0]:.2f} / {0[1]:.2f} / {0[2]:.0f}")
+
+
+def dimension(drone: DroneSnapshot) -> str | None:
+    """What the drone ranks plots by."""
+    bounds = drone.profile.battery.draw_ah_per_min, drone.profile.wear_per_min
+    return drone.weights and dimension_for(drone.weights, *bounds)
+
+
+def summary(plan: Plan) -> str:
+    sorties = [sortie for drone in plan.drones for sortie in drone.sorties]
+    return (
+        f"{len(plan.plots) - len(plan.unserved)} of {counted(len(plan.plots), 'plot')} in "
+        f"{counted(len(sorties), 'sortie')} with {sum(sortie.litres for sortie in sorties):,.0f} L. "
+        f"The day takes {duration(plan.finish_s)}."
+    )

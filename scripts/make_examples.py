@@ -1,0 +1,71 @@
+"""Draw the plots of the examples in `missions/`. They are generated from a seed, and are no one's real land."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import shapely
+from shapely import Polygon, affinity
+
+from groundstation.fields.frame import LocalFrame
+from groundstation.fields.plot import polygons
+
+ACRE_M2 = 4046.86
+MISSIONS = Path(__file__).resolve().parent.parent / "missions"
+
+
+def parcels(land: Polygon, random: np.random.Generator) -> list[Polygon]:
+    """Divide land as heirs do: across its length, a little askew, until each piece is 1 to 3 acres."""
+    if land.area < random.uniform(2.0, 3.1) * ACRE_M2:
+        return [land]
+    corners = shapely.get_coordinates(land.minimum_rotated_rectangle)
+    length = max(corners[1] - corners[0], corners[2] - corners[1], key=lambda side: float(np.hypot(*side)))
+    east, north = np.array(land.centroid.coords[0]) + random.uniform(-0.1, 0.1) * length
+    angle = np.arctan2(length[1], length[0]) + random.normal(0, 0.12)
+    knife = affinity.rotate(shapely.box(east, north - 1e4, east + 1e4, north + 1e4), angle, (east, north), True)
+    halves = polygons(land.intersection(knife)) + polygons(land.difference(knife))
+    return [parcel for half in halves for parcel in parcels(half, random)]
+
+
+def village(seed: int, width_m: float, depth_m: float, ponds: int = 0) -> list[Polygon]:
+    """Plots around a yard at the origin, where the pads are. Footpaths run between them."""
+    random = np.random.default_rng(seed)
+    angles = np.linspace(0, 2 * np.pi, 11)[:-1]
+    reach = random.uniform(0.48, 0.6, len(angles))
+    land = Polygon(np.column_stack((30 + width_m * reach * np.cos(angles), depth_m * reach * np.sin(angles))))
+    road = shapely.LineString([(-width_m, -60), (-40, 0), (110, 0), (width_m, 70)]).buffer(6)
+    yard = shapely.box(-25, -22, 85, 22)
+    plots = [
+        plot
+        for side in polygons(land.difference(road))
+        for parcel in parcels(side, random)
+        for plot in polygons(parcel.difference(yard).buffer(-1, join_style="mitre").simplify(0.5))
+    ]
+    for index in random.choice(len(plots), ponds, replace=False):
+        centre = plots[index].centroid if index % 2 else shapely.Point(plots[index].exterior.coords[0])
+        radius_m = 11 if index % 2 else 30  # A pond in the middle, or a farmyard out of a corner.
+        plots[index] = max(polygons(plots[index].difference(centre.buffer(radius_m, 2))), key=lambda p: p.area)
+    return [plot for plot in plots if ACRE_M2 <= plot.area <= 3 * ACRE_M2]
+
+
+def write(name: str, base: tuple[float, float], plots: Sequence[Polygon]) -> None:
+    frame = LocalFrame(*base)
+    outlines = shapely.orient_polygons(
+        [shapely.transform(plot, lambda xy: frame.to_degrees(xy).round(7)) for plot in plots]
+    )
+    features = [
+        json.dumps({"type": "Feature", "properties": {"id": f"P{number:02}"}, "geometry": outline.__geo_interface__})
+        for number, outline in enumerate(outlines, 1)
+    ]
+    text = '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
+    (MISSIONS / name / "plots.geojson").write_text(text, encoding="utf-8", newline="\n")
+    print(f"{name}: {len(plots)} plots, {sum(plot.area for plot in plots) / 1e4:.1f} ha")
+
+
+if __name__ == "__main__":
+    write("village", (32.85, 119.9), village(seed=1, width_m=780, depth_m=420, ponds=4))
+    write("ponds", (10.25, 105.6), village(seed=2, width_m=340, depth_m=230, ponds=6))
+    write("mixed-fleet", (-0.68, 37.36), village(seed=3, width_m=640, depth_m=480, ponds=2))

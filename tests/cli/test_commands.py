@@ -1,0 +1,132 @@
+import json
+import os
+import socket
+import subprocess
+import sys
+
+import pytest
+
+from groundstation.waypoints import read_mission, write_mission
+from tests.support.command import BASE, ask, run, simulating
+from tests.support.ground import ROOT, box, write_geojson, zigzag
+from tests.support.pilot import free_port
+
+PROBLEM = {
+    "bounds": {"energy_per_time": [1, 2], "life_per_time": [1, 2]},
+    "drones": [
+        {"weights": [0.2, 0.2, 0.6], "costs": {"time": [1, 3], "energy": [2, 4], "life": [1, 5]}},
+        {"weights": [0.3, 0.2, 0.5], "costs": {"time": [2, 1], "energy": [3, 2], "life": [4, 1]}},
+    ],
+}
+
+
+@pytest.fixture
+def plots(tmp_path):
+    return write_geojson(tmp_path / "plots.geojson", [box("a", 50, 50, 100, 50), box("[/b]", 50, 150, 50, 50)])
+
+
+def test_help_loads_no_qt_and_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "groundstation", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "upload" in result.stdout
+    assert not [name for name in ("PySide6", "pyqtgraph", "numpy", "pymavlink") if name in result.stderr]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
+def test_with_no_display_the_demo_says_so_and_the_window_names_the_way_out():
+    bare = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")}
+    result = run("demo", "--drones", 2, env=bare)
+    assert "There is no display. The demo runs headless." in result.stderr
+    assert result.stdout.count("verified") == 2
+    assert "--help" in run(env=bare, code=1).stderr
+
+
+def test_the_demo_window_closes_by_itself():
+    assert "closes by itself" in run("demo", "--seconds", 1).stderr
+
+
+def test_plots_are_listed_with_their_areas(plots):
+    found = ask("plots", plots)
+    assert {plot["id"]: plot["area_ha"] for plot in found["plots"]} == pytest.approx({"a": 0.5, "[/b]": 0.25})
+    assert (found["area_ha"], len(found["bbox"]), found["warnings"]) == (pytest.approx(0.75), 4, [])
+    assert "[/b]" in run("plots", plots).stdout
+
+
+def test_allocate_answers_the_papers_problem(tmp_path):
+    (tmp_path / "p.json").write_text(json.dumps(PROBLEM))
+    first = ask("allocate", tmp_path / "p.json")["drones"][0]
+    assert (first["plots"], first["dimension"]) == ([0], "life")
+    figures = [first[key] for key in ("cost", "mms_lower", "mms_upper", "ratio", "bound")]
+    assert [*first["beta"], *figures] == pytest.approx([0.111, 0.125, 0.5, 1.2, 4.4, 4.4, 0.273, 2.25], abs=1e-3)
+    assert "life" in run("allocate", tmp_path / "p.json").stdout
+
+
+def test_planning_with_no_link_repeats_to_the_byte(tmp_path, plots):
+    flags = ("--drones", 2, "--base", BASE, "--swath", 4, "--rate", 10)
+    first, second = (ask("plan", plots, "--out", tmp_path / name, *flags) for name in "ab")
+    assert first == second
+    sorties = [sortie for drone in first["drones"] for sortie in drone["sorties"]]
+    assert sum(sortie["litres"] for sortie in sorties) == pytest.approx(7.5, rel=0.05)
+    assert all((tmp_path / "a" / s["file"]).read_bytes() == (tmp_path / "b" / s["file"]).read_bytes() for s in sorties)
+
+
+def test_an_example_plans_with_its_own_fleet_and_settings(tmp_path):
+    assert "8 of 8 plots" in run("plan", ROOT / "missions/ponds/job.toml", "--out", tmp_path / "job").stdout
+
+
+def test_minutes_that_the_operator_sets_change_what_a_drone_ranks_by():
+    assert ask("aircraft", "--system-id", 2, "--minutes", 2400)["aircraft"][0]["life_used"] == pytest.approx(0.9)
+    with simulating("--drones", 2, "--speedup", 5) as link:
+        assert [drone["dimension"] for drone in ask("fleet", *link)["drones"]] == ["time", "life"]
+
+
+def test_a_file_goes_up_and_comes_down_and_a_broken_upload_is_remembered(tmp_path):
+    write_mission(zigzag(12), tmp_path / "up.plan")
+    with simulating("--drones", 2, "--speedup", 5, "--fault", "2:corrupt-item") as link:
+        result = ask("upload", tmp_path / "up.plan", *link, "--system-id", 1)
+        assert (result["verified"], result["items"]) == (True, 12)
+        run("download", tmp_path / "down.waypoints", *link, "--system-id", 1)
+        assert read_mission(tmp_path / "down.waypoints").items == zigzag(12).items
+        assert ask("upload", tmp_path / "up.plan", *link, "--system-id", 2, code=1)["verified"] is False
+        assert [len(drone["problems"]) for drone in ask("fleet", *link)["drones"]] == [0, 1]
+        assert "only 1, 2" in run("upload", tmp_path / "up.plan", *link, "--system-id", 7, code=1).stderr
+
+
+def test_with_no_gps_fix_nothing_is_planned(tmp_path, plots):
+    with simulating("--drones", 1, "--speedup", 5, "--fault", "no-gps") as link:
+        assert "no GPS fix" in run("plan", plots, "--out", tmp_path / "job", *link, code=1).stderr
+    assert not (tmp_path / "job").exists()
+
+
+def test_no_drone_and_a_port_in_use_are_failures_with_one_message():
+    url = f"udpin:127.0.0.1:{(port := free_port())}"
+    assert "No drone was heard" in ask("fleet", "--connect", url, "--wait", 0.1, code=1)["error"]
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as taken:
+        taken.bind(("127.0.0.1", port))
+        (line,) = run("fleet", "--connect", url, code=1).stderr.splitlines()
+    assert "in use" in line
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        ("plots none.geojson", "does not exist"),
+        ("allocate plots.geojson", 'has no "drones"'),
+        ("fleet --connect 14550", "not a link"),
+        ("plan plots.geojson --out job --drones 2", "--base"),
+        (f"plan plots.geojson --out job --drones 2 --base {BASE} --swath 0", "The swath is 0"),
+        (f"plan plots.geojson --out job --drones 2 --base {BASE} --algorithm best", "Choose from irr"),
+        ("plan plots.geojson --out job --drones 2 --base 102.9,13.1", "latitude, then"),
+        (f"plan plots.geojson --out plots.geojson --drones 2 --base {BASE}", "a file is in its way"),
+        ("upload . ", "holds no job"),
+        ("upload plots.geojson --system-id 1", "no mission items"),
+        ("download plots.geojson --system-id 1", "already exists"),
+        (f"simulate --drones 2 --home {BASE} --charge full", "100,60,25"),
+        (f"simulate --drones 2 --home {BASE} --ardupilot nowhere", "not a program"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_line_and_changes_nothing(tmp_path, plots, arguments, complaint):
+    before = plots.read_bytes()
+    (line,) = run(*arguments.split(), code=2, cwd=tmp_path).stderr.splitlines()
+    assert complaint in line
+    assert (list(tmp_path.iterdir()), plots.read_bytes()) == ([plots], before)

@@ -1,0 +1,77 @@
+"""The whole path, from the command line, checked by a MAVLink client that shares no code with ours."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.command import ask, run, simulating
+from tests.support.ground import ROOT, box, write_geojson
+
+FIVE = ("--drones", 5, "--charge", "100,90,75,50,25")
+
+
+def rows_of(path):
+    return [[float(field) for field in line.split("\t")] for line in path.read_text().splitlines()[1:]]
+
+
+def by_mavsdk(link, drones):
+    script = [sys.executable, str(ROOT / "tests/support/mavsdk_download.py"), link[1].rpartition(":")[2], str(drones)]
+    result = subprocess.run(script, capture_output=True, text=True, timeout=120, check=True)
+    return next(json.loads(line) for line in result.stdout.splitlines() if line.startswith("{"))
+
+
+def do_the_job(plots, link, job):
+    drones = ask("fleet", *link)["drones"]
+    assert [drone["charge"] for drone in drones] == pytest.approx([1, 0.9, 0.75, 0.5, 0.25], abs=0.011)
+    assert [drone["dimension"] for drone in drones] == ["time"] * 4 + ["energy"]
+    assert [drone["problems"] for drone in drones] == [[]] * 5
+
+    plan = ask("plan", plots, "--out", job, *link)
+    planned = [plot for drone in plan["drones"] for plot in drone["plots"]]
+    assert sorted(planned) == sorted(plot["id"] for plot in ask("plots", plots)["plots"])
+    assert [drone["sorties"][0]["swap_first"] for drone in plan["drones"]] == [False] * 4 + [True]
+    for drone, planned in zip(drones[:4], plan["drones"], strict=False):
+        assert planned["sorties"][0]["energy_wh"] <= drone["energy_wh"] - 0.2 * 532 + 1e-6
+
+    uploads = ask("upload", job, *link)["drones"]
+    assert [upload["verified"] for upload in uploads] == [True] * 5
+    assert list((job / "logs").glob("*.tlog"))
+
+    on_board = by_mavsdk(link, 5)
+    for drone, upload in zip(plan["drones"], uploads, strict=True):
+        rows, items = rows_of(job / drone["sorties"][0]["file"]), on_board[str(drone["system_id"])]
+        assert len(rows) == len(items) == upload["items"]
+        for row, (command, x, y, z) in list(zip(rows, items, strict=True))[1:]:
+            assert (command, x, y) == (row[3], round(row[8] * 1e7), round(row[9] * 1e7))
+            assert z == pytest.approx(row[10])
+
+
+def test_five_drones_get_their_first_sorties_and_mavsdk_finds_them(tmp_path):
+    plots = write_geojson(tmp_path / "plots.geojson", [box(f"p{k}", 90 * k, 40, 80, 60 + 4 * k) for k in range(12)])
+    with simulating(*FIVE, "--speedup", 5) as link:
+        do_the_job(plots, link, tmp_path / "job")
+
+
+def test_a_real_village_on_the_built_in_drones(tmp_path, samples):
+    with simulating(*FIVE, "--speedup", 5) as link:
+        do_the_job(samples / "plots/cambodia.gpkg", link, tmp_path / "job")
+
+
+def test_a_real_village_on_five_arducopters(tmp_path, samples, arducopter):
+    with simulating(*FIVE, "--speedup", 5, "--ardupilot", arducopter) as link:
+        run("fleet", *link, "--wait", 8)  # They boot, and find their satellites.
+        do_the_job(samples / "plots/cambodia.gpkg", link, tmp_path / "job")
+
+
+def test_the_demo_runs_headless_and_keeps_its_job(tmp_path):
+    done = ask("demo", "--headless", "--out", tmp_path / "job", cwd=tmp_path)
+    assert [upload["verified"] for upload in done["uploads"]] == [True] * 5
+    assert (tmp_path / "job" / done["plan"]["drones"][4]["sorties"][0]["file"]).is_file()
+
+
+def test_the_demo_puts_its_pads_beside_any_plots(tmp_path):
+    plots = write_geojson(tmp_path / "plots.geojson", [box(f"p{k}", 70 * k, 0, 60, 60) for k in range(3)])
+    done = ask("demo", "--headless", "--plots", plots, "--drones", 2)
+    assert (done["plan"]["unserved"], done["plan"]["warnings"], len(done["uploads"])) == ([], [], 2)
