@@ -1,0 +1,52 @@
+"""Install if need be, and run every check. With arguments, run only pytest, with those."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import sys
+
+from environment import PROGRAMS, PYTHON, ROOT, install
+
+# What Qt needs to draw off screen. Its wheels for Windows and macOS need nothing.
+DEBIAN = "libegl1 libgl1 libglib2.0-0 libfontconfig1 libdbus-1-3 libxkbcommon0 fonts-dejavu-core"
+FEDORA = "libglvnd-egl libglvnd-glx glib2 fontconfig dbus-libs libxkbcommon dejavu-sans-fonts"
+
+
+def qt_failure() -> str | None:
+    probe = "from PySide6 import QtTest, QtWidgets; QtWidgets.QApplication(['', '-platform', 'offscreen'])"
+    result = subprocess.run([PYTHON, "-c", probe], capture_output=True, text=True, check=False)
+    return (result.stderr.strip().splitlines() or ["it crashed"])[-1] if result.returncode else None
+
+
+def provide_qt_libraries() -> None:
+    if qt_failure() is None:
+        return
+    if sys.platform == "linux" and os.geteuid() == 0 and shutil.which("apt-get"):
+        print(f"Installing what Qt needs: {DEBIAN}", flush=True)
+        quiet = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
+        subprocess.call(["apt-get", "update", "-qq"], env=quiet)
+        subprocess.call(["apt-get", "install", "-y", "-qq", "--no-install-recommends", *DEBIAN.split()], env=quiet)
+    if failure := qt_failure():
+        sys.exit(
+            f"Qt cannot start: {failure}\n"
+            f"On Debian or Ubuntu: sudo apt-get install {DEBIAN}\nOn Fedora: sudo dnf install {FEDORA}"
+        )
+
+
+def main() -> None:
+    install("[dev]")
+    provide_qt_libraries()
+    checks = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"], ["pytest", "-q"]]
+    failed = []
+    for program, *arguments in [["pytest", *sys.argv[1:]]] if sys.argv[1:] else checks:
+        print(f"\n$ {program} {' '.join(arguments)}", flush=True)
+        if subprocess.call([PROGRAMS / program, *arguments], cwd=ROOT, env=os.environ | {"PYTHONUTF8": "1"}):
+            failed.append(" ".join([program, *arguments]))
+    if failed:
+        sys.exit(f"Failed: {', '.join(failed)}")
+
+
+if __name__ == "__main__":
+    main()
