@@ -100,8 +100,11 @@ def check_version(found: object, known: int, name: object) -> None:
 
 def read_toml(path: Path, kind: type[T], version: int) -> T:
     """Read a versioned TOML file into the struct `kind`. A file that states no version is version 1."""
+    text, certain = decode(read_bytes(path))
+    if not certain:
+        raise BadInputError(f"{path} is in a legacy code page, which cannot be told from another. Save it as UTF-8.")
     try:
-        table = tomllib.loads(read_text(path))
+        table = tomllib.loads(text)
         check_version(table.pop("version", 1), version, path)
         return msgspec.convert(table, kind)
     except (tomllib.TOMLDecodeError, RecursionError) as error:

@@ -38,6 +38,12 @@ def test_a_wrong_profile_names_the_key(tmp_path, old, new, complaint):
         load_profile(tmp_path / "mine.toml")
 
 
+def test_a_profile_in_a_legacy_code_page_is_not_guessed_at(tmp_path):
+    (tmp_path / "mine.toml").write_bytes(TEXT.replace('"mg-1p"', '"Агро"').encode("cp1251"))
+    with pytest.raises(BadInputError, match="Save it as UTF-8"):
+        load_profile(tmp_path / "mine.toml")
+
+
 def test_an_unknown_name_lists_the_built_in_profiles():
     with pytest.raises(BadInputError, match="one of: mg-1p"):
         load_profile("t40")
