@@ -5,8 +5,18 @@ Applied Sciences 10(8), 2798, 2020. This package needs NumPy alone.
 """
 
 from groundstation.allocation.algorithms import ALGORITHMS, allocate
-from groundstation.allocation.fairness import Share, assess
+from groundstation.allocation.fairness import Share, assess, worst_ratio
 from groundstation.allocation.mms import mms_bounds
 from groundstation.allocation.problem import DIMENSIONS, Allocation, Problem
 
-__all__ = ["ALGORITHMS", "DIMENSIONS", "Allocation", "Problem", "Share", "allocate", "assess", "mms_bounds"]
+__all__ = [
+    "ALGORITHMS",
+    "DIMENSIONS",
+    "Allocation",
+    "Problem",
+    "Share",
+    "allocate",
+    "assess",
+    "mms_bounds",
+    "worst_ratio",
+]

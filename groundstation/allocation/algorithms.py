@@ -4,11 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from groundstation.allocation.baselines import random_serial_dictatorship, sequential_picking
 from groundstation.allocation.irr import improved_round_robin
 from groundstation.allocation.problem import Allocation, Problem
+from groundstation.allocation.refined import refined
 from groundstation.errors import BadInputError
 
-_BY_NAME: dict[str, Callable[[Problem, int], Allocation]] = {"irr": lambda problem, seed: improved_round_robin(problem)}
+_BY_NAME: dict[str, Callable[[Problem, int], Allocation]] = {
+    "irr": lambda problem, seed: improved_round_robin(problem),
+    "refined": lambda problem, seed: refined(problem),
+    "rsd": random_serial_dictatorship,
+    "sequpick": lambda problem, seed: sequential_picking(problem),
+}
 ALGORITHMS = tuple(_BY_NAME)
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from groundstation.allocation.irr import betas, improved_round_robin, ranking_dimension
-from groundstation.allocation.mms import mms_bounds
 from groundstation.allocation.problem import DIMENSIONS, ENERGY, LIFE, TIME, Allocation, Problem
 from groundstation.errors import BadInputError
 
@@ -28,7 +28,7 @@ class Share:
     ratio: float | None
     """`cost / mms_lower`, so it never flatters. At 1 or less the drone is within its minmax share."""
     bound: float | None
-    """Theorem 1's bound on cost ÷ MMS, or None where its conditions do not hold."""
+    """Theorem 1's bound on cost ÷ MMS. It is given only where it is true of this bundle."""
     no_theorem: str | None
     """Why Theorem 1 does not cover this drone, or None where it does."""
 
@@ -41,19 +41,24 @@ def assess(problem: Problem, allocation: Allocation) -> tuple[Share, ...]:
     shares = []
     for drone, bundle in enumerate(allocation.bundles):
         cost = lower = upper = ratio = None
-        if problem.total_costs is not None:
-            costs = problem.total_costs[drone]
-            cost = float(costs[list(bundle)].sum())
-            lower, upper = mms_bounds(costs[problem.servable[drone]], problem.drones)
+        if problem.total_costs is not None and problem.mms is not None:
+            cost = float(problem.total_costs[drone, list(bundle)].sum())
+            lower, upper = problem.mms[drone].tolist()
             ratio = cost / lower if lower else 0.0
-        no_theorem = unmet_condition(problem, drone)
-        if no_theorem is None and not _no_worse(problem, drone, bundle, by_irr[drone]):
-            no_theorem = "it speaks of IRR's bundles, and this one may cost more"
         bt, be, bl = beta[drone].tolist()
-        bound = None if no_theorem else theorem_bound(problem.drones, problem.plots, max(bt, be, bl))
+        bound = theorem_bound(problem.drones, problem.plots, max(bt, be, bl))
+        no_theorem = unmet_condition(problem, drone)
+        if not (no_theorem or set(bundle) <= set(by_irr[drone]) or (ratio is not None and ratio <= bound)):
+            no_theorem = "the bundle is not IRR's, and is not shown to be within the bound"
         dimension = DIMENSIONS[int(ranking_dimension(beta[drone]))]
-        shares.append(Share(tuple(bundle), dimension, (bt, be, bl), cost, lower, upper, ratio, bound, no_theorem))
+        figures = (cost, lower, upper, ratio, None if no_theorem else bound)
+        shares.append(Share(tuple(bundle), dimension, (bt, be, bl), *figures, no_theorem))
     return tuple(shares)
+
+
+def worst_ratio(shares: Iterable[Share]) -> float | None:
+    """The largest ratio of any drone, or None with rankings alone."""
+    return max((share.ratio for share in shares if share.ratio is not None), default=None)
 
 
 def theorem_bound(drones: int, plots: int, beta: float) -> float:
@@ -78,13 +83,6 @@ def unmet_condition(problem: Problem, drone: int) -> str | None:
                 f"{least:g} to {most:g} times the time of {time[plot]:g}"
             )
     return None
-
-
-def _no_worse(problem: Problem, drone: int, bundle: tuple[int, ...], by_irr: tuple[int, ...]) -> bool:
-    if problem.total_costs is None:
-        return set(bundle) <= set(by_irr)
-    costs = problem.total_costs[drone]
-    return bool(costs[list(bundle)].sum() <= costs[list(by_irr)].sum() * (1 + _ROUNDING))
 
 
 def _check(problem: Problem, allocation: Allocation) -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from operator import getitem
 
 import numpy as np
 
@@ -33,15 +35,15 @@ def dimension_for(weights: Sequence[float], energy_per_time: Sequence[float], li
 
 def improved_round_robin(problem: Problem) -> Allocation:
     dimensions = ranking_dimension(betas(problem.weights, problem.energy_per_time, problem.life_per_time))
-    rankings = [problem.ranking(drone, dimension) for drone, dimension in enumerate(dimensions.tolist())]
+    rankings = (problem.ranking(drone, dimension) for drone, dimension in enumerate(dimensions.tolist()))
     return round_robin(rankings, range(problem.drones), problem.plots)
 
 
-def round_robin(rankings: Sequence[Indices], order: Sequence[int], plots: int) -> Allocation:
+def round_robin(rankings: Iterable[Indices], order: Sequence[int], plots: int) -> Allocation:
     """Lines 13 to 21: the drones take turns, and each takes its best remaining plot."""
-    remaining = bytearray(b"\1") * plots
+    remaining = bytearray([True]) * plots
     choices = [best_remaining(ranking, remaining) for ranking in rankings]
-    bundles: list[list[int]] = [[] for _ in rankings]
+    bundles: list[list[int]] = [[] for _ in choices]
     while order:
         still_choosing = []
         for drone in order:  # Line 17 prints `i > n`; the turn wraps after drone n.
@@ -56,4 +58,4 @@ def round_robin(rankings: Sequence[Indices], order: Sequence[int], plots: int) -
 
 def best_remaining(ranking: Indices, remaining: bytearray) -> Iterator[int]:
     """One lazy walk down a ranking that steps over the plots taken meanwhile, so nothing is scanned twice."""
-    return filter(remaining.__getitem__, ranking.data)
+    return filter(partial(getitem, remaining), ranking.astype(np.int32).data)

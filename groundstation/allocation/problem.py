@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from groundstation.allocation.mms import mms_bounds
 from groundstation.errors import BadInputError
 
 Floats = NDArray[np.float64]
@@ -93,6 +94,15 @@ class Problem:
         """Equation 5: each plot's weighted cost to each drone, (n, m). None with rankings alone."""
         return None if self.costs is None else np.einsum("id,idj->ij", self.weights, self.costs)
 
+    @cached_property
+    def mms(self) -> Floats | None:
+        """Bounds on each drone's minmax share of the plots that it can serve, (n, 2). None with rankings alone."""
+        if self.total_costs is None:
+            return None
+        return np.array(
+            [mms_bounds(row[own], self.drones) for row, own in zip(self.total_costs, self.servable, strict=True)]
+        )
+
     def ranking(self, drone: int, dimension: int) -> Indices:
         """The plots that the drone can serve, best first. Ties go to the lower index."""
         if self.costs is not None:
@@ -112,6 +122,17 @@ class Allocation:
     @classmethod
     def of(cls, bundles: Sequence[Sequence[int]]) -> Allocation:
         return cls(tuple(tuple(bundle) for bundle in bundles))
+
+    @classmethod
+    def from_owners(cls, owners: Indices, drones: int) -> Allocation:
+        return cls.of([np.flatnonzero(owners == drone).tolist() for drone in range(drones)])
+
+    def owners(self, plots: int) -> Indices:
+        """Each plot's drone, or -1."""
+        owners = np.full(plots, -1, np.intp)
+        for drone, bundle in enumerate(self.bundles):
+            owners[list(bundle)] = drone
+        return owners
 
 
 def _stable_order(values: Floats) -> Indices:
