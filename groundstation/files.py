@@ -118,6 +118,12 @@ def refuse_existing(path: Path) -> None:
         raise BadInputError(f"{path} already exists, and is left as it is. Choose another name.")
 
 
+def check_folder(folder: Path) -> None:
+    """It is a folder, or can become one."""
+    if not next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists()).is_dir():
+        raise BadInputError(f"{folder} cannot be a folder: a file is in its way. Choose another.")
+
+
 def write_new(path: Path, text: str) -> None:
     """Write a file that does not exist yet, whole or not at all."""
     refuse_existing(path)

@@ -7,7 +7,7 @@ import sys
 
 from environment import VENV, hand_over, install
 
-NAMES = ("planning", "flight")
+NAMES = ("allocation", "planning", "flight")
 
 
 def main() -> None:

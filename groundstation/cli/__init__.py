@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from groundstation import __version__
-from groundstation.cli import aircraft, allocate, demo, fleet, plan, plots, simulate, transfer
+from groundstation.cli import aircraft, allocate, demo, fleet, plan, plots, simulate, study, transfer
 from groundstation.cli.options import Json
 from groundstation.cli.output import report_failure
 from groundstation.errors import StationError
@@ -26,6 +26,7 @@ for command in (
     plan.plan,
     transfer.upload,
     transfer.download,
+    study.study,
 ):
     app.command()(command)
 

@@ -66,18 +66,20 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 
 @contextlib.contextmanager
-def progress_bars() -> Iterator[Callable[[int, float], None]]:
-    """One bar a drone, on a terminal."""
+def progress_bars(title: str = "Drone {}", every: float | None = None) -> Iterator[Callable[[int, float], None]]:
+    """One bar for each number, on a terminal. Elsewhere, a line for `every` share that is done, if that is given."""
     from rich.console import Console
     from rich.progress import Progress, TaskID
 
     bars: dict[int, TaskID] = {}
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as progress:
 
-        def update(system_id: int, done: float) -> None:
-            if system_id not in bars:
-                bars[system_id] = progress.add_task(f"Drone {system_id}", total=1)
-            progress.update(bars[system_id], completed=done)
+        def update(number: int, done: float) -> None:
+            if number not in bars:
+                bars[number] = progress.add_task(title.format(number), total=1)
+            if progress.disable and every and int(done / every) > int(progress.tasks[bars[number]].completed / every):
+                tell(f"{title.format(number)}: {done:.0%}")
+            progress.update(bars[number], completed=done)
 
         yield update
 
