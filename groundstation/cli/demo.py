@@ -12,7 +12,7 @@ import typer
 from groundstation.cli import output
 from groundstation.cli.display import why_no_window
 from groundstation.cli.fleet import fleet_json, show_fleet
-from groundstation.cli.options import Json
+from groundstation.cli.options import Algorithm, Json
 from groundstation.cli.plan import job_json, show_job
 from groundstation.cli.transfer import require_verified, show_uploads
 
@@ -28,6 +28,7 @@ def demo(
     seconds: Annotated[
         float, typer.Option(metavar="S", min=0, max=86400, help="Close the window after so long.")
     ] = 1800,
+    algorithm: Algorithm = "irr",
     json: Json = False,
 ) -> None:
     """Run the whole job on simulated drones."""
@@ -37,7 +38,7 @@ def demo(
     if not headless and (reason := why_no_window()):
         output.tell(f"{reason} The demo runs headless.")
         headless = True
-    with start_demo(plots, drones, out) as running:
+    with start_demo(plots, drones, out, algorithm) as running:
         if headless:
             _run_headless(running)
         else:
@@ -62,8 +63,9 @@ def _run_headless(running: Demo) -> None:
     )
     drones = running.listen()
     show_fleet(drones)
-    output.say("\nSharing out the plots with Improved Round-Robin.\n")
-    job = create_job(run_in_worker(partial(make_plan, plots.plots, drones, running.recipe.settings)), running.folder)
+    output.say(f"\nSharing out the plots with {running.algorithm}.\n")
+    planning = partial(make_plan, plots.plots, drones, running.recipe.settings, algorithm=running.algorithm)
+    job = create_job(run_in_worker(planning), running.folder)
     show_job(job, plots.warnings)
     output.say("\nUploading each drone's first sortie, and reading it back.\n")
     with output.progress_bars() as progress:

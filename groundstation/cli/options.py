@@ -33,8 +33,8 @@ Connect = Annotated[
 ]
 Wait = Annotated[float, typer.Option(metavar="SECONDS", help="How long to listen for drones first.")]
 Crs = Annotated[str | None, typer.Option("--crs", metavar="CRS", help="The file's CRS, such as EPSG:32648.")]
-Algorithm = Annotated[str, typer.Option(metavar="NAME", help="irr.")]
-Seed = Annotated[int, typer.Option(metavar="N", help="For an algorithm that draws lots.")]
+Algorithm = Annotated[str, typer.Option(metavar="NAME", help="irr, refined, rsd or sequpick.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="For rsd, which draws lots.")]
 
 
 def numbers(text: str, flag: str, example: str, count: int | None = None) -> list[float]:

@@ -67,7 +67,7 @@ def plan(
 
 
 def show_job(job: Job, file_warnings: tuple[str, ...]) -> None:
-    from groundstation.jobs.wording import duration, shown, summary
+    from groundstation.jobs.wording import duration, gain, shown, summary
 
     output.warn([*job.plan.warnings, *file_warnings])
     output.warn([f"Plot {each.plot} is not served. {each.reason}" for each in job.plan.unserved])
@@ -88,6 +88,8 @@ def show_job(job: Job, file_warnings: tuple[str, ...]) -> None:
         ),
     )
     output.say(summary(job.plan))
+    if better := gain(job.plan):
+        output.say(f"{better} Take that with --algorithm refined.")
 
 
 def job_json(job: Job, file_warnings: tuple[str, ...]) -> dict[str, object]:
@@ -126,6 +128,8 @@ def job_json(job: Job, file_warnings: tuple[str, ...]) -> dict[str, object]:
     return {
         "algorithm": job.plan.algorithm,
         "finish_s": job.plan.finish_s,
+        "worst_ratio": job.plan.worst_ratio,
+        "refined": {"finish_s": job.plan.refined.finish_s, "worst_ratio": job.plan.refined.worst_ratio},
         "drones": drones,
         "unserved": [{"plot": each.plot, "reason": each.reason} for each in job.plan.unserved],
         "warnings": [*job.plan.warnings, *file_warnings],

@@ -87,8 +87,12 @@ class Desk:
     def connect(self, url: str) -> None:
         self._start(f"Opening {url}…", lambda: f"Listening on {self.station.connect(url)}.")
 
-    def allocate(self, settings: SpraySettings) -> None:
-        self._start("Sharing out the plots…", lambda: self._allocate(settings))
+    def allocate(self, settings: SpraySettings, algorithm: str = "irr") -> None:
+        self._start("Sharing out the plots…", lambda: self._allocate(settings, algorithm))
+
+    def refine(self) -> None:
+        if self.plan:
+            self.allocate(self.plan.settings, "refined")
 
     def upload(self) -> None:
         self._start("Uploading, and reading back…", self._upload)
@@ -97,7 +101,7 @@ class Desk:
         def whole_job() -> str:
             demo.listen()
             self.notice = Notice("Sharing out the plots…")
-            self._allocate(demo.recipe.settings)
+            self._allocate(demo.recipe.settings, demo.algorithm)
             return f"Demo, on simulated drones. {self._upload()}"
 
         self.recipe = demo.recipe
@@ -144,10 +148,10 @@ class Desk:
         self.recipe = recipe
         return f"{path.name}: {wording.counted(len(recipe.plots.plots), 'plot')}, {recipe.plots.area_ha:.1f} ha."
 
-    def _allocate(self, settings: SpraySettings) -> str:
+    def _allocate(self, settings: SpraySettings, algorithm: str) -> str:
         assert self.recipe is not None
         self.can_cancel = True
-        planning = partial(make_plan, self.recipe.plots.plots, self.station.listen(0), settings)
+        planning = partial(make_plan, self.recipe.plots.plots, self.station.listen(0), settings, algorithm=algorithm)
         self._take(plan := run_in_worker(planning, self._cancel), None)
         self.can_cancel = False
         return wording.summary(plan)

@@ -22,7 +22,14 @@ class FleetTable(QTableWidget):
         super().__init__()
         self.titles = [
             *(self.tr("Drone"), self.tr("Link"), self.tr("Mode"), self.tr("Charge"), self.tr("Wh")),
-            *(self.tr("Position"), self.tr("Weights"), self.tr("Ranks by"), self.tr("Work"), self.tr("Upload")),
+            *(
+                self.tr("Position"),
+                self.tr("Weights"),
+                self.tr("Ranks by"),
+                self.tr("Cost / MMS"),
+                self.tr("Work"),
+                self.tr("Upload"),
+            ),
         ]
         self.setColumnCount(len(self.titles))
         self.setHorizontalHeaderLabels(self.titles)
@@ -82,6 +89,7 @@ class FleetTable(QTableWidget):
             wording.position(drone),
             wording.weights(drone),
             shown(wording.dimension(drone)),
+            shown(plan.share.ratio, "{:.3f}") if plan else "",
             work,
         ]
 

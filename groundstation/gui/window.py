@@ -28,6 +28,7 @@ from groundstation.gui import colours
 from groundstation.gui.desk import Desk
 from groundstation.gui.fleet_table import FleetTable
 from groundstation.gui.map_view import MapView
+from groundstation.jobs import wording
 from groundstation.jobs.folder import DATABASE
 from groundstation.jobs.recipe import Recipe
 from groundstation.link.address import DEFAULT_LINK
@@ -63,6 +64,8 @@ class Window(QMainWindow):
         self.connect_button = _button(self.tr("&Connect"), self._connect)
         self.allocate_button = _button(self.tr("&Allocate"), self._allocate)
         self.upload_button = _button(self.tr("&Upload"), desk.upload)
+        self.gain = QLabel(wordWrap=True)
+        self.refine_button = _button(self.tr("Take &refined"), desk.refine)
         self.cancel_button = _button(self.tr("Cancel"), desk.cancel)
         self._lay_out()
         self._shown: tuple[Recipe | None, Plan | None] = (None, None)
@@ -107,6 +110,10 @@ class Window(QMainWindow):
         page.addLayout(steps)
         page.addLayout(status)
         page.addWidget(middle, 1)
+        offer = QHBoxLayout()
+        offer.addWidget(self.gain, 1)
+        offer.addWidget(self.refine_button)
+        page.addLayout(offer)
         page.addWidget(self.fleet)
 
     def refresh(self) -> None:
@@ -125,7 +132,10 @@ class Window(QMainWindow):
             self.notice.setStyleSheet(style)
         self.working.setVisible(busy)
         self.cancel_button.setVisible(desk.can_cancel)
-        for widget in (self.open_button, self.connect_button, self.swath, self.rate):
+        self.gain.setText((plan and wording.gain(plan)) or "")
+        for offered in (self.gain, self.refine_button):
+            offered.setVisible(bool(self.gain.text()))
+        for widget in (self.open_button, self.connect_button, self.refine_button, self.swath, self.rate):
             widget.setEnabled(not busy)
         for button, why_not in (
             (self.allocate_button, desk.why_not_allocate),

@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.allocation.algorithms import check_algorithm
 from groundstation.fields.frame import PAD_SPACING_M, LocalFrame
 from groundstation.fields.plot import PlotSet
 from groundstation.files import bundled
@@ -29,6 +30,7 @@ class Demo:
     station: Station
     recipe: Recipe
     drones: int
+    algorithm: str
     folder: Path
     """Where the job is to go."""
 
@@ -37,8 +39,11 @@ class Demo:
 
 
 @contextlib.contextmanager
-def demo(plots: Path | None = None, drones: int | None = None, out: Path | None = None) -> Iterator[Demo]:
+def demo(
+    plots: Path | None = None, drones: int | None = None, out: Path | None = None, algorithm: str = "irr"
+) -> Iterator[Demo]:
     """It uses a free loopback port and a hangar of its own, so it touches no real drone and no real record."""
+    check_algorithm(algorithm)
     village = read_recipe(bundled("missions/village/job.toml"))
     recipe = read_recipe(plots) if plots else village
     fleet = recipe.drones or village.drones
@@ -55,7 +60,7 @@ def demo(plots: Path | None = None, drones: int | None = None, out: Path | None 
     with tempfile.TemporaryDirectory(prefix="groundstation-demo-") as scratch, Station(Path(scratch)) as station:
         address = parse_host_port(station.connect("udpin:127.0.0.1:0").removeprefix("udpin:"))
         with simulated_drones(Scenario(count, home, address, charges)):
-            yield Demo(station, recipe, count, out or Path(scratch) / "job")
+            yield Demo(station, recipe, count, algorithm, out or Path(scratch) / "job")
 
 
 def _clear_base(plots: PlotSet, drones: int) -> tuple[float, float]:

@@ -15,8 +15,8 @@ from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.allocation import Share
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.plot import Plot
-from groundstation.files import database
-from groundstation.planning.plan import DronePlan, Plan, Sortie, Unserved
+from groundstation.files import check_folder, database
+from groundstation.planning.plan import DronePlan, Outcome, Plan, Sortie, Unserved
 from groundstation.planning.settings import SpraySettings
 from groundstation.waypoints import wpl
 from groundstation.waypoints.compare import first_difference
@@ -25,7 +25,7 @@ from groundstation.waypoints.formats import read_mission, write_mission
 VERSION = 1
 DATABASE = "job.sqlite"
 _SCHEMA = """
-CREATE TABLE job (settings TEXT NOT NULL, algorithm TEXT NOT NULL, warnings TEXT NOT NULL);
+CREATE TABLE job (settings TEXT NOT NULL, algorithm TEXT NOT NULL, warnings TEXT NOT NULL, refined TEXT NOT NULL);
 CREATE TABLE plots (
     number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, outline_wkb BLOB NOT NULL, unserved_reason TEXT
 );
@@ -66,8 +66,7 @@ def check_free(folder: Path) -> None:
         raise BadInputError(f"{folder} already holds a job, and is left as it is. Choose another folder.")
     if (folder / "missions").exists():
         raise BadInputError(f"{folder} already holds missions, and is left as it is. Choose another folder.")
-    if not next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists()).is_dir():
-        raise BadInputError(f"{folder} cannot be a folder: a file is in its way. Choose another.")
+    check_folder(folder)
 
 
 def create_job(plan: Plan, folder: Path | str) -> Job:
@@ -111,7 +110,8 @@ def _json(value: object) -> str:
 
 def _store(plan: Plan, db: sqlite3.Connection) -> None:
     reasons = {each.plot: each.reason for each in plan.unserved}
-    db.execute("INSERT INTO job VALUES (?, ?, ?)", (_json(plan.settings), plan.algorithm, _json(plan.warnings)))
+    whole = (_json(plan.settings), plan.algorithm, _json(plan.warnings), _json(plan.refined))
+    db.execute("INSERT INTO job VALUES (?, ?, ?, ?)", whole)
     db.executemany(
         "INSERT INTO plots VALUES (?, ?, ?, ?)",
         [(number, plot.id, plot.outline.wkb, reasons.get(plot.id)) for number, plot in enumerate(plan.plots, 1)],
@@ -141,7 +141,7 @@ def _load(db: sqlite3.Connection) -> Plan:
             for _, number, mission, plots, start, duration, energy, litres, pump, swap in rows
         )
 
-    settings, algorithm, warnings = db.execute("SELECT * FROM job").fetchone()
+    settings, algorithm, warnings, refined = db.execute("SELECT * FROM job").fetchone()
     plots = db.execute("SELECT id, outline_wkb, unserved_reason FROM plots ORDER BY number").fetchall()
     drones = tuple(
         DronePlan(
@@ -160,4 +160,5 @@ def _load(db: sqlite3.Connection) -> Plan:
         drones,
         tuple(Unserved(plot_id, reason) for plot_id, _, reason in plots if reason is not None),
         texts(warnings),
+        msgspec.json.decode(refined, type=Outcome),
     )

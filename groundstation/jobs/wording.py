@@ -43,3 +43,14 @@ def summary(plan: Plan) -> str:
         f"{counted(len(sorties), 'sortie')} with {sum(sortie.litres for sortie in sorties):,.0f} L. "
         f"The day takes {duration(plan.finish_s)}."
     )
+
+
+def gain(plan: Plan) -> str | None:
+    """What `refined` would change, where that is worth the operator's attention."""
+    sooner_s, fairer = plan.finish_s - plan.refined.finish_s, plan.worst_ratio - plan.refined.worst_ratio
+    if sooner_s < 30 and fairer < 0.005:
+        return None
+    return (
+        f"Refined, the day would take {duration(plan.refined.finish_s)} in place of {duration(plan.finish_s)}, "
+        f"and the worst ratio would be {plan.refined.worst_ratio:.3f} in place of {plan.worst_ratio:.3f}."
+    )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from groundstation.aircraft.snapshot import DroneSnapshot
-from groundstation.allocation import Share
+from groundstation.allocation import Share, worst_ratio
 from groundstation.fields.plot import Plot
 from groundstation.planning.settings import SpraySettings
 from groundstation.waypoints.mission import Mission
@@ -51,6 +51,14 @@ class Unserved:
 
 
 @dataclass(frozen=True)
+class Outcome:
+    """How one way of sharing out the plots turns out."""
+
+    worst_ratio: float
+    finish_s: float
+
+
+@dataclass(frozen=True)
 class Plan:
     """Each plot is in one drone's `plots` or in `unserved`."""
 
@@ -60,6 +68,12 @@ class Plan:
     drones: tuple[DronePlan, ...]
     unserved: tuple[Unserved, ...]
     warnings: tuple[str, ...]
+    refined: Outcome
+    """What the algorithm `refined` gives for the same plots and drones."""
+
+    @property
+    def worst_ratio(self) -> float:
+        return worst_ratio(drone.share for drone in self.drones) or 0.0
 
     @property
     def finish_s(self) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from groundstation.aircraft.snapshot import DroneSnapshot
-from groundstation.allocation import Problem, Share, allocate, assess
+from groundstation.allocation import Problem, Share, allocate, assess, worst_ratio
 from groundstation.allocation.algorithms import check_algorithm
 from groundstation.errors import BadInputError
 from groundstation.fields.frame import LocalFrame
@@ -18,10 +18,10 @@ from groundstation.planning.costs import CostModel, beyond_range
 from groundstation.planning.flyer import Flyer
 from groundstation.planning.ground import prepare
 from groundstation.planning.mission import mission_for
-from groundstation.planning.plan import DronePlan, Plan, Sortie, Unserved
+from groundstation.planning.plan import DronePlan, Outcome, Plan, Sortie, Unserved
 from groundstation.planning.roster import enlist
 from groundstation.planning.settings import SpraySettings
-from groundstation.planning.sorties import Day, pack_day
+from groundstation.planning.sorties import Day, Packer
 from groundstation.planning.work import Work, work_on
 
 
@@ -51,15 +51,16 @@ def make_plan(
         else:
             reasons[ground.plot.id] = ground.why_none or "It is too small to hold a lane."
     works, problem = _problem(works, flyers, reasons)
-    allocation = allocate(problem, algorithm, seed=seed)
-    days = [
-        pack_day([works[k] for k in bundle], flyer) for flyer, bundle in zip(flyers, allocation.bundles, strict=True)
-    ]
-    plans = tuple(_drone_plan(*each, frame) for each in zip(flyers, days, assess(problem, allocation), strict=True))
+    packer = Packer(works, flyers)
+    refined = allocate(problem, "refined")
+    allocation = refined if algorithm == "refined" else allocate(problem, algorithm, seed=seed)
+    shares = assess(problem, allocation)
+    plans = tuple(_drone_plan(*each, frame) for each in zip(flyers, packer.days(allocation), shares, strict=True))
+    outcome = Outcome(worst_ratio(assess(problem, refined)) or 0.0, max(day.finish_s for day in packer.days(refined)))
 
     warnings += cautions.about_drones(plans)
     unserved = tuple(Unserved(plot.id, reasons[plot.id]) for plot in plots if plot.id in reasons)
-    return Plan(tuple(plots), settings, algorithm, plans, unserved, tuple(dict.fromkeys(warnings)))
+    return Plan(tuple(plots), settings, algorithm, plans, unserved, tuple(dict.fromkeys(warnings)), outcome)
 
 
 def _out_of_range(plots: Sequence[Plot], flyers: Sequence[Flyer], frame: LocalFrame) -> dict[str, str]:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from groundstation.allocation import Allocation
 from groundstation.errors import OperationError
 from groundstation.planning.costs import LEAST_LOAD
 from groundstation.planning.flyer import Flyer
@@ -27,6 +28,23 @@ class Day:
     def finish_s(self) -> float:
         swaps = max(0, len(self.flights) - 1) + self.swap_first
         return sum(flight.usage.duration_s for flight in self.flights) + swaps * self.swap_s
+
+
+class Packer:
+    """Each drone's day under any allocation. A bundle is packed once, however often it is asked for."""
+
+    def __init__(self, works: Sequence[Work], flyers: Sequence[Flyer]) -> None:
+        self._works, self._flyers = works, flyers
+        self._days: dict[tuple[int, tuple[int, ...]], Day] = {}
+
+    def day(self, drone: int, bundle: Iterable[int]) -> Day:
+        key = drone, tuple(sorted(bundle))
+        if key not in self._days:
+            self._days[key] = pack_day([self._works[plot] for plot in key[1]], self._flyers[drone])
+        return self._days[key]
+
+    def days(self, allocation: Allocation) -> list[Day]:
+        return [self.day(drone, bundle) for drone, bundle in enumerate(allocation.bundles)]
 
 
 def pack_day(works: Sequence[Work], flyer: Flyer) -> Day:

@@ -70,6 +70,22 @@ def test_planning_with_no_link_repeats_to_the_byte(tmp_path, plots):
     assert all((tmp_path / "a" / s["file"]).read_bytes() == (tmp_path / "b" / s["file"]).read_bytes() for s in sorties)
 
 
+def test_a_plan_shows_what_refined_would_gain_and_one_flag_takes_it(tmp_path):
+    village = ROOT / "missions/village/job.toml"
+    irr, refined = (ask("plan", village, "--out", tmp_path / name, "--algorithm", name) for name in ("irr", "refined"))
+    assert irr["refined"] == {"finish_s": refined["finish_s"], "worst_ratio": refined["worst_ratio"]}
+    assert refined["worst_ratio"] == max(drone["ratio"] for drone in refined["drones"])
+    assert refined["finish_s"] < irr["finish_s"]
+    assert "Take that with --algorithm refined" in run("plan", village, "--out", tmp_path / "told").stdout
+
+
+def test_costs_outside_the_bounds_get_a_warning_and_no_theorem(tmp_path):
+    (tmp_path / "p.json").write_text(json.dumps(PROBLEM).replace('"energy": [2, 4]', '"energy": [2, 40]'))
+    result = run("allocate", tmp_path / "p.json", "--json")
+    assert "Drone 0: its energy cost for plot 1 is 40" in result.stderr
+    assert [drone["bound"] is None for drone in json.loads(result.stdout)["drones"]] == [True, False]
+
+
 def test_an_example_plans_with_its_own_fleet_and_settings(tmp_path):
     assert "8 of 8 plots" in run("plan", ROOT / "missions/ponds/job.toml", "--out", tmp_path / "job").stdout
 

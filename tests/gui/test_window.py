@@ -41,6 +41,23 @@ def test_the_whole_job_in_four_clicks(operator, tmp_path):
     operator.wait(lambda: all(text.startswith("lost") for text in operator.column("Link")))
 
 
+def test_one_click_takes_the_refined_plan_that_was_on_offer(operator, tmp_path):
+    window = operator.window
+    operator.open(write_geojson(tmp_path / "plots.geojson", PLOTS))
+    (address,) = operator.connect()
+    with simulated_drones(Scenario(3, HOME, address, speedup=5)):
+        operator.wait(lambda: operator.column("Charge") == ["100%"] * 3)
+        operator.click(window.allocate_button)
+        offered = window.desk.plan.refined
+        assert (
+            f"{offered.worst_ratio:.3f} in place of {max(operator.column('Cost / MMS'), key=float)}"
+            in window.gain.text()
+        )
+        operator.click(window.refine_button)
+    assert (window.desk.plan.algorithm, window.desk.plan.finish_s) == ("refined", offered.finish_s)
+    assert not window.refine_button.isVisible()
+
+
 def test_a_rejected_upload_shows_on_its_drone_alone(operator, tmp_path):
     window = operator.window
     operator.open(write_geojson(tmp_path / "plots.geojson", PLOTS))
