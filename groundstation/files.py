@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import json
 import os
+import re
 import sqlite3
 import tomllib
 from collections.abc import Iterator
@@ -19,7 +20,8 @@ from groundstation.errors import BadInputError, OperationError
 
 T = TypeVar("T")
 
-MAX_FILE_BYTES = 256 * 2**20
+MAX_FILE_BYTES = 100 * 2**20
+_CODE_PAGES = ("cp1251", "gb18030", "cp932", "cp949", "cp950", "cp874", "cp1253", "cp1255", "cp1256")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -61,16 +63,29 @@ def read_bytes(path: Path) -> bytes:
         raise BadInputError(f"Cannot read {path}: {error.strerror}.") from None
 
 
-def decode(data: bytes) -> tuple[str, bool]:
-    """The text, and whether its encoding was certain. What is not Unicode is read as Windows-1252."""
+def decode(data: bytes, otherwise: str = "cp1252") -> tuple[str, bool]:
+    """The text, and whether its encoding was certain. What is not Unicode is read as `otherwise`."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and len(data) > 1 and (data[0] == 0) != (data[1] == 0):
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
         text, certain = data.decode(encoding or "utf-8"), True
     except UnicodeDecodeError:
-        text, certain = data.decode("cp1252", "replace"), False
+        text, certain = data.decode(encoding or otherwise, "replace"), encoding is not None
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00"), certain
+
+
+def guess_code_page(data: bytes) -> str:
+    """For text that is not Unicode. A guess from a few names is often wrong, so tell the user of it."""
+    from charset_normalizer import from_bytes
+
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    # Western accents stand alone among plain letters. Other scripts are whole words of high bytes.
+    if sum(len(run) for run in runs if len(run) > 2) * 3 <= sum(map(len, runs)):
+        return "cp1252"
+    words = b" ".join(list(dict.fromkeys(re.findall(rb"[\x80-\xff][\x40-\xff]*", data)))[:2000])
+    best = from_bytes(words, cp_isolation=list(_CODE_PAGES)).best()
+    return best.encoding if best else "cp1252"
 
 
 def read_text(path: Path) -> str:

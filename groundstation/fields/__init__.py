@@ -1,6 +1,7 @@
 """Plots, the metric frame, and the readers of plot files."""
 
+from groundstation.fields.obstacles import Obstacle, ObstacleSet, read_obstacles
 from groundstation.fields.plot import Plot, PlotSet
 from groundstation.fields.read import read_plots
 
-__all__ = ["Plot", "PlotSet", "read_plots"]
+__all__ = ["Obstacle", "ObstacleSet", "Plot", "PlotSet", "read_obstacles", "read_plots"]

@@ -18,6 +18,8 @@ class Plot:
     id: str
     outline: Area
     """Valid, longitude first. Across the 180th meridian its longitudes run on past 180."""
+    rate_l_ha: float | None = None
+    """Overrules the job's."""
 
     @property
     def area_ha(self) -> float:

@@ -2,68 +2,76 @@
 
 from __future__ import annotations
 
-import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from groundstation.errors import BadInputError
-from groundstation.fields.georeference import to_lon_lat
+from groundstation.fields.attributes import attribute, label
+from groundstation.fields.georeference import read_features
 from groundstation.fields.plot import Plot, PlotSet
-from groundstation.fields.readers import read_layers
 from groundstation.fields.readers.layer import Feature
-from groundstation.fields.repair import outline
+from groundstation.fields.readers.numbers import number as read_number
+from groundstation.fields.readers.source import Hints, Source
+from groundstation.fields.repair import outline, walked_outline
+from groundstation.fields.review import review
+
+_RATE_KEYS = ("ratelha", "ratelperha", "lha", "lperha", "rate")
 
 
-def read_plots(path: Path | str, crs: str | None = None) -> PlotSet:
-    """Read a file of plots. `crs` stands in for the file's own. No feature is dropped without a warning."""
-    path = Path(path)
-    warnings: list[str] = []
+def read_plots(
+    path: Path | str, crs: str | None = None, *, axes: str | None = None, encoding: str | None = None
+) -> PlotSet:
+    """Read a file, an archive or a folder of plots. No feature is dropped without a warning.
+
+    `crs`, `axes` (`lon,lat` or `lat,lon`) and `encoding` settle what the file leaves unclear.
+    """
+    source = Source(Path(path), str(path), Hints(crs, axes, encoding))
+    features, warnings = read_features(source), source.warnings
+    # Among polygons a line is a track or a ditch. Where there are none, lines are how the plots were drawn.
+    walked = not any(feature.polygons for feature in features)
     found = []
-    number = 0
-    for layer in read_layers(path):
-        warnings += layer.warnings
-        transform = to_lon_lat(layer, crs, path, warnings)
-        for feature in layer.features:
-            number += 1
-            area, repairs = outline([[transform(ring) for ring in rings] for rings in feature.polygons])
-            if area is None:
-                warnings.append(f"Feature {number}{_label(feature)} {_kind(feature)}, so it is not a plot.")
-            else:
-                found.append((number, feature, area, repairs))
+    for number, feature in enumerate(features, 1):
+        area, repairs = walked_outline(feature.lines) if walked else outline(feature.polygons)
+        if area is None:
+            warnings.append(f"Feature {label(feature, number)} {_kind(feature, walked)}, so it is not a plot.")
+        else:
+            found.append((number, feature, area, repairs))
     if not found:
-        held = f"Its {number} features enclose no area" if number else "It has no features"
-        raise BadInputError(f"{path} holds no plots. {held}. Draw each plot as a polygon.")
+        held = warnings[-1] if features else "It has no features."
+        raise BadInputError(f"{source} holds no plots. {held} Draw each plot as a polygon.")
     ids = _ids([feature for _, feature, _, _ in found]) or [str(number) for number, *_ in found]
     plots = []
-    for plot_id, (_, _, area, repairs) in zip(ids, found, strict=True):
-        plots.append(Plot(plot_id, area))
+    for plot_id, (_, feature, area, repairs) in zip(ids, found, strict=True):
         warnings += [f"Plot {plot_id}: {repair}." for repair in repairs]
-    return PlotSet(tuple(plots), tuple(dict.fromkeys(warnings)))
+        plots.append(Plot(plot_id, area, _rate(feature, plot_id, source)))
+    return PlotSet(tuple(plots), tuple(dict.fromkeys([*warnings, *review(plots)])))
 
 
 def _ids(features: Sequence[Feature]) -> list[str] | None:
     for key in ("id", "name"):
-        ids = [_attribute(feature, key) for feature in features]
+        ids = [attribute(feature, key) for feature in features]
         if all(ids) and len(set(ids)) == len(ids):
             return ids
     return None
 
 
-def _attribute(feature: Feature, key: str) -> str:
-    for name, value in feature.attributes.items():
-        if isinstance(value, float):  # GIS formats often hold whole numbers, and gaps, as reals.
-            value = None if not math.isfinite(value) else int(value) if value.is_integer() else value
-        if name.strip().lower() == key and value is not None:
-            return str(value).strip().encode(errors="replace").decode()
-    return ""
+def _rate(feature: Feature, plot_id: str, source: Source) -> float | None:
+    """A rate that cannot be read is an error: the job's rate could be many times what this plot is to get."""
+    text = attribute(feature, *_RATE_KEYS)
+    if text.lower() in ("", "-", "na", "n/a", "nan", "null", "none"):
+        return None
+    rate = read_number(re.sub(r"(?i)\s*l\s*/\s*ha$", "", text))
+    if rate is None or not 0 <= rate <= 2000:
+        raise BadInputError(
+            f"{source}: plot {plot_id} has the rate {text[:40]!r}. Give 0 to 2000 litres a hectare, or leave it empty."
+        )
+    return rate
 
 
-def _label(feature: Feature) -> str:
-    label = _attribute(feature, "id") or _attribute(feature, "name")
-    return f" ({label})" if label else ""
-
-
-def _kind(feature: Feature) -> str:
+def _kind(feature: Feature, walked: bool) -> str:
     if feature.polygons:
         return "encloses no area"
-    return "is a line" if feature.lines else "is a point" if feature.points else "is empty"
+    if feature.lines:
+        return "is a line that does not come back to its start" if walked else "is a line"
+    return "is a point" if feature.points else "is empty"

@@ -5,9 +5,14 @@ from __future__ import annotations
 import numpy as np
 import shapely
 from shapely import MultiPolygon, Polygon
+from shapely.ops import substring
 
+from groundstation.fields.frame import LocalFrame
 from groundstation.fields.plot import Area, polygons
 from groundstation.fields.readers.layer import Points
+
+_SAME_PLACE_M = 6.0  # A phone's GPS wanders by about this much.
+_KNOT = 0.03  # A loop in a walk that is under this share of the area is the wandering of its GPS.
 
 
 def outline(parts: list[list[Points]]) -> tuple[Area | None, list[str]]:
@@ -44,3 +49,49 @@ def _ring(points: Points, first_lon: float, repairs: list[str]) -> Points | None
     if repeated.any():
         repairs.append("repeated points were removed")
     return np.compress(~repeated, points, axis=0)
+
+
+def walked_outline(lines: list[Points]) -> tuple[Area | None, list[str]]:
+    """The area that a walk or a drawn path goes around. Several lines are its parts, or stretches of one walk."""
+    walks = [_loop(line) for line in lines]
+    if len(lines) > 1 and any(ring is None for ring, _ in walks):
+        walks = [_loop(np.concatenate(lines))]
+    area, _ = outline([[ring] for ring, _ in walks if ring is not None])
+    if area is None:
+        return None, []
+    repairs = [repair for _, repair in walks if repair]
+    parts = polygons(area)
+    whole = [part for part in parts if part.area > _KNOT * area.area] or parts
+    if len(whole) < len(parts):
+        repairs.append("its line crosses itself, and the small loops were left out")
+    return whole[0] if len(whole) == 1 else MultiPolygon(whole), repairs
+
+
+def _loop(line: Points) -> tuple[Points | None, str]:
+    """A closed ring from a line that ends near where it began: short of it, or past it."""
+    if len(line) < 3:
+        return None, ""
+    if (line[0] == line[-1]).all():
+        return line, ""
+    metres = LocalFrame(line[0, 1], line[0, 0]).to_metres(line)
+    walked_m = np.concatenate(([0.0], np.cumsum(np.hypot(*np.diff(metres, axis=0).T))))
+    # The walk is over where it first passes its start again, once it has been round.
+    path = shapely.LineString(metres)
+    last_part = substring(path, 0.6 * path.length, path.length)
+    gap_m = last_part.distance(shapely.Point(0, 0))
+    end_m = 0.6 * path.length + last_part.project(shapely.Point(0, 0)) if last_part.length else path.length
+    if gap_m < _SAME_PLACE_M and path.length - end_m > 0.5:
+        ring = line[walked_m <= end_m + 1e-6]
+        return np.vstack(
+            (ring, line[0])
+        ), f"its walk went {path.length - end_m:.0f} m past its start, and was cut there"
+    gap_m = float(np.hypot(*metres[-1]))
+    if not path.is_simple and gap_m < path.length / 2:  # It came in from the road, or crossed its own first steps.
+        faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.node(path))))
+        if shapely.area(faces).max(initial=0) > 0.5 * shapely.make_valid(Polygon(metres)).area:
+            face = max(faces, key=lambda each: each.area)
+            ring = LocalFrame(line[0, 1], line[0, 0]).to_degrees(shapely.get_coordinates(face.exterior))
+            return ring, "its walk crosses itself, and the ends beyond the crossing were cut off"
+    if gap_m > path.length / 2:
+        return None, ""
+    return np.vstack((line, line[0])), f"its line ended {gap_m:.0f} m from its start, and was closed"

@@ -2,34 +2,32 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from groundstation.errors import BadInputError
+from groundstation.fields import limits
 from groundstation.fields.readers.layer import Feature, Layer, Points
-from groundstation.files import decode, parse_json, read_bytes
+from groundstation.fields.readers.source import Source
+from groundstation.files import parse_json
 
-MAX_NESTING = 32
 
-
-def read(path: Path) -> list[Layer]:
-    text, certain = decode(read_bytes(path))
-    document = parse_json(text, path)
+def read(source: Source) -> list[Layer]:
+    document = parse_json(source.text(), source)
     if not isinstance(document, dict) or not isinstance(document.get("type"), str):
-        raise BadInputError(f'{path} is JSON but not GeoJSON: it has no "type". Export the plots as GeoJSON.')
+        raise BadInputError(f'{source} is JSON but not GeoJSON: it has no "type". Export the plots as GeoJSON.')
     entries = document.get("features") if document["type"].lower() == "featurecollection" else [document]
     if not isinstance(entries, list):
-        raise BadInputError(f'{path} has no list of "features". Export the plots again.')
+        raise BadInputError(f'{source} has no list of "features". Export the plots again.')
+    limits.check_size(len(entries), (), source)
     features = []
     for number, entry in enumerate(entries, 1):
         try:
             features.append(_feature(entry))
         except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
-            raise BadInputError(f"{path}: feature {number} has a broken geometry. Draw it again.") from None
-    warnings = [] if certain else [f"{path.name} is not in Unicode. Its names were read as Windows-1252."]
-    return [Layer(features, _crs(document.get("crs")), warnings)]
+            raise BadInputError(f"{source}: feature {number} has a broken geometry. Draw it again.") from None
+    return [Layer(features, _crs(document.get("crs")))]
 
 
 def _crs(member: Any) -> str | None:
@@ -58,7 +56,7 @@ def add_geometry(feature: Feature, geometry: Any, depth: int = 0) -> None:
     if not geometry:
         return
     kind = geometry["type"].lower()
-    if kind == "geometrycollection" and depth < MAX_NESTING:
+    if kind == "geometrycollection" and depth < limits.NESTING:
         for part in geometry["geometries"]:
             add_geometry(feature, part, depth + 1)
         return
@@ -76,4 +74,4 @@ def add_geometry(feature: Feature, geometry: Any, depth: int = 0) -> None:
 
 
 def _points(positions: Any) -> Points:
-    return np.array([(x, y) for x, y, *_ in positions], np.float64).reshape(-1, 2)
+    return np.array([(x, y) for x, y, *_ in positions[: limits.FEATURE_VERTICES + 1]], np.float64).reshape(-1, 2)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -11,20 +10,20 @@ import numpy as np
 from groundstation.errors import BadInputError
 from groundstation.fields.readers.layer import LON_LAT, Feature, Layer, Points
 from groundstation.fields.readers.markup import parse_xml
-from groundstation.files import read_bytes
+from groundstation.fields.readers.source import Source
 
 
-def read(path: Path) -> list[Layer]:
-    root = parse_xml(read_bytes(path), path)
+def read(source: Source) -> list[Layer]:
+    root = parse_xml(source)
     features = []
     for number, placemark in enumerate(root.iter("placemark"), 1):
         try:
             features.append(_feature(placemark))
         except ValueError:
-            raise BadInputError(f"{path}: placemark {number} has broken coordinates. Draw it again.") from None
-    linked = root.find(".//networklink") is not None
-    warnings = [f"{path.name} links to other files, which were not followed."] if linked else []
-    return [Layer(features, LON_LAT, warnings)]
+            raise BadInputError(f"{source}: placemark {number} has broken coordinates. Draw it again.") from None
+    if root.find(".//networklink") is not None:
+        source.warnings.append(f"{source} links to other files. Links are not followed.")
+    return [Layer(features, LON_LAT)]
 
 
 def _feature(placemark: Element) -> Feature:
@@ -38,6 +37,9 @@ def _feature(placemark: Element) -> Feature:
     rings = placemark.findall("linearring/coordinates") + placemark.findall("multigeometry/linearring/coordinates")
     feature.polygons += [[_points(ring)] for ring in rings]
     feature.lines += [_points(line) for line in placemark.findall(".//linestring/coordinates")]
+    for track in placemark.iter("track"):  # A phone's recording of a walk.
+        positions = [(coord.text or "").split() for coord in track.iter("coord")]
+        feature.lines.append(np.array([(float(lon), float(lat)) for lon, lat, *_ in positions]).reshape(-1, 2))
     feature.points += [_points(point) for point in placemark.findall(".//point/coordinates")]
     return feature
 

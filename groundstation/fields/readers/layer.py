@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-Points = NDArray[np.float64]  # (k, 2): x or longitude first
+Points = NDArray[np.float64]  # (k, 2), in the order that the file gives the coordinates
 LON_LAT = "OGC:CRS84"
 
 
@@ -19,10 +19,15 @@ class Feature:
     lines: list[Points] = field(default_factory=list)
     points: list[Points] = field(default_factory=list)
 
+    @property
+    def vertices(self) -> int:
+        return sum(len(part) for parts in (*self.polygons, self.lines, self.points) for part in parts)
+
 
 @dataclass
 class Layer:
     features: list[Feature]
     crs: str | None
     """None where neither the file nor its format says."""
-    warnings: list[str] = field(default_factory=list)
+    first_axis: str | None = "lon"
+    """`lon` (or east), `lat` (or north), or None where nothing says."""

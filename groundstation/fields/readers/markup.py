@@ -2,39 +2,40 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from groundstation.errors import BadInputError
-from groundstation.files import decode
+from groundstation.fields import limits
+from groundstation.fields.readers.source import Source
+from groundstation.files import read_bytes
 
-MAX_NESTING = 200
 
-
-def parse_xml(data: bytes, name: object) -> Element:
+def parse_xml(source: Source) -> Element:
     """The root element. Tags and attribute names come back in lower case and without their namespace."""
-    text, certain = decode(data)
-    declared = re.match(r"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", text)
-    if declared and not certain:
-        try:
-            if not codecs.lookup(declared[1]).name.startswith("utf"):
-                text = data.decode(declared[1], "replace")
-        except (LookupError, UnicodeError):
-            raise BadInputError(f"{name} is in the unknown encoding {declared[1]}. Save it as UTF-8.") from None
+    data = read_bytes(source.path)
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", data)
+    text = source.decode(data, declared[1].decode() if declared else None)
     if "<!ENTITY" in text:
-        raise BadInputError(f"{name} declares XML entities, which plot files never need. Export it again.")
+        raise BadInputError(f"{source} declares XML entities, which plot files never need. Export it again.")
+    # Google Earth and GPS units write prefixes that they never declare, so all prefixes go.
+    text = re.sub(r"(</?)[A-Za-z][\w.-]*:(?=\w)", r"\1", re.sub(r"^\s*<\?xml[^>]*>", "", text))
     try:
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+        root = ElementTree.fromstring(re.sub(r"\sxsi:(?=\w+=)", " ", text))
     except ElementTree.ParseError as error:
-        raise BadInputError(f"{name} is not valid XML: {error}. Export it again.") from None
+        raise BadInputError(f"{source} is not valid XML: {error}. Export it again.") from None
     level = [root]
-    for _ in range(MAX_NESTING):
+    for _ in range(limits.NESTING):
         for element in level:
             element.tag = element.tag.rpartition("}")[2].lower()
             element.attrib = {key.rpartition("}")[2].lower(): value for key, value in element.attrib.items()}
         level = [child for element in level for child in element]
     if level:
-        raise BadInputError(f"{name} nests deeper than the limit of {MAX_NESTING}. Flatten its folders.")
+        raise BadInputError(f"{source} nests deeper than the limit of {limits.NESTING}. Flatten its folders.")
     return root
+
+
+def position(element: Element, *keys: str) -> list[float]:
+    """Raises ValueError where an attribute is missing or no number."""
+    return [float(element.get(key, "").replace(",", ".")) for key in keys]

@@ -1,0 +1,25 @@
+"""What no real file of plots comes near. Beyond these a file is refused at once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from groundstation.errors import BadInputError
+
+UNZIPPED_BYTES = 400 * 2**20
+FILES = 10_000  # in an archive or a folder
+ARCHIVE_NESTING = 3
+NESTING = 200  # of XML elements or geometry collections
+FEATURES = 100_000
+VERTICES = 2_000_000
+FEATURE_VERTICES = 100_000
+
+
+def check_size(features: int, vertices: Sequence[int], name: object) -> None:
+    for found, most, what in (
+        (features, FEATURES, "features"),
+        (sum(vertices), VERTICES, "vertices"),
+        (max(vertices, default=0), FEATURE_VERTICES, "vertices in one feature"),
+    ):
+        if found > most:
+            raise BadInputError(f"{name} is over the limit of {most:,} {what}. Split or simplify it.")

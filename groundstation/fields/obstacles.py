@@ -1,0 +1,83 @@
+"""What a drone must keep away from, and what it must not spray."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import shapely
+
+from groundstation.errors import BadInputError
+from groundstation.fields.attributes import attribute, label
+from groundstation.fields.georeference import read_features
+from groundstation.fields.readers.layer import Feature
+from groundstation.fields.readers.numbers import number as read_number
+from groundstation.fields.readers.source import Hints, Source
+from groundstation.fields.repair import outline
+
+POINT_RADIUS_M = 5.0
+_NO_SPRAY = ("nospray", "nosprayzone", "pond", "water", "hive", "hives", "beehive", "beehives")
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    name: str
+    shape: shapely.Geometry
+    """Points, lines or polygons in WGS 84, longitude first."""
+    radius_m: float = 0.0
+    """How far it reaches beyond its shape."""
+    height_m: float | None = None
+    """Its top. None means that it is never flown over."""
+    solid: bool = True
+    """False for a no-spray zone, which may be flown over with the pump off."""
+
+
+@dataclass(frozen=True)
+class ObstacleSet:
+    obstacles: tuple[Obstacle, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def read_obstacles(
+    path: Path | str, crs: str | None = None, *, axes: str | None = None, encoding: str | None = None
+) -> ObstacleSet:
+    """From any format that plots come in. Whatever is not marked as a no-spray zone is solid."""
+    source = Source(Path(path), str(path), Hints(crs, axes, encoding), corners=False)
+    obstacles = []
+    for number, feature in enumerate(read_features(source), 1):
+        name = label(feature, number)
+        # A broken outline still marks something, so its rings count as lines.
+        area, _ = outline(feature.polygons)
+        lines = [
+            line for line in feature.lines + ([] if area else [r for p in feature.polygons for r in p]) if len(line)
+        ]
+        shapes = [
+            shapely.LineString(line) if len(line) > 1 else shapely.Point(line[0])
+            for line in lines + feature.points
+            if len(line)
+        ]
+        if not (shapes or area):
+            source.warnings.append(f"Obstacle {name} is empty, and was left out.")
+            continue
+        radius_m = _metres(feature, ("radiusm", "radius"), name, source)
+        if radius_m is None and feature.points:
+            radius_m = POINT_RADIUS_M
+            source.warnings.append(f"Obstacle {name} is a point with no radius. It was given {radius_m:g} m.")
+        height_m = _metres(feature, ("heightm", "height"), name, source)
+        kind = re.sub(r"[\W_]", "", attribute(feature, "kind", "type").lower())
+        no_spray = kind in _NO_SPRAY or attribute(feature, "nospray").lower() in ("1", "true", "yes")
+        shape = shapely.GeometryCollection([*shapes, *filter(None, [area])])
+        # A GIS writes 0 for a height that nobody entered. A zone that has a height is solid as well.
+        obstacles.append(Obstacle(name, shape, radius_m or 0.0, height_m or None, not no_spray or bool(height_m)))
+    if not obstacles:
+        source.warnings.append(f"{source} holds no obstacles.")
+    return ObstacleSet(tuple(obstacles), tuple(source.warnings))
+
+
+def _metres(feature: Feature, keys: tuple[str, ...], name: str, source: Source) -> float | None:
+    text = attribute(feature, *keys)
+    value = read_number(re.sub(r"(?<=\d)\s*m$", "", text))
+    if text and (value is None or not 0 <= value <= 10_000):
+        raise BadInputError(f"{source}: obstacle {name} has the {keys[-1]} {text[:40]!r}. Give metres, or nothing.")
+    return value

@@ -1,0 +1,66 @@
+"""ISO 11783-10 task data: the boundary of each partfield (PFD), in the main file or in those that it names."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from groundstation.errors import BadInputError
+from groundstation.fields.readers.archive import sibling
+from groundstation.fields.readers.layer import LON_LAT, Feature, Layer, Points
+from groundstation.fields.readers.markup import parse_xml, position
+from groundstation.fields.readers.source import Source
+
+_BOUNDARY, _EXTERIOR, _INTERIOR = "1", "1", "2"
+
+
+def is_main(path: Path) -> bool:
+    return path.name.lower() == "taskdata.xml"
+
+
+def read(source: Source) -> list[Layer]:
+    root = parse_xml(source)
+    if root.tag not in ("iso11783_taskdata", "xfc"):
+        raise BadInputError(f"{source} is XML, but not ISOXML task data. If it is KML or GPX, name it so.")
+    partfields = []
+    for element in root:
+        if element.tag == "xfr" and element.get("a", "").upper().startswith("PFD"):
+            partfields += parse_xml(_external(source, element.get("a", ""))).findall("pfd")
+        elif element.tag == "pfd":
+            partfields.append(element)
+    names = [partfield.get("c", "").strip() for partfield in partfields]
+    named = all(names) and len(set(names)) == len(names)  # The code, such as PFD8, means nothing to the operator.
+    features = []
+    for name, partfield in zip(names, partfields, strict=True):
+        try:
+            features.append(_feature(partfield, name if named else partfield.get("a", ""), source))
+        except ValueError:
+            raise BadInputError(f"{source}: field {name} has a point with no position. Export it again.") from None
+    return [Layer(features, LON_LAT)]
+
+
+def _external(source: Source, stem: str) -> Source:
+    path = sibling(source.path, f"{stem}.XML") if stem.isalnum() else None
+    if path is None:
+        raise BadInputError(f"{source} keeps its fields in {stem}.XML, which is not beside it. Copy the whole folder.")
+    return replace(source, path=path, name=f"{source.name.removesuffix(source.path.name)}{path.name}")
+
+
+def _feature(partfield: Element, name: str, source: Source) -> Feature:
+    feature = Feature({"id": name})
+    boundaries = [polygon for polygon in partfield.findall("pln") if polygon.get("a") == _BOUNDARY]
+    for polygon in boundaries:
+        holes = [_points(ring) for ring in polygon.findall("lsg") if ring.get("a") == _INTERIOR]
+        feature.polygons += [[_points(ring), *holes] for ring in polygon.findall("lsg") if ring.get("a") == _EXTERIOR]
+    if others := sum(child.tag in ("pln", "lsg", "pnt") and child not in boundaries for child in partfield):
+        source.warnings.append(
+            f"Field {name} has {others} more shapes, such as obstacles, water or guidance lines. They were not read."
+        )
+    return feature
+
+
+def _points(ring: Element) -> Points:
+    return np.array([position(point, "d", "c") for point in ring.findall("pnt")], np.float64).reshape(-1, 2)

@@ -1,0 +1,68 @@
+"""What every reader is given."""
+
+from __future__ import annotations
+
+import codecs
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from groundstation.errors import BadInputError
+from groundstation.files import decode, guess_code_page, read_bytes
+
+AXES = {"lon,lat": "lon", "lat,lon": "lat"}
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the operator says of a file, where the file does not say it or says it wrongly."""
+
+    crs: str | None = None
+    axes: str | None = None
+    """The order of each point's coordinates: `lon,lat` (or east, north) or `lat,lon`."""
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.axes is not None and self.axes not in AXES:
+            raise BadInputError(f"--axes {self.axes} is not known. Give lon,lat or lat,lon.")
+        try:
+            b"a".decode(self.encoding or "utf-8", "replace")
+        except (LookupError, ValueError):
+            raise BadInputError(f"--encoding {self.encoding} is not known. Give one such as cp1251 or gbk.") from None
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    name: str
+    """As the operator knows it. A file from an archive is read from a temporary folder."""
+    hints: Hints
+    corners: bool = True
+    """Whether loose points are the corners of an outline. In a file of obstacles each is a thing of its own."""
+    warnings: list[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def text(self) -> str:
+        return self.decode(read_bytes(self.path))
+
+    def decode(self, data: bytes, stated: str | None = None) -> str:
+        """Unicode is recognised. Otherwise the operator's word counts, then the file's, and then a guess."""
+        text, certain = decode(data)
+        if certain:
+            return text
+        encoding = self.hints.encoding or _known(stated)
+        if encoding is None:
+            encoding = guess_code_page(data)
+            self.warnings.append(
+                f"{self} is not in Unicode, and was read as {encoding}. If names look wrong, give --encoding."
+            )
+        return decode(data, encoding)[0]
+
+
+def _known(encoding: str | None) -> str | None:
+    try:
+        b"a".decode(name := codecs.lookup(encoding or "").name, "replace")
+    except (LookupError, ValueError):
+        return None
+    return None if name.startswith("utf") else name  # It claims Unicode, and is not.

@@ -1,0 +1,203 @@
+"""CSV as spreadsheets save it: a corner on each row, or a plot on each row as WKT."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import shapely
+
+from groundstation.errors import BadInputError
+from groundstation.fields import limits
+from groundstation.fields.readers.columns import WKT, Columns, by_contents, by_header
+from groundstation.fields.readers.geojson import add_geometry
+from groundstation.fields.readers.layer import Feature, Layer, Points
+from groundstation.fields.readers.numbers import coordinate, number
+from groundstation.fields.readers.source import Source
+from groundstation.files import MAX_FILE_BYTES
+
+Row = tuple[int, list[str]]  # a line number, and the cells
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_TITLE_ROWS = 40
+
+
+def read(source: Source) -> list[Layer]:
+    text = source.text()
+    csv.field_size_limit(MAX_FILE_BYTES)
+    if not source.path.suffix.lower().endswith("sv") and WKT.match(text):  # Bare WKT, on one line or on many.
+        starts = [
+            found.start()
+            for found in WKT.finditer(text)
+            if text.count("(", 0, found.start()) == text.count(")", 0, found.start())
+        ]
+        return [
+            _shapes(
+                [(k, [text[a:b]]) for k, (a, b) in enumerate(itertools.pairwise([*starts, len(text)]), 1)],
+                Columns([""], 0),
+                source,
+            )
+        ]
+    try:
+        columns, separator, first_line = _layout(text, source)
+        rows = list(
+            itertools.islice((row for row in _rows(text, separator) if row[0] >= first_line), limits.VERTICES + 1)
+        )
+    except csv.Error as error:
+        raise BadInputError(f"{source} is not valid CSV: {error}. Save it again.") from None
+    limits.check_size(0, [1] * len(rows), source)
+    rows = [
+        (line, cells + [""] * (len(columns.names) - len(cells)))
+        for line, cells in rows
+        if cells != _trimmed(columns.names)
+    ]
+    return [_corners(rows, columns, source) if columns.wkt is None else _shapes(rows, columns, source)]
+
+
+def _trimmed(cells: Sequence[str]) -> list[str]:
+    trimmed = [cell.strip().strip("\u200b\ufeff") for cell in cells]
+    while trimmed and not trimmed[-1]:
+        trimmed.pop()
+    return trimmed
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    for cells in map(_trimmed, reader):
+        if cells and (not cells[0].startswith("#") or len(cells) > 1):
+            yield reader.line_num, _with_whole_wkt(cells, separator)
+
+
+def _with_whole_wkt(cells: list[str], separator: str) -> list[str]:
+    """WKT that nobody quoted was split at its own commas."""
+    start = next((k for k, cell in enumerate(cells) if cell.count("(") > cell.count(")") and WKT.match(cell)), None)
+    if start is None:
+        return cells
+    end = max((k for k, cell in enumerate(cells) if cell.endswith(")")), default=start) + 1
+    return [*cells[:start], separator.join(cells[start:end]), *cells[max(end, start + 1) :]]
+
+
+def _layout(text: str, source: Source) -> tuple[Columns, str, int]:
+    """The columns, the separator and the first line of data. WKT counts first, then a header, then numbers alone."""
+    found = []
+    for rank, separator in enumerate(_SEPARATORS):
+        above: list[str] = []
+        header, first_line = None, 0
+        for line, cells in itertools.islice(_rows(text, separator), _TITLE_ROWS):
+            columns = by_contents(cells, above)
+            if columns and columns.wkt is not None:
+                whole = cells[columns.wkt].upper().endswith((")", "EMPTY"))
+                found.append(((0, not whole, len(cells) == 1, rank), columns, separator, line))
+                break
+            if header and header.position and len(cells) > header.position[1]:
+                if all(coordinate(cells[k]) is not None for k in header.position):
+                    found.append(((1, False, False, rank), header, separator, first_line))
+                    break
+            elif columns and not header:
+                found.append(((2, False, False, rank), columns, separator, line))
+                break
+            if named := by_header(cells):
+                header, first_line = named, line + 1
+            above = cells
+    if not found:
+        raise BadInputError(f"{source} has no corners that can be read. Give it columns named lat and lon, or WKT.")
+    return min(found, key=lambda each: each[0])[1:]
+
+
+def _shapes(rows: Sequence[Row], columns: Columns, source: Source) -> Layer:
+    features, codes = [], set()
+    for line, cells in rows:
+        assert columns.wkt is not None
+        feature, text = Feature(dict(zip(columns.names, cells, strict=False))), cells[columns.wkt].strip()
+        if text:
+            found = WKT.match(text)
+            deep = text.upper().count("COLLECTION") > limits.NESTING
+            geometry = shapely.from_wkt(text[found.start(2) :], on_invalid="fix") if found and not deep else None
+            if found is None or geometry is None:
+                raise BadInputError(f"{source}, line {line}: {text[:40]!r} is not valid WKT. Mend it.")
+            codes.add(found[1])
+            add_geometry(feature, geometry.__geo_interface__)
+        features.append(feature)
+    if len(codes) > 1:
+        raise BadInputError(f"{source} mixes coordinate systems (SRID). Give all rows the same one.")
+    return Layer(features, next((f"EPSG:{code}" for code in codes if code), None))
+
+
+def _corners(rows: Sequence[Row], columns: Columns, source: Source) -> Layer:
+    assert columns.position is not None
+    points, kept = [], []
+    for line, cells in rows:
+        texts = [cells[k] for k in columns.position]
+        point = [coordinate(text) for text in texts]
+        if not any(texts) and not re.search(r"\d[.,]\d{4}", " ".join(cells)):
+            source.warnings.append(f"{source}, line {line} has no position, and was left out.")
+        elif None in point or len(cells) > len(columns.names):
+            problem = (
+                f"{texts[point.index(None)][:40]!r} is not a coordinate" if None in point else "it has too many cells"
+            )
+            raise BadInputError(f"{source}, line {line}: {problem}. Mend it.")
+        else:
+            points.append(point)
+            kept.append(cells)
+    positions = np.array(points, np.float64).reshape(-1, 2)
+    if not source.corners:
+        features = [
+            Feature(dict(zip(columns.names, cells, strict=True)), points=[positions[k : k + 1]])
+            for k, cells in enumerate(kept)
+        ]
+        return Layer(features, None, columns.first_axis)
+    features = []
+    for name, members in _groups(kept, columns).items():
+        if columns.order is not None:
+            places = [number(kept[k][columns.order]) for k in members]
+            if None not in places and len(set(places)) == len(places):
+                members = [k for _, k in sorted(zip(places, members, strict=True))]
+        attributes: dict[str, object] = {
+            title: next((kept[k][column] for k in members if kept[k][column]), "")
+            for column, title in enumerate(columns.names)
+        }
+        rings = _rings(positions[members])
+        if name:
+            features.append(
+                Feature({"id": name} | {k: v for k, v in attributes.items() if k.lower() != "id"}, _nested(rings))
+            )
+        else:  # With nothing to name plots, each return to a first corner ends one.
+            features += [Feature(attributes | {"id": None, "name": None}, [polygon]) for polygon in _nested(rings)]
+    return Layer(features, None, columns.first_axis)
+
+
+def _groups(rows: Sequence[list[str]], columns: Columns) -> dict[str, list[int]]:
+    """The rows of each plot. A column that differs on nearly every row names corners, not plots."""
+    for column in columns.plots:
+        groups: dict[str, list[int]] = {}
+        name = ""
+        for row, cells in enumerate(rows):
+            name = cells[column] or name  # A spreadsheet's merged cells name a plot on its first row alone.
+            groups.setdefault(name, []).append(row)
+        if 2 * len(groups) < len(rows):
+            return groups
+    return {"": list(range(len(rows)))} if rows else {}
+
+
+def _rings(points: Points) -> list[Points]:
+    """A list of corners need not repeat its first. Where it does, another ring starts."""
+    rings, start, listed = [], 0, points.tolist()
+    for end, point in enumerate(listed):
+        if end > start + 2 and point == listed[start]:
+            rings.append(points[start : end + 1])
+            start = end + 1
+    return [*rings, np.vstack((points[start:], points[start]))] if start < len(points) else rings
+
+
+def _nested(rings: Sequence[Points]) -> list[list[Points]]:
+    """A ring that lies inside the one before it is its hole."""
+    polygons: list[list[Points]] = []
+    for ring in rings:
+        if polygons and len(polygons[-1][0]) > 3 and shapely.contains_xy(shapely.Polygon(polygons[-1][0]), ring).all():
+            polygons[-1].append(ring)
+        else:
+            polygons.append([ring])
+    return polygons
