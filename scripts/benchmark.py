@@ -7,7 +7,7 @@ import sys
 
 from environment import VENV, hand_over, install
 
-NAMES = ("allocation", "planning", "flight")
+NAMES = ("allocation", "planning", "spraying", "flight")
 
 
 def main() -> None:

@@ -51,7 +51,7 @@ def village(seed: int, width_m: float, depth_m: float, ponds: int = 0) -> list[P
     return [plot for plot in plots if ACRE_M2 <= plot.area <= 3 * ACRE_M2]
 
 
-def write(name: str, base: tuple[float, float], plots: Sequence[Polygon]) -> None:
+def write(path: Path, base: tuple[float, float], plots: Sequence[Polygon]) -> None:
     frame = LocalFrame(*base)
     outlines = shapely.orient_polygons(
         [shapely.transform(plot, lambda xy: frame.to_degrees(xy).round(7)) for plot in plots]
@@ -61,11 +61,10 @@ def write(name: str, base: tuple[float, float], plots: Sequence[Polygon]) -> Non
         for number, outline in enumerate(outlines, 1)
     ]
     text = '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
-    (MISSIONS / name / "plots.geojson").write_text(text, encoding="utf-8", newline="\n")
-    print(f"{name}: {len(plots)} plots, {sum(plot.area for plot in plots) / 1e4:.1f} ha")
+    path.write_text(text, encoding="utf-8", newline="\n")
 
 
 if __name__ == "__main__":
-    write("village", (32.85, 119.9), village(seed=1, width_m=780, depth_m=420, ponds=4))
-    write("ponds", (10.25, 105.6), village(seed=2, width_m=340, depth_m=230, ponds=6))
-    write("mixed-fleet", (-0.68, 37.36), village(seed=3, width_m=640, depth_m=480, ponds=2))
+    write(MISSIONS / "village/plots.geojson", (32.85, 119.9), village(seed=1, width_m=780, depth_m=420, ponds=4))
+    write(MISSIONS / "ponds/plots.geojson", (10.25, 105.6), village(seed=2, width_m=340, depth_m=230, ponds=6))
+    write(MISSIONS / "mixed-fleet/plots.geojson", (-0.68, 37.36), village(seed=3, width_m=640, depth_m=480, ponds=2))

@@ -85,6 +85,8 @@ class Profile(Struct, frozen=True, forbid_unknown_fields=True):
     battery: Battery
     sprayer: Sprayer
     motion: Motion = Motion()
+    rangefinder_m: Positive | None = None
+    """How far its downward rangefinder reaches, if it has one."""
 
     def __post_init__(self) -> None:
         _check_range("wear_per_min", self.wear_per_min)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,17 +18,19 @@ _STEEPNESS = 20.0
 _GAIN = 1e-9
 
 
-def balance(costs: Floats, owners: Indices, *, base: Floats | None = None, good_enough: float = 0.0) -> Indices:
+def balance(
+    costs: Floats, owners: Indices, *, base: Floats | None = None, good_enough: float = 0.0, effort: float = 1.0
+) -> Indices:
     """New owners whose heaviest load is no heavier.
 
     `costs[i, j]` is what plot j adds to drone i's load, or infinity where it cannot take it, and `base` is each
     drone's load with no plots. A step is allowed only if both of its drones end lighter than the heavier one was.
     So the loads, sorted from the top, only ever fall, and the search ends: when no step is left, when the heaviest
-    load is `good_enough`, or when its budget of steps is spent.
+    load is `good_enough`, or when its budget of steps, times `effort`, is spent.
     """
     search = _Search(costs, owners, np.zeros(len(costs)) if base is None else base)
     waiting = np.ones(len(costs), bool)
-    while waiting.any() and search.cells < _BUDGET_CELLS and search.loads.max() > good_enough:
+    while waiting.any() and search.cells < effort * _BUDGET_CELLS and search.loads.max() > good_enough:
         drone = int(np.argmax(np.where(waiting, search.loads, -np.inf)))
         if search.relieve(drone):
             waiting[:] = True
@@ -38,30 +43,61 @@ def loads_of(costs: Floats, owners: Indices) -> Floats:
     return np.bincount(owners, costs[owners, np.arange(len(owners))], len(costs)).astype(np.float64)
 
 
+def promising_steps(costs: Floats, owners: Indices, base: Floats, count: int) -> Iterator[Indices]:
+    """The owners after each of the best moves and swaps for the heaviest drone, for a caller that can judge better."""
+    search = _Search(costs, owners, base)
+    steps = search.steps_for(int(np.argmax(search.loads)))
+    heavier = np.maximum(steps.own, steps.other).ravel()
+    for step in np.argsort(heavier, kind="stable")[: min(count, int(np.isfinite(heavier).sum()))].tolist():
+        yield steps.taken(owners.copy(), *divmod(step, len(steps.partner)))
+
+
+@dataclass(frozen=True)
+class _Steps:
+    """A row for each plot that one drone could give, and a column for each that it could get for it.
+
+    A move is a swap for nothing: one more column for each other drone.
+    """
+
+    drone: int
+    mine: Indices
+    theirs: Indices
+    partner: Indices
+    own: Floats
+    """The drone's load afterwards."""
+    other: Floats
+
+    def taken(self, owners: Indices, row: int, column: int) -> Indices:
+        owners[self.mine[row]] = self.partner[column]
+        owners[self.theirs[column : column + 1]] = self.drone
+        return owners
+
+
 class _Search:
     def __init__(self, costs: Floats, owners: Indices, base: Floats) -> None:
         self.costs, self.owners = costs, owners.copy()
         self.loads = base + loads_of(costs, owners)
         self.cells = self.steps = 0
 
-    def relieve(self, drone: int) -> bool:
-        """Make the best move or swap from this drone's bundle, if there is one."""
+    def steps_for(self, drone: int) -> _Steps:
+        """With each drone that is lighter."""
         costs, loads, load = self.costs, self.loads, self.loads[drone]
         lighter = np.flatnonzero(loads < load)
-        mine, theirs = np.flatnonzero(self.owners == drone), np.flatnonzero(loads[self.owners] < load)
-        mine = self._slice(mine, 250)
-        theirs = self._slice(theirs, _MOST_CELLS // max(1, len(mine)))
+        mine = self._slice(np.flatnonzero(self.owners == drone), 250)
+        theirs = self._slice(np.flatnonzero(loads[self.owners] < load), _MOST_CELLS // max(1, len(mine)))
         self.steps += 1
         self.cells += _STEP_CELLS + len(mine) * (len(theirs) + len(lighter)) + len(self.owners)
-
-        # A move is a swap for nothing: one more column for each lighter drone.
-        partner = np.concatenate((self.owners[theirs], lighter))
-        nothing = np.zeros(len(lighter))
-        taken = np.concatenate((costs[drone, theirs], nothing))
+        partner, nothing = np.concatenate((self.owners[theirs], lighter)), np.zeros(len(lighter))
+        own = (load - costs[drone, mine])[:, None] + np.concatenate((costs[drone, theirs], nothing))
         given = np.concatenate((costs[self.owners[theirs], theirs], nothing))
-        own = (load - costs[drone, mine])[:, None] + taken
-        other = costs[:, mine].T[:, partner] + (loads[partner] - given)
-        rows, columns = np.nonzero(np.maximum(own, other) < load * (1 - _GAIN))
+        return _Steps(drone, mine, theirs, partner, own, costs[:, mine].T[:, partner] + (loads[partner] - given))
+
+    def relieve(self, drone: int) -> bool:
+        """Make the best move or swap from this drone's bundle, if there is one."""
+        steps, load = self.steps_for(drone), self.loads[drone]
+        rows, columns = np.divmod(
+            np.flatnonzero(np.maximum(steps.own, steps.other) < load * (1 - _GAIN)), max(1, len(steps.partner))
+        )
         if not len(rows):
             return False
 
@@ -70,13 +106,10 @@ class _Search:
         def strain(values: Floats) -> Floats:
             return np.asarray(np.exp(_STEEPNESS * (values / load - 1)))
 
-        own, other = own[rows, columns], other[rows, columns]
-        best = int(np.argmin(strain(own) + strain(other) - strain(loads[partner[columns]])))
-        row, column = rows[best], columns[best]
-        self.owners[mine[row]] = partner[column]
-        if column < len(theirs):
-            self.owners[theirs[column]] = drone
-        loads[drone], loads[partner[column]] = own[best], other[best]
+        own, other = steps.own[rows, columns], steps.other[rows, columns]
+        best = int(np.argmin(strain(own) + strain(other) - strain(self.loads[steps.partner])[columns]))
+        steps.taken(self.owners, int(rows[best]), int(columns[best]))
+        self.loads[drone], self.loads[steps.partner[columns[best]]] = own[best], other[best]
         return True
 
     def _slice(self, plots: Indices, most: int) -> Indices:

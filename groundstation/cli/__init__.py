@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from groundstation import __version__
-from groundstation.cli import aircraft, allocate, demo, fleet, plan, plots, simulate, study, transfer
+from groundstation.cli import aircraft, allocate, demo, export, fleet, plan, plots, simulate, study, transfer
 from groundstation.cli.options import Json
 from groundstation.cli.output import report_failure
 from groundstation.errors import StationError
@@ -24,6 +24,7 @@ for command in (
     plots.plots,
     allocate.allocate,
     plan.plan,
+    export.export,
     transfer.upload,
     transfer.download,
     study.study,
@@ -54,7 +55,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A console with a legacy code page must not lose the result.
             stream.reconfigure(errors="backslashreplace")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwind as for Ctrl-C, so that children stop.
+    for name in ("SIGTERM", "SIGHUP"):  # Unwind as for Ctrl-C, so that children stop. `nohup` keeps its say.
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is not signal.SIG_IGN:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
     try:
         app(prog_name="groundstation")
     except StationError as error:

@@ -54,7 +54,6 @@ def _run_headless(running: Demo) -> None:
     from groundstation.jobs import create_job
     from groundstation.jobs.wording import counted
     from groundstation.jobs.worker import run_in_worker
-    from groundstation.planning import make_plan
 
     plots = running.recipe.plots
     output.say(
@@ -64,13 +63,13 @@ def _run_headless(running: Demo) -> None:
     drones = running.listen()
     show_fleet(drones)
     output.say(f"\nSharing out the plots with {running.algorithm}.\n")
-    planning = partial(make_plan, plots.plots, drones, running.recipe.settings, algorithm=running.algorithm)
+    planning = partial(running.recipe.plan, drones, running.algorithm)
     job = create_job(run_in_worker(planning), running.folder)
-    show_job(job, plots.warnings)
+    show_job(job, running.recipe.warnings)
     output.say("\nUploading each drone's first sortie, and reading it back.\n")
     with output.progress_bars() as progress:
         uploads = running.station.upload_job(job, progress)
-    show_uploads(job, uploads)
-    document = {"fleet": fleet_json(drones), "plan": job_json(job, plots.warnings)}
+    show_uploads(uploads, 1)
+    document = {"fleet": fleet_json(drones), "plan": job_json(job, running.recipe.warnings)}
     output.answer({**document, "uploads": [asdict(each) for each in uploads]})
     require_verified(uploads)

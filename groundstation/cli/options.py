@@ -33,6 +33,8 @@ Connect = Annotated[
 ]
 Wait = Annotated[float, typer.Option(metavar="SECONDS", help="How long to listen for drones first.")]
 Crs = Annotated[str | None, typer.Option("--crs", metavar="CRS", help="The file's CRS, such as EPSG:32648.")]
+Axes = Annotated[str | None, typer.Option(metavar="ORDER", help="lon,lat or lat,lon, where a file does not say.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of a file that is not in Unicode, such as gbk.")]
 Algorithm = Annotated[str, typer.Option(metavar="NAME", help="irr, refined, rsd or sequpick.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="For rsd, which draws lots.")]
 

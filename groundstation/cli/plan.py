@@ -2,13 +2,27 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from groundstation.cli import output
-from groundstation.cli.options import WAIT_S, Algorithm, Connect, Crs, Json, Seed, Wait, lat_lon, listening
+from groundstation.cli.options import (
+    WAIT_S,
+    Algorithm,
+    Axes,
+    Connect,
+    Crs,
+    Encoding,
+    Json,
+    Seed,
+    Wait,
+    lat_lon,
+    listening,
+    numbers,
+)
 from groundstation.errors import BadInputError
 
 if TYPE_CHECKING:
@@ -31,7 +45,18 @@ def plan(
     reserve: Annotated[
         float | None, typer.Option(metavar="PERCENT", help="Left at landing. The default is 20.")
     ] = None,
+    terrain: Annotated[bool, typer.Option("--terrain", help="Heights are above the ground, by rangefinder.")] = False,
+    angle: Annotated[float | None, typer.Option(metavar="DEGREES", help="Fix the lanes' bearing.")] = None,
+    wind: Annotated[
+        str | None, typer.Option(metavar="FROM,M_S", help="Such as 270,3. Lanes cross it, and keep back downwind.")
+    ] = None,
+    obstacles: Annotated[Path | None, typer.Option(metavar="FILE", help="Obstacles and no-spray zones.")] = None,
+    clearance: Annotated[float | None, typer.Option(metavar="M", help="From obstacles. The default is 5.")] = None,
+    obstacles_crs: Annotated[str | None, typer.Option(metavar="CRS", help="As --crs, for the obstacles.")] = None,
+    obstacles_axes: Annotated[str | None, typer.Option(metavar="ORDER", help="As --axes, for the obstacles.")] = None,
     crs: Crs = None,
+    axes: Axes = None,
+    encoding: Encoding = None,
     wait: Wait = WAIT_S,
     json: Json = False,
 ) -> None:
@@ -40,18 +65,23 @@ def plan(
 
     from groundstation.aircraft import load_profile
     from groundstation.allocation.algorithms import check_algorithm
+    from groundstation.fields.readers.source import Hints
     from groundstation.jobs import create_job
     from groundstation.jobs.folder import check_free
-    from groundstation.jobs.recipe import new_drones, read_recipe
-    from groundstation.planning import SpraySettings, make_plan
+    from groundstation.jobs.recipe import new_drones, read_recipe, with_obstacles
+    from groundstation.planning import SpraySettings
 
     if (drones is None) != (base is None) or (connect and base) or (aircraft and not base):
         raise BadInputError("Give either --connect, or both --drones and --base. --aircraft goes with --drones.")
     check_algorithm(algorithm)
     check_free(out)
-    recipe = read_recipe(file, crs)
-    flags = {"swath_m": swath, "rate_l_ha": rate, "margin_m": margin, "height_m": height}
-    flags["reserve"] = None if reserve is None else reserve / 100
+    recipe = read_recipe(file, Hints(crs, axes, encoding))
+    if obstacles:
+        recipe = with_obstacles(recipe, obstacles, Hints(obstacles_crs, obstacles_axes, encoding))
+    flags: dict[str, Any] = {"swath_m": swath, "rate_l_ha": rate, "margin_m": margin, "height_m": height}
+    flags |= {"angle_deg": angle, "clearance_m": clearance, "terrain": terrain or None}
+    flags |= {"reserve": reserve / 100} if reserve is not None else {}
+    flags |= zip(("wind_from_deg", "wind_m_s"), numbers(wind, "--wind", "270,3", 2), strict=True) if wind else {}
     settings = SpraySettings(**asdict(recipe.settings) | {k: v for k, v in flags.items() if v is not None})
     if drones is not None and base is not None:
         fleet = new_drones(drones, lat_lon(base, "--base"), load_profile(aircraft) if aircraft else None)
@@ -60,14 +90,14 @@ def plan(
     else:
         with listening(connect, wait) as station:
             fleet = station.drones
-    job = create_job(make_plan(recipe.plots.plots, fleet, settings, algorithm=algorithm, seed=seed), out)
-    show_job(job, recipe.plots.warnings)
+    job = create_job(replace(recipe, settings=settings).plan(fleet, algorithm, seed), out)
+    show_job(job, recipe.warnings)
     output.say(f"The job is in {out}.")
-    output.answer(job_json(job, recipe.plots.warnings))
+    output.answer(job_json(job, recipe.warnings))
 
 
 def show_job(job: Job, file_warnings: tuple[str, ...]) -> None:
-    from groundstation.jobs.wording import duration, gain, shown, summary
+    from groundstation.jobs.wording import duration, gain, litres, shown, summary
 
     output.warn([*job.plan.warnings, *file_warnings])
     output.warn([f"Plot {each.plot} is not served. {each.reason}" for each in job.plan.unserved])
@@ -87,6 +117,9 @@ def show_job(job: Job, file_warnings: tuple[str, ...]) -> None:
             for each in job.plan.drones
         ),
     )
+    for each in job.plan.drones:
+        if loads := " ".join(litres(sortie.litres) for sortie in each.sorties) * (not output.mode.json):
+            output.say(f"Drone {each.drone.system_id} loads, in litres: {loads}")
     output.say(summary(job.plan))
     if better := gain(job.plan):
         output.say(f"{better} Take that with --algorithm refined.")

@@ -8,16 +8,23 @@ from typing import Annotated
 import typer
 
 from groundstation.cli import output
-from groundstation.cli.options import Crs, Json
+from groundstation.cli.options import Axes, Crs, Encoding, Json
 
 
-def plots(file: Annotated[Path, typer.Argument(help="A file of plots.")], crs: Crs = None, json: Json = False) -> None:
+def plots(
+    file: Annotated[Path, typer.Argument(help="A file, an archive or a folder of plots.")],
+    crs: Crs = None,
+    axes: Axes = None,
+    encoding: Encoding = None,
+    json: Json = False,
+) -> None:
     """Read and check a file of plots."""
+    from groundstation.fields.readers.source import Hints
     from groundstation.jobs import wording
     from groundstation.jobs.recipe import read_recipe
 
-    found = read_recipe(file, crs).plots
-    areas = [{"id": plot.id, "area_ha": plot.area_ha} for plot in found.plots]
+    found = read_recipe(file, Hints(crs, axes, encoding)).plots
+    areas = [{"id": plot.id, "area_ha": plot.area_ha, "rate_l_ha": plot.rate_l_ha} for plot in found.plots]
     output.warn(found.warnings)
     output.table(("Plot", "Hectares"), ((plot.id, f"{plot.area_ha:.3f}") for plot in found.plots))
     west, south, east, north = found.bbox

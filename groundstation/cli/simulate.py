@@ -50,6 +50,8 @@ def simulate(
         stock,
         ardupilot,
     )
+    if any(0 < share < 0.01 for share in scenario.charges):
+        raise BadInputError(f"--charge {charge} looks like fractions. Give percentages, such as 100,60,25.")
     with contextlib.suppress(KeyboardInterrupt), simulated_drones(scenario) as running:
         output.tell(f"{'Drone 1 sends' if drones == 1 else f'Drones 1 to {drones} send'} to {to}. Ctrl-C stops it.")
         end = time.monotonic() + (math.inf if seconds is None else seconds)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -14,57 +15,62 @@ from groundstation.cli.options import WAIT_S, Connect, Json, Wait, listening
 from groundstation.errors import BadInputError, OperationError
 
 if TYPE_CHECKING:
-    from groundstation.jobs import Job, Upload
+    from groundstation.jobs import Upload
 
 
 def upload(
     source: Annotated[Path, typer.Argument(metavar="FILE|JOB", help="A .waypoints or .plan file, or a job.")],
     connect: Connect = None,
-    system_id: Annotated[int | None, typer.Option(metavar="N", min=1, max=255, help="The drone to get a file.")] = None,
+    system_id: Annotated[int | None, typer.Option(metavar="N", min=1, max=255, help="The one drone to get it.")] = None,
+    sortie: Annotated[int | None, typer.Option(metavar="N", min=1, help="Of a job. The default is the first.")] = None,
     in_flight: Annotated[bool, typer.Option("--in-flight", help="Replace the mission of an armed drone.")] = False,
     wait: Wait = WAIT_S,
     json: Json = False,
 ) -> None:
-    """Upload a mission, or each drone's next sortie, and read it back."""
+    """Upload a mission, or a job's sorties, and read it back."""
     from groundstation.jobs import open_job
     from groundstation.jobs.folder import DATABASE
     from groundstation.waypoints import read_mission
 
     if source.is_dir() or source.name == DATABASE:
         job = open_job(source)
-        if system_id is not None or in_flight:
-            raise BadInputError(
-                "A job goes to all of its drones, on the ground. Leave out --system-id and --in-flight."
-            )
-        with listening(connect, wait) as station, output.progress_bars() as progress:
-            uploads = station.upload_job(job, progress)
-        show_uploads(job, uploads)
+        if in_flight:
+            raise BadInputError("A sortie starts on the ground. Leave out --in-flight.")
+        with listening(connect, wait) as station, _transferring() as progress:
+            uploads = station.upload_job(job, progress, sortie=sortie or 1, system_id=system_id)
+        show_uploads(uploads, sortie or 1)
         output.answer({"drones": [asdict(each) for each in uploads]})
     else:
         mission = read_mission(source)
-        if system_id is None:
-            raise BadInputError(f"Say which drone is to get {source}, with --system-id.")
-        with listening(connect, wait) as station, output.progress_bars() as progress:
+        if system_id is None or sortie:
+            raise BadInputError(f"Say which drone is to get {source}, with --system-id. --sortie goes with a job.")
+        with listening(connect, wait) as station, _transferring() as progress:
             uploads = [result := station.upload(system_id, mission, progress, in_flight=in_flight)]
+        output.warn(result.warnings)
         if result.verified:
             output.say(f"Drone {system_id} has the {result.items} items, verified in {result.transfer_s:.1f} s.")
         output.answer(asdict(result))
     require_verified(uploads)
 
 
-def show_uploads(job: Job, uploads: Sequence[Upload]) -> None:
-    litres = {each.drone.system_id: each.sorties[0].litres for each in job.plan.drones if each.sorties}
+@contextlib.contextmanager
+def _transferring() -> Iterator[Callable[[int, float], None]]:
+    try:
+        with output.progress_bars() as progress:
+            yield progress
+    except KeyboardInterrupt:
+        raise OperationError(
+            "The upload was interrupted. A drone that it left half-way is unsafe to fly, and `fleet` shows which. "
+            "Upload again."
+        ) from None
+
+
+def show_uploads(uploads: Sequence[Upload], sortie: int) -> None:
+    from groundstation.jobs.wording import litres, readiness
+
     output.table(
-        ("Drone", "Sortie 1", "Items", "Litres to load"),
-        (
-            (
-                str(each.system_id),
-                "verified" if each.verified else "FAILED",
-                str(each.items),
-                f"{litres[each.system_id]:.1f}",
-            )
-            for each in uploads
-        ),
+        ("Drone", f"Sortie {sortie}", "Items", "Litres to load"),
+        ((str(u.system_id), readiness(u), str(u.items), "" if u.litres is None else litres(u.litres)) for u in uploads),
     )
     output.warn([f"Drone {each.system_id}: {warning}" for each in uploads for warning in each.warnings])
 
@@ -88,6 +94,7 @@ def download(
     refuse_existing(file)
     with listening(connect, wait) as station, output.progress_bars() as progress:
         mission = station.download(system_id, progress)
+        output.warn([f"Drone {system_id}: {p}" for d in station.drones if d.system_id == system_id for p in d.problems])
     write_mission(mission, file)
     if not mission.items:
         output.warn([f"Drone {system_id} has no mission. The file holds only a home position."])

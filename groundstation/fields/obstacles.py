@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from groundstation.errors import BadInputError
 from groundstation.fields.attributes import attribute, label
@@ -23,7 +24,7 @@ _NO_SPRAY = ("nospray", "nosprayzone", "pond", "water", "hive", "hives", "beehiv
 @dataclass(frozen=True)
 class Obstacle:
     name: str
-    shape: shapely.Geometry
+    shape: BaseGeometry
     """Points, lines or polygons in WGS 84, longitude first."""
     radius_m: float = 0.0
     """How far it reaches beyond its shape."""

@@ -28,6 +28,10 @@ class Upload:
     error: str | None = None
     warnings: tuple[str, ...] = ()
     """What to put right before it is launched."""
+    litres: float | None = None
+    """For a job's sortie, what to load."""
+    swap_first: bool = False
+    """For a job's sortie, whether the pack that is in is too low for it."""
 
 
 async def upload_mission(
@@ -47,6 +51,8 @@ async def upload_mission(
             await _marked_upload(drone, mission, hangar, progress)
         except OperationError as failure:
             error = str(failure)
+            if isinstance(failure, RejectedError) and drone.telemetry.age_s(now(), "STATUSTEXT") < now() - started:
+                error += f' It said: "{drone.telemetry.texts[-1]}".'
             if drone.mission_unverified:
                 error += " The drone is marked unsafe to fly until an upload is verified."
     return Upload(drone.system_id, error is None, items, round(now() - started, 3), error)

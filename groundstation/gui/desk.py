@@ -11,20 +11,20 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Self
 
 from groundstation.errors import StationError
-from groundstation.fields import PlotSet
+from groundstation.fields import ObstacleSet, PlotSet
 from groundstation.files import data_folder
 from groundstation.jobs import Job, Station, Upload, create_job, open_job, wording
 from groundstation.jobs.demo import Demo
 from groundstation.jobs.folder import DATABASE
-from groundstation.jobs.recipe import Recipe, read_recipe
+from groundstation.jobs.recipe import Recipe, read_recipe, with_obstacles
 from groundstation.jobs.worker import CancelledError, run_in_worker
-from groundstation.planning import Plan, SpraySettings, make_plan
+from groundstation.planning import Plan, SpraySettings
 
 _log = logging.getLogger(__name__)
 
@@ -58,10 +58,12 @@ class Desk:
         self._thread.shutdown(wait=not self.busy or self.can_cancel)  # An upload ends when the station closes.
 
     @property
+    def why_not_obstacles(self) -> str | None:
+        return None if self.recipe else "Open a file of plots first."
+
+    @property
     def why_not_allocate(self) -> str | None:
-        if self.recipe is None:
-            return "Open a file of plots first."
-        return None if self.station.drones else "No drone has been heard. Connect first."
+        return self.why_not_obstacles or (None if self.station.drones else "No drone has been heard. Connect first.")
 
     @property
     def why_not_upload(self) -> str | None:
@@ -77,12 +79,23 @@ class Desk:
         notes += [f"Drone {drone.system_id}: {problem}" for drone in self.station.drones for problem in drone.problems]
         if plan:
             notes += [*plan.warnings, *(f"Plot {each.plot} is not served. {each.reason}" for each in plan.unserved)]
-        notes += recipe.plots.warnings if recipe else ()
+        notes += recipe.warnings if recipe else ()
         notes += [f"The job is in {job.folder}."] if job and not self._first_folder else []
         return list(dict.fromkeys(notes))
 
     def open(self, path: Path) -> None:
         self._start(f"Reading {path.name}…", lambda: self._open(path))
+
+    def open_obstacles(self, path: Path, settings: SpraySettings) -> None:
+        def read() -> str:
+            assert self.recipe is not None
+            self.can_cancel = True
+            recipe = run_in_worker(partial(with_obstacles, replace(self.recipe, settings=settings), path), self._cancel)
+            self._take(None, None)
+            self.recipe = recipe
+            return f"{path.name}: {wording.counted(len(recipe.obstacles.obstacles), 'obstacle')}."
+
+        self._start(f"Reading {path.name}…", read)
 
     def connect(self, url: str) -> None:
         self._start(f"Opening {url}…", lambda: f"Listening on {self.station.connect(url)}.")
@@ -140,10 +153,12 @@ class Desk:
         self.can_cancel = True
         if path.name == DATABASE:
             job = run_in_worker(partial(open_job, path), self._cancel)
-            self.recipe = Recipe(PlotSet(job.plan.plots), job.plan.settings)
+            self.recipe = Recipe(PlotSet(job.plan.plots), job.plan.settings, obstacles=ObstacleSet(job.plan.obstacles))
             self._take(job.plan, job)
             return wording.summary(job.plan)
         recipe = run_in_worker(partial(read_recipe, path), self._cancel)
+        if self.recipe and not recipe.obstacles.obstacles:  # The trees are still there.
+            recipe = replace(recipe, obstacles=self.recipe.obstacles)
         self._take(None, None)
         self.recipe = recipe
         return f"{path.name}: {wording.counted(len(recipe.plots.plots), 'plot')}, {recipe.plots.area_ha:.1f} ha."
@@ -151,7 +166,7 @@ class Desk:
     def _allocate(self, settings: SpraySettings, algorithm: str) -> str:
         assert self.recipe is not None
         self.can_cancel = True
-        planning = partial(make_plan, self.recipe.plots.plots, self.station.listen(0), settings, algorithm=algorithm)
+        planning = partial(replace(self.recipe, settings=settings).plan, self.station.listen(0), algorithm)
         self._take(plan := run_in_worker(planning, self._cancel), None)
         self.can_cancel = False
         return wording.summary(plan)
@@ -164,7 +179,9 @@ class Desk:
         self.uploads = {upload.system_id: upload for upload in uploads}
         if errors := [upload.error for upload in uploads if upload.error]:
             raise StationError(f"{len(errors)} of {wording.counted(len(uploads), 'upload')} failed. {errors[0]}")
-        return f"Each drone has its first sortie, verified. {wording.summary(self.plan)}"
+        swaps = ", ".join(str(upload.system_id) for upload in uploads if upload.swap_first)
+        first = f" Swap the pack of drone {swaps} before launch." if swaps else ""
+        return f"Each drone has its first sortie, verified.{first} {wording.summary(self.plan)}"
 
     def _new_folder(self) -> Path:
         if self._first_folder and not (self._first_folder / DATABASE).exists():

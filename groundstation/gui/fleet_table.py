@@ -57,7 +57,7 @@ class FleetTable(QTableWidget):
                     item.setIcon(swatch)
                 item.setText(text)
                 item.setData(Qt.ItemDataRole.ForegroundRole, colours.IDLE if stale else None)
-            self._show_upload(self.upload_bar(row), desk, drone.system_id, plans.get(drone.system_id))
+            self._show_upload(self.upload_bar(row), desk, drone.system_id)
 
     def upload_bar(self, row: int) -> QProgressBar:
         bar = self.cellWidget(row, len(self.titles) - 1)
@@ -93,12 +93,11 @@ class FleetTable(QTableWidget):
             work,
         ]
 
-    def _show_upload(self, bar: QProgressBar, desk: Desk, system_id: int, plan: DronePlan | None) -> None:
+    def _show_upload(self, bar: QProgressBar, desk: Desk, system_id: int) -> None:
         upload, done = desk.uploads.get(system_id), desk.progress.get(system_id)
-        if upload and upload.verified and plan:
-            text, done = self.tr("verified, load {:.1f} L").format(plan.sorties[0].litres), 1
-        elif upload:
-            text, done = self.tr("FAILED"), 0
+        if upload:
+            load = self.tr(", load {} L").format(wording.litres(upload.litres)) if upload.litres else ""
+            text, done = wording.readiness(upload) + load, upload.verified and not upload.swap_first
         else:
             text = "" if done is None else "%p%"
         bar.setFormat(text)

@@ -10,10 +10,10 @@ import pyqtgraph as pg
 import shapely
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainterPath, QPolygonF
-from PySide6.QtWidgets import QGraphicsPathItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGraphicsPathItem, QLabel, QVBoxLayout, QWidget
 
 from groundstation.aircraft import DroneSnapshot
-from groundstation.fields import Plot
+from groundstation.fields import Obstacle, Plot
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.plot import polygons
 from groundstation.fleet.telemetry import STALE_S
@@ -42,6 +42,13 @@ class MapView(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.canvas)
+        self.pointed = QLabel(self.canvas, textFormat=Qt.TextFormat.PlainText)
+        """Names the plot under the pointer."""
+        self.pointed.move(70, 6)
+        self.pointed.setStyleSheet(f"color: {colours.INK.name()}; background: {colours.PAPER.name()}")
+        self._names: list[str] = []
+        self._outlines = shapely.STRtree([])
+        self.canvas.scene().sigMouseMoved.connect(self._name_plot)
         self.plot_items: dict[int | None, QGraphicsPathItem] = {}
         """By the drone that serves them."""
         self.drone_marks = pg.ScatterPlotItem(size=14)
@@ -64,6 +71,11 @@ class MapView(QWidget):
         frame = self._frame = LocalFrame(lat, lon)
         owners = {plot: each.drone.system_id for each in plan.drones for plot in each.plots} if plan else {}
         outlines = [frame.project(plot.outline) for plot in plots]
+        self._outlines = shapely.STRtree(outlines)
+        self._names = [
+            self.tr("Plot {}, {:.2f} ha").format(plot.id, area / 1e4)
+            for plot, area in zip(plots, shapely.area(outlines), strict=True)
+        ]
         for owner in dict.fromkeys(owners.get(plot.id) for plot in plots):
             own = [outline for plot, outline in zip(plots, outlines, strict=True) if owners.get(plot.id) == owner]
             self._add_plots(own, owner, planned=plan is not None)
@@ -79,6 +91,17 @@ class MapView(QWidget):
         west, south, east, north = shapely.total_bounds(outlines)
         self._extent = QRectF(west, south, east - west, north - south)
         self._thin_labels()
+
+    def show_obstacles(self, obstacles: Sequence[Obstacle]) -> None:
+        """After `show_plots`. Solid ones are dark and filled, and no-spray zones are dotted."""
+        assert self._frame is not None
+        for solid, brush in ((True, QBrush(colours.INK)), (False, QBrush(colours.ALARM, Qt.BrushStyle.Dense5Pattern))):
+            shapes = [self._frame.project(o.shape).buffer(max(o.radius_m, 0.5)) for o in obstacles if o.solid == solid]
+            if shapes:
+                item = QGraphicsPathItem(_path(shapes))
+                item.setPen(pg.mkPen(brush.color(), width=2))
+                item.setBrush(brush)
+                self._add(item, 3)
 
     def show_drones(self, drones: Sequence[DroneSnapshot]) -> None:
         placed = [
@@ -122,13 +145,8 @@ class MapView(QWidget):
         self._items.append(item)
 
     def _add_plots(self, outlines: Sequence[shapely.Geometry], owner: int | None, planned: bool) -> None:
-        path = QPainterPath()
-        path.setFillRule(Qt.FillRule.WindingFill)  # Holes stay open, and overlaps stay filled.
-        for outline in outlines:
-            for ring in shapely.get_rings(shapely.orient_polygons(polygons(outline))):
-                path.addPolygon(QPolygonF([QPointF(x, y) for x, y in ring.coords]))
         colour = colours.IDLE if owner is None else colours.drone_colour(owner)
-        item = self.plot_items[owner] = QGraphicsPathItem(path)
+        item = self.plot_items[owner] = QGraphicsPathItem(_path(outlines))
         item.setPen(pg.mkPen(colour.darker(140), width=1))
         unserved = planned and owner is None
         item.setBrush(QBrush(colour, Qt.BrushStyle.BDiagPattern) if unserved else QBrush(colours.faded(colour, 90)))
@@ -149,11 +167,27 @@ class MapView(QWidget):
             east, north = frame.to_metres(legs.reshape(-1, 2)).T
             self._add(pg.PlotCurveItem(east, north, connect="pairs", pen=pen, antialias=True), 1)
 
+    def _name_plot(self, on_screen: QPointF) -> None:
+        point = self.canvas.getViewBox().mapSceneToView(on_screen)
+        under = self._outlines.query(shapely.Point(point.x(), point.y()), "intersects")
+        self.pointed.setText("; ".join(self._names[index] for index in sorted(under)[:3]))
+        self.pointed.adjustSize()
+
     def _thin_labels(self) -> None:
         view = self.canvas.getViewBox()
         roomy = self._label_size_m * view.width() / view.viewRect().width() > _LABEL_PIXELS
         for label in self._labels:
             label.setVisible(roomy)
+
+
+def _path(outlines: Sequence[shapely.Geometry]) -> QPainterPath:
+    path = QPainterPath()
+    path.setFillRule(Qt.FillRule.WindingFill)  # Holes stay open, and overlaps stay filled.
+    for ring in shapely.get_rings(
+        shapely.orient_polygons([part for outline in outlines for part in polygons(outline)])
+    ):
+        path.addPolygon(QPolygonF([QPointF(x, y) for x, y in ring.coords]))
+    return path
 
 
 def _label(text: str, colour: QColor, anchor: tuple[float, float]) -> Any:

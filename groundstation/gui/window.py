@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from groundstation.fields.readers import READERS
+from groundstation.fields.readers import ARCHIVES, READERS
 from groundstation.gui import colours
 from groundstation.gui.desk import Desk
 from groundstation.gui.fleet_table import FleetTable
@@ -50,6 +50,9 @@ class Window(QMainWindow):
         self.notes.setWordWrap(True)
         self.notes.setAlternatingRowColors(True)
         self.notes.setSpacing(2)
+        self.notes.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self.notes.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.notes.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)  # Or it would narrow wrapped lines.
         self.notes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.notice = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         self.notice.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -58,8 +61,11 @@ class Window(QMainWindow):
         self.link = QLineEdit(desk.station.links[0] if desk.station.links else DEFAULT_LINK)
         self.link.setToolTip(self.tr("udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD"))
         self.link.returnPressed.connect(self._connect)
+        self._settings: dict[str, QDoubleSpinBox] = {}
         self.swath = self._setting("swath_m", self.tr("Swath "), " m")
         self.rate = self._setting("rate_l_ha", self.tr("Rate "), " L/ha")
+        self.margin = self._setting("margin_m", self.tr("Margin "), " m")
+        self.obstacles_button = _button(self.tr("O&bstacles…"), self._open_obstacles)
         self.open_button = _button(self.tr("&Open…"), self._open)
         self.connect_button = _button(self.tr("&Connect"), self._connect)
         self.allocate_button = _button(self.tr("&Allocate"), self._allocate)
@@ -79,20 +85,21 @@ class Window(QMainWindow):
         box = QDoubleSpinBox(prefix=prefix, suffix=suffix, decimals=2, minimum=LIMITS[key][0], maximum=LIMITS[key][1])
         box.setValue(getattr(SpraySettings(), key))
         box.valueChanged.connect(self.desk.discard_plan)
+        self._settings[key] = box
         return box
 
     def _lay_out(self) -> None:
         steps = QHBoxLayout()
         for group in (
-            (self.open_button,),
+            (self.open_button, self.obstacles_button),
             (self.link, self.connect_button),
-            (self.swath, self.rate, self.allocate_button),
+            (self.swath, self.rate, self.margin, self.allocate_button),
             (self.upload_button,),
         ):
             for widget in group:
                 widget.setMinimumHeight(34)
                 steps.addWidget(widget)
-            steps.addSpacing(18)
+            steps.addSpacing(10)
         steps.addStretch()
         steps.addWidget(_button(self.tr("&Fit map"), self.map.fit))
         status = QHBoxLayout()
@@ -135,9 +142,10 @@ class Window(QMainWindow):
         self.gain.setText((plan and wording.gain(plan)) or "")
         for offered in (self.gain, self.refine_button):
             offered.setVisible(bool(self.gain.text()))
-        for widget in (self.open_button, self.connect_button, self.refine_button, self.swath, self.rate):
+        for widget in (self.open_button, self.connect_button, self.refine_button, *self._settings.values()):
             widget.setEnabled(not busy)
         for button, why_not in (
+            (self.obstacles_button, desk.why_not_obstacles),
             (self.allocate_button, desk.why_not_allocate),
             (self.upload_button, desk.why_not_upload),
         ):
@@ -150,11 +158,12 @@ class Window(QMainWindow):
 
     def _show_job(self, recipe: Recipe, plan: Plan | None) -> None:
         if recipe is not self._shown[0]:
-            for box, value in ((self.swath, recipe.settings.swath_m), (self.rate, recipe.settings.rate_l_ha)):
+            for key, box in self._settings.items():
                 box.blockSignals(True)
-                box.setValue(value)
+                box.setValue(getattr(recipe.settings, key))
                 box.blockSignals(False)
         self.map.show_plots(recipe.plots.plots, plan)
+        self.map.show_obstacles(recipe.obstacles.obstacles)
         self.map.show_drones(self.desk.station.drones)
         if plan or recipe is not self._shown[0]:
             self.map.fit()
@@ -168,23 +177,34 @@ class Window(QMainWindow):
             self.notes.addItems(notes)
         self.notes.setVisible(bool(notes))
 
+    def _choose(self, title: str, *more: str) -> Path | None:
+        patterns = " ".join([*(f"*{suffix}" for suffix in (*READERS, *ARCHIVES)), *more])
+        name, _ = QFileDialog.getOpenFileName(
+            self, title, "", self.tr("Known files ({});;All files (*)").format(patterns)
+        )
+        return Path(name) if name else None
+
     def _open(self) -> None:
-        patterns = " ".join([*(f"*{suffix}" for suffix in READERS), "*.toml", DATABASE])
-        kinds = self.tr("Plots and jobs ({});;All files (*)").format(patterns)
-        name, _ = QFileDialog.getOpenFileName(self, self.tr("Open plots or a job"), "", kinds)
-        if name:
-            self.desk.open(Path(name))
+        if path := self._choose(self.tr("Open plots or a job"), "*.toml", DATABASE):
+            self.desk.open(path)
+
+    def _open_obstacles(self) -> None:
+        if path := self._choose(self.tr("Open obstacles and no-spray zones")):
+            self.desk.open_obstacles(path, self._chosen_settings())
 
     def _connect(self) -> None:
         self.desk.connect(self.link.text())
 
     def _allocate(self) -> None:
-        if recipe := self.desk.recipe:
-            self.desk.allocate(replace(recipe.settings, swath_m=self.swath.value(), rate_l_ha=self.rate.value()))
+        self.desk.allocate(self._chosen_settings())
+
+    def _chosen_settings(self) -> SpraySettings:
+        settings = self.desk.recipe.settings if self.desk.recipe else SpraySettings()
+        return replace(settings, **{key: box.value() for key, box in self._settings.items()})
 
 
 def _button(text: str, action: Callable[[], None]) -> QPushButton:
     button = QPushButton(text)
-    button.setMinimumSize(96, 34)
+    button.setMinimumSize(88, 34)
     button.clicked.connect(lambda: action())
     return button

@@ -14,6 +14,7 @@ import shapely
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.allocation import Share
 from groundstation.errors import BadInputError, OperationError
+from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
 from groundstation.files import check_folder, database
 from groundstation.planning.plan import DronePlan, Outcome, Plan, Sortie, Unserved
@@ -27,7 +28,12 @@ DATABASE = "job.sqlite"
 _SCHEMA = """
 CREATE TABLE job (settings TEXT NOT NULL, algorithm TEXT NOT NULL, warnings TEXT NOT NULL, refined TEXT NOT NULL);
 CREATE TABLE plots (
-    number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, outline_wkb BLOB NOT NULL, unserved_reason TEXT
+    number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, outline_wkb BLOB NOT NULL, rate_l_ha REAL,
+    unserved_reason TEXT
+);
+CREATE TABLE obstacles (
+    number INTEGER PRIMARY KEY, name TEXT NOT NULL, shape_wkb BLOB NOT NULL, radius_m REAL NOT NULL, height_m REAL,
+    solid INTEGER NOT NULL
 );
 CREATE TABLE drones (
     system_id INTEGER PRIMARY KEY, snapshot TEXT NOT NULL, plots TEXT NOT NULL, share TEXT NOT NULL,
@@ -113,8 +119,12 @@ def _store(plan: Plan, db: sqlite3.Connection) -> None:
     whole = (_json(plan.settings), plan.algorithm, _json(plan.warnings), _json(plan.refined))
     db.execute("INSERT INTO job VALUES (?, ?, ?, ?)", whole)
     db.executemany(
-        "INSERT INTO plots VALUES (?, ?, ?, ?)",
-        [(number, plot.id, plot.outline.wkb, reasons.get(plot.id)) for number, plot in enumerate(plan.plots, 1)],
+        "INSERT INTO plots VALUES (?, ?, ?, ?, ?)",
+        [(n, plot.id, plot.outline.wkb, plot.rate_l_ha, reasons.get(plot.id)) for n, plot in enumerate(plan.plots, 1)],
+    )
+    db.executemany(
+        "INSERT INTO obstacles VALUES (?, ?, ?, ?, ?, ?)",
+        [(n, o.name, o.shape.wkb, o.radius_m, o.height_m, o.solid) for n, o in enumerate(plan.obstacles, 1)],
     )
     for each in plan.drones:
         system_id = each.drone.system_id
@@ -142,7 +152,7 @@ def _load(db: sqlite3.Connection) -> Plan:
         )
 
     settings, algorithm, warnings, refined = db.execute("SELECT * FROM job").fetchone()
-    plots = db.execute("SELECT id, outline_wkb, unserved_reason FROM plots ORDER BY number").fetchall()
+    plots = db.execute("SELECT id, outline_wkb, rate_l_ha, unserved_reason FROM plots ORDER BY number").fetchall()
     drones = tuple(
         DronePlan(
             msgspec.json.decode(snapshot, type=DroneSnapshot),
@@ -154,11 +164,15 @@ def _load(db: sqlite3.Connection) -> Plan:
         for system_id, snapshot, ids, share, height_m in db.execute("SELECT * FROM drones ORDER BY 1").fetchall()
     )
     return Plan(
-        tuple(Plot(plot_id, shapely.from_wkb(outline)) for plot_id, outline, _ in plots),
+        tuple(Plot(plot_id, shapely.from_wkb(outline), rate) for plot_id, outline, rate, _ in plots),
+        tuple(
+            Obstacle(name, shapely.from_wkb(shape), radius_m, height_m, bool(solid))
+            for _, name, shape, radius_m, height_m, solid in db.execute("SELECT * FROM obstacles ORDER BY number")
+        ),
         msgspec.json.decode(settings, type=SpraySettings),
         algorithm,
         drones,
-        tuple(Unserved(plot_id, reason) for plot_id, _, reason in plots if reason is not None),
+        tuple(Unserved(plot_id, reason) for plot_id, *_, reason in plots if reason is not None),
         texts(warnings),
         msgspec.json.decode(refined, type=Outcome),
     )

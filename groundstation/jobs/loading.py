@@ -1,4 +1,4 @@
-"""Giving each drone of a job its next sortie."""
+"""Giving the drones of a job their sorties."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from groundstation.aircraft.snapshot import DroneSnapshot
-from groundstation.errors import OperationError
+from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.frame import distance_m
 from groundstation.fleet.drone import Drone
 from groundstation.fleet.fleet import Fleet
@@ -20,18 +20,27 @@ DroneProgress = Callable[[int, float], None]  # a system id, and from 0 to 1
 _PAD_RADIUS_M = 25.0  # Beyond this the flights out and back, and the place of the descent, are not as planned.
 
 
-async def load_next_sorties(fleet: Fleet, job: Job, progress: DroneProgress) -> list[Upload]:
-    """All at once. One drone's failure is its own result, and stops no other."""
-    working = [plan for plan in job.plan.drones if plan.sorties]
-    if not working:
-        raise OperationError(f"The job in {job.folder} has no sorties: no plot could be served. Plan it again.")
-    for plan in working:
-        job.check_copy(plan.drone.system_id, 1, plan.sorties[0])
-    return list(await asyncio.gather(*(_load(fleet, job, plan, progress) for plan in working)))
+async def load_sorties(
+    fleet: Fleet, job: Job, progress: DroneProgress, number: int = 1, system_id: int | None = None
+) -> list[Upload]:
+    """To all drones at once, or to one. One drone's failure is its own result, and stops no other."""
+    chosen = [
+        plan
+        for plan in job.plan.drones
+        if 1 <= number <= len(plan.sorties) and system_id in (None, plan.drone.system_id)
+    ]
+    if not chosen:
+        whose = "any drone" if system_id is None else f"drone {system_id}"
+        raise BadInputError(
+            f"The job in {job.folder} has no sortie {number} for {whose}. Its missions folder lists them."
+        )
+    for plan in chosen:
+        job.check_copy(plan.drone.system_id, number, plan.sorties[number - 1])
+    return list(await asyncio.gather(*(_load(fleet, job, plan, plan.sorties[number - 1], progress) for plan in chosen)))
 
 
-async def _load(fleet: Fleet, job: Job, plan: DronePlan, progress: DroneProgress) -> Upload:
-    system_id, sortie = plan.drone.system_id, plan.sorties[0]
+async def _load(fleet: Fleet, job: Job, plan: DronePlan, sortie: Sortie, progress: DroneProgress) -> Upload:
+    system_id = plan.drone.system_id
     try:
         drone = fleet.drone(system_id)
         await drone.greeted.wait()
@@ -39,7 +48,18 @@ async def _load(fleet: Fleet, job: Job, plan: DronePlan, progress: DroneProgress
     except OperationError as error:
         return Upload(system_id, False, len(sortie.mission.rows), 0.0, str(error))
     upload = await upload_mission(drone, sortie.mission, fleet.hangar, partial(progress, system_id))
-    return replace(upload, warnings=_before_launch(drone, sortie, job.plan.settings.reserve))
+    if not upload.verified:
+        return upload
+    now = drone.snapshot(None)
+    needed = sortie.energy_wh / now.profile.battery.energy_wh + job.plan.settings.reserve
+    swap_first = now.charge is None or now.charge < needed - 0.005
+    has = "its charge is unknown" if now.charge is None else f"it has {now.charge:.0%}"
+    warnings = (
+        f"Swap its pack before launch: the sortie needs {needed:.0%} with the reserve, and {has}." * swap_first,
+        *now.problems,
+        _about_pump(drone, sortie),
+    )
+    return replace(upload, warnings=tuple(filter(None, warnings)), litres=sortie.litres, swap_first=swap_first)
 
 
 def _check_is_as_planned(drone: Drone, now: DroneSnapshot, planned: DroneSnapshot) -> None:
@@ -56,20 +76,13 @@ def _check_is_as_planned(drone: Drone, now: DroneSnapshot, planned: DroneSnapsho
         )
 
 
-def _before_launch(drone: Drone, sortie: Sortie, reserve: float) -> tuple[str, ...]:
-    now, warnings = drone.snapshot(None), []
-    needed = sortie.energy_wh / now.profile.battery.energy_wh + reserve
-    if now.charge is None or now.charge < needed - 0.005:
-        has = "its charge is unknown" if now.charge is None else f"it has {now.charge:.0%}"
-        warnings.append(f"Swap its pack before launch: the sortie needs {needed:.0%} with the reserve, and {has}.")
-    pump_percent = drone.setup.values.get("pump_percent")
-    if drone.setup.values.get("sprayer_enabled") == 0:
-        warnings.append("Its sprayer is disabled, so it would fly dry. Set SPRAY_ENABLE to 1.")
-    elif pump_percent is None:
-        warnings.append(f"Its pump rate is unknown. Check that SPRAY_PUMP_RATE is {sortie.pump_percent:g}.")
-    elif abs(pump_percent / sortie.pump_percent - 1) > 0.01:
-        warnings.append(
-            f"It would spray {pump_percent / sortie.pump_percent:.0%} of the rate. "
-            f"Set SPRAY_PUMP_RATE to {sortie.pump_percent:g}; it is {pump_percent:g}."
-        )
-    return tuple(warnings)
+def _about_pump(drone: Drone, sortie: Sortie) -> str:
+    percent = drone.setup.values.get("pump_percent")
+    if percent is None:
+        return f"Its pump rate is unknown. Check that SPRAY_PUMP_RATE is {sortie.pump_percent:g}."
+    if abs(percent / sortie.pump_percent - 1) <= 0.01:
+        return ""
+    return (
+        f"It would spray {percent / sortie.pump_percent:.0%} of the rate. "
+        f"Set SPRAY_PUMP_RATE to {sortie.pump_percent:g}; it is {percent:g}."
+    )

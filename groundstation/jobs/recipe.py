@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated
 
+import shapely
 from msgspec import Meta, Struct
 
 from groundstation.aircraft.profile import DEFAULT_PROFILE, Profile, built_in_profiles, load_profile
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import BadInputError
 from groundstation.fields.frame import check_position, pad_position
+from groundstation.fields.obstacles import ObstacleSet, read_obstacles
 from groundstation.fields.plot import PlotSet
 from groundstation.fields.read import read_plots
+from groundstation.fields.readers.source import Hints
 from groundstation.files import read_toml
-from groundstation.planning.settings import SpraySettings
+from groundstation.planning import Plan, SpraySettings, make_plan
 
 VERSION = 1
+_NEAR_DEG = 0.5
 
 
 class _Drone(Struct, frozen=True, forbid_unknown_fields=True):
@@ -33,7 +39,10 @@ class _Fleet(Struct, frozen=True, forbid_unknown_fields=True):
 
 class _File(Struct, frozen=True, forbid_unknown_fields=True):
     plots: str
+    obstacles: str | None = None
     crs: str | None = None
+    axes: str | None = None
+    encoding: str | None = None
     spray: SpraySettings = SpraySettings()
     fleet: _Fleet | None = None
 
@@ -43,13 +52,27 @@ class Recipe:
     plots: PlotSet
     settings: SpraySettings
     drones: tuple[DroneSnapshot, ...] = ()
+    obstacles: ObstacleSet = field(default_factory=ObstacleSet)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.obstacles.warnings, *self.plots.warnings)
+
+    def plan(self, drones: Sequence[DroneSnapshot], algorithm: str = "irr", seed: int = 0) -> Plan:
+        obstacles = self.obstacles.obstacles
+        return make_plan(self.plots.plots, drones, self.settings, obstacles=obstacles, algorithm=algorithm, seed=seed)
 
 
-def read_recipe(path: Path, crs: str | None = None) -> Recipe:
-    """A `.toml` recipe, whose paths are relative to it, or a plot file with the default settings."""
-    if path.suffix.lower() != ".toml":
-        return Recipe(read_plots(path, crs), SpraySettings())
-    file = read_toml(path, _File, VERSION)
+def read_recipe(path: Path, hints: Hints | None = None) -> Recipe:
+    """A `.toml` recipe, or a plot file with the default settings. The hints are for the plots alone."""
+    file = read_toml(path, _File, VERSION) if path.suffix.lower() == ".toml" else _File(path.name or ".")
+    hints = hints or Hints()
+    plots = read_plots(
+        path.parent / file.plots,
+        hints.crs or file.crs,
+        axes=hints.axes or file.axes,
+        encoding=hints.encoding or file.encoding,
+    )
     drones = []
     if file.fleet:
         check_position(*file.fleet.base)
@@ -59,7 +82,23 @@ def read_recipe(path: Path, crs: str | None = None) -> Recipe:
             )
             pad = pad_position(*file.fleet.base, index)
             drones.append(DroneSnapshot(index + 1, profile, *pad, drone.charge, drone.minutes_flown))
-    return Recipe(read_plots(path.parent / file.plots, crs or file.crs), file.spray, tuple(drones))
+    recipe = Recipe(plots, file.spray, tuple(drones))
+    return with_obstacles(recipe, path.parent / file.obstacles) if file.obstacles else recipe
+
+
+def with_obstacles(recipe: Recipe, path: Path, hints: Hints | None = None) -> Recipe:
+    hints = hints or Hints()
+    try:
+        found = read_obstacles(path, hints.crs, axes=hints.axes, encoding=hints.encoding)
+    except BadInputError as error:  # The reader names the flags that the plots have.
+        raise BadInputError(re.sub(r"--(?=crs|axes)", "--obstacles-", str(error))) from None
+    plots = shapely.STRtree([plot.outline for plot in recipe.plots.plots])
+    if found.obstacles and not plots.query([each.shape for each in found.obstacles], "dwithin", _NEAR_DEG).size:
+        raise BadInputError(
+            f"No obstacle in {path} is anywhere near the plots. Is it the right file, with latitude and longitude in "
+            "the right order? See --obstacles-crs and --obstacles-axes."
+        )
+    return replace(recipe, obstacles=found)
 
 
 def new_drones(count: int, base: tuple[float, float], profile: Profile | None = None) -> tuple[DroneSnapshot, ...]:

@@ -8,6 +8,8 @@ import threading
 import time
 from collections.abc import Callable, Coroutine
 from concurrent.futures import CancelledError, Future
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -15,9 +17,10 @@ from groundstation.aircraft.hangar import Hangar
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fleet.fleet import Fleet
+from groundstation.fleet.mission_review import review
 from groundstation.fleet.missions import Upload, download_mission, upload_mission
 from groundstation.jobs.folder import Job
-from groundstation.jobs.loading import load_next_sorties
+from groundstation.jobs.loading import load_sorties
 from groundstation.link.tlog import recording
 from groundstation.waypoints.mission import Mission
 
@@ -75,24 +78,25 @@ class Station:
 
         async def work() -> Upload:
             drone, hangar = self._fleet.drone(system_id), self._fleet.hangar
-            return await upload_mission(
-                drone, mission, hangar, lambda done: progress(system_id, done), in_flight=in_flight
-            )
+            upload = await upload_mission(drone, mission, hangar, partial(progress, system_id), in_flight=in_flight)
+            return replace(upload, warnings=tuple(review(mission, drone.snapshot(None)))) if upload.verified else upload
 
         return self._call(work())
 
     def download(self, system_id: int, progress: Progress = _ignore) -> Mission:
         async def work() -> Mission:
-            return await download_mission(self._fleet.drone(system_id), lambda done: progress(system_id, done))
+            return await download_mission(self._fleet.drone(system_id), partial(progress, system_id))
 
         return self._call(work())
 
-    def upload_job(self, job: Job, progress: Progress = _ignore) -> list[Upload]:
-        """Give each drone its next sortie, and keep what was said in the job's `logs`."""
+    def upload_job(
+        self, job: Job, progress: Progress = _ignore, *, sortie: int = 1, system_id: int | None = None
+    ) -> list[Upload]:
+        """Give each drone, or one, its sortie of that number, and keep what was said in the job's `logs`."""
 
         async def work() -> list[Upload]:
             with recording(self._fleet.hub, job.folder / "logs" / f"{time.strftime('%Y-%m-%d-%H%M%S')}.tlog"):
-                return await load_next_sorties(self._fleet, job, progress)
+                return await load_sorties(self._fleet, job, progress, sortie, system_id)
 
         return self._call(work())
 

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
+
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.allocation.irr import dimension_for
+from groundstation.fleet.missions import Upload
 from groundstation.planning.plan import Plan
 
 UNKNOWN = "unknown"
@@ -16,6 +19,11 @@ def shown(value: object, pattern: str = "{}") -> str:
 def duration(seconds: float) -> str:
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def litres(sprayed: float) -> str:
+    """What to load: rounded up, so that the tank does not run dry on the last lane."""
+    return f"{math.ceil(round(sprayed * 10, 3)) / 10:.1f}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -36,6 +44,14 @@ def dimension(drone: DroneSnapshot) -> str | None:
     return drone.weights and dimension_for(drone.weights, *bounds)
 
 
+def readiness(upload: Upload) -> str:
+    if not upload.verified:
+        return "FAILED"
+    return (
+        "verified; SWAP THE PACK" if upload.swap_first else "verified; see warning" if upload.warnings else "verified"
+    )
+
+
 def summary(plan: Plan) -> str:
     sorties = [sortie for drone in plan.drones for sortie in drone.sorties]
     return (
@@ -47,8 +63,7 @@ def summary(plan: Plan) -> str:
 
 def gain(plan: Plan) -> str | None:
     """What `refined` would change, where that is worth the operator's attention."""
-    sooner_s, fairer = plan.finish_s - plan.refined.finish_s, plan.worst_ratio - plan.refined.worst_ratio
-    if sooner_s < 30 and fairer < 0.005:
+    if plan.finish_s - plan.refined.finish_s < 30:
         return None
     return (
         f"Refined, the day would take {duration(plan.refined.finish_s)} in place of {duration(plan.finish_s)}, "

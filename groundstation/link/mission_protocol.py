@@ -13,8 +13,8 @@ Progress = Callable[[float], None]  # from 0 to 1
 
 _MISSION = mavlink.MAV_MISSION_TYPE_MISSION
 _ADVICE = {
-    mavlink.MAV_MISSION_NO_SPACE: "It has no space for so many. Shorten the mission, or lower `mission_items` "
-    "in the aircraft's profile and plan again.",
+    mavlink.MAV_MISSION_NO_SPACE: "It has no space for so many. Shorten the mission; for a job, set `mission_items` "
+    "in the aircraft's profile to what it holds, and plan again.",
     mavlink.MAV_MISSION_DENIED: "Another station may be uploading to it. Try again in ten seconds.",
     mavlink.MAV_MISSION_UNSUPPORTED: "Its firmware does not know that command. Remove the item.",
 }

@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import shapely
 
-from groundstation.planning.flyer import CEILING_M, Flyer
+from groundstation.fields.frame import distance_m
+from groundstation.fields.plot import Plot
+from groundstation.planning.flyer import Flyer
 from groundstation.planning.ground import Ground
 from groundstation.planning.plan import DronePlan
+from groundstation.planning.roster import Roster
+from groundstation.planning.sorties import Day
+from groundstation.planning.work import Work
 
 _BESIDE_M = 10.0
+_PADS_APART_M = 5.0
+_FAILSAFE = 0.15  # BATT_LOW_MAH in assets/ardupilot/sprayer.parm.
+_MOST_MISSED, _MOST_OUTSIDE, _MOST_DOSE = 0.05, 0.15, 1.25
 
 
 def about_fleet(flyers: Sequence[Flyer], grounds: Sequence[Ground]) -> Iterator[str]:
     patches = [(ground.plot.id, patch) for ground in grounds for patch in ground.patches]
     tree = shapely.STRtree([patch for _, patch in patches])
+    settings = flyers[0].settings
     for flyer in flyers:
         name, pad = f"Drone {flyer.drone.system_id}", shapely.Point(flyer.pad_m)
         yield from (f"{name}: {problem}" for problem in flyer.drone.problems)
@@ -24,21 +35,52 @@ def about_fleet(flyers: Sequence[Flyer], grounds: Sequence[Ground]) -> Iterator[
             place = "in" if patch.intersects(pad) else f"{patch.distance(pad):.0f} m from"
             yield f"{name}'s pad is {place} plot {plot_id}, which will be sprayed. Keep the crew clear, or move it."
         narrowest, widest = flyer.profile.sprayer.swath_m
-        if not narrowest <= flyer.settings.swath_m <= widest:
+        if not narrowest <= settings.swath_m <= widest:
             yield (
                 f"The {flyer.profile.name} sprays {narrowest:g} to {widest:g} m wide, "
-                f"and the swath is {flyer.settings.swath_m:g} m. Check its nozzles."
+                f"and the swath is {settings.swath_m:g} m. Check its nozzles."
             )
+    for one, other in itertools.combinations(flyers, 2):
+        if (apart_m := np.hypot(*(one.pad_m - other.pad_m))) < _PADS_APART_M:
+            pair = f"{one.drone.system_id} and {other.drone.system_id}"
+            yield f"The pads of drones {pair} are {apart_m:.1f} m apart. Move them to 10 m or more, and plan again."
     if len({flyer.transit_height_m for flyer in flyers}) < len(flyers):
-        yield f"There are more drones than transit heights under {CEILING_M:g} m, so some share one."
+        highest_m = max(flyer.transit_height_m for flyer in flyers)
+        yield f"There are more drones than transit heights up to {highest_m:g} m, so some share one."
+    if settings.reserve <= _FAILSAFE:
+        yield f"The usual battery failsafe returns at {_FAILSAFE:.0%}, so with this reserve it will cut sorties short."
 
 
-def about_drones(drones: Sequence[DronePlan]) -> Iterator[str]:
-    for plan in drones:
-        if plan.sorties and plan.sorties[0].swap_first:
+def about_work(works: Sequence[Work], swath_m: float) -> Iterator[str]:
+    for work in works:
+        missed, outside, dose = (m2 / work.area_m2 for m2 in (work.missed_m2, work.outside_m2, work.wet_m * swath_m))
+        flaws = [
+            f"{missed:.0%} of it stays dry" * (missed > _MOST_MISSED),
+            f"{work.outside_m2:.0f} m² beyond its edge gets wet" * (outside > _MOST_OUTSIDE),
+            f"it takes {dose:.0%} of its litres" * (dose > _MOST_DOSE),
+        ]
+        if any(flaws):
+            yield f"Plot {work.plot_id} is narrow or ragged for this swath: {', and '.join(filter(None, flaws))}."
+
+
+def about_drones(plans: Sequence[DronePlan], days: Sequence[Day], roster: Roster) -> Iterator[str]:
+    for plan, day, flyer in zip(plans, days, roster.flyers, strict=True):
+        name = f"Drone {plan.drone.system_id}"
+        if day.swap_first:
+            yield f"{name} has only {flyer.charge:.0%}, too little for a sortie. Its day starts with a battery swap."
+        if len({sortie.pump_percent for sortie in plan.sorties}) > 1:
+            yield f"{name}'s plots have different rates. Set SPRAY_PUMP_RATE to each sortie's own figure."
+        if any(len(flyer.level.blocked(flyer.pad_m, flight.points_m[2:-1, :2])) for flight in day.flights):
             yield (
-                f"Drone {plan.drone.system_id} has too little charge for a sortie ({plan.drone.charge:.0%}). "
-                "Its day starts with a battery swap."
+                f"{name} flies around obstacles, but a failsafe returns in a straight line. "
+                "Set its RTL height above them, or give it a fence that it avoids."
             )
-        if plan.share.no_theorem:
+        if plan.share.no_theorem and plan.share.no_theorem.startswith("some drones"):
             yield f"Theorem 1's bound on fairness does not apply: {plan.share.no_theorem}."
+
+
+def about_an_empty_plan(plots: Sequence[Plot], flyer: Flyer) -> str:
+    lon, lat = plots[0].outline.centroid.coords[0]
+    swapped = abs(lon) <= 90 and distance_m(lon, lat, flyer.drone.lat or 0, flyer.drone.lon or 0) < 100_000
+    hint = " With latitude and longitude swapped they would be near the drones: see --axes." if swapped else ""
+    return f"No plot can be served.{hint}"

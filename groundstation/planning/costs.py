@@ -14,6 +14,7 @@ from groundstation.planning.flyer import SLOWEST_SPRAY_M_S, Flyer
 from groundstation.planning.work import Work
 
 LEAST_LOAD = 0.05  # A plot where a full pack sprays less than this share of a tank is out of reach.
+ENCLOSED = "Obstacles close every way to it that is within range."
 _FRAME_ITEMS = 12  # Home, pump off, take-off, speeds, the flights out and back, and the return.
 
 
@@ -21,7 +22,11 @@ _FRAME_ITEMS = 12  # Home, pump off, take-off, speeds, the flights out and back,
 class Costs:
     table: Floats
     """(3, m): minutes, ampere-hours and shares of the service life."""
-    obstacles: dict[int, str]
+    day_s: Floats
+    """(m,): about what each plot adds to a day in which sorties are shared between plots, swaps included."""
+    tank_share: Floats
+    """(m,): how much of a tank the pack lets it spray on each sortie."""
+    refusals: dict[int, str]
     """By plot, why the drone cannot serve it."""
 
 
@@ -32,28 +37,22 @@ class CostModel:
         self._points = np.concatenate([np.empty((0, 2)), *points])
         self._firsts = np.cumsum([0, *map(len, points)])[:-1].astype(np.intp)
         self.centres_m = np.array([part.mean(axis=0) for part in points]).reshape(-1, 2)
-        self.wet_m = np.array([work.wet_m for work in works])
-        self.patches = np.array([len(work.patches) for work in works])
+        self._wet_m = np.array([work.wet_m for work in works])
+        self._rates, self._rate_of = np.unique([work.rate_l_ha for work in works], return_inverse=True)
+        self._patches = np.array([len(work.patches) for work in works], np.intp)
+        self._entries_m = np.array([ways[0].points_m[0] for work in works for ways in work.patches]).reshape(-1, 2)
         self._items = np.array([sum(2 * len(ways[0].wet) + 6 for ways in work.patches) for work in works])
-        self._timed: dict[tuple[float, Motion], Floats] = {}
-
-    def spraying_s(self, flyer: Flyer) -> Floats:
-        """(2, m): the time from the first lane to the last, and the part of it that is spent manoeuvring."""
-        speed_m_s, motion = key = max(flyer.spray_speed_m_s, SLOWEST_SPRAY_M_S), flyer.profile.motion
-        if key not in self._timed:
-            self._timed[key] = np.zeros((2, len(self._works)))
-            for plot, work in enumerate(self._works):
-                for ways in work.patches:
-                    legs = fly(np.pad(ways[0].points_m, ((0, 0), (0, 1))), speed_m_s, motion)
-                    self._timed[key][:, plot] += legs.duration_s.sum(), legs.manoeuvring_s.sum()
-        return self._timed[key]
+        self._timed: dict[tuple[bytes, Motion], Floats] = {}
 
     def costs(self, flyer: Flyer) -> Costs:
         profile, trip = flyer.profile, _Trip(flyer)
-        spraying_s, turning_s = self.spraying_s(flyer)
-        hops_s = (self.patches - 1) * trip.hop_s
-        work_s, tanks = spraying_s + hops_s, self.wet_m / flyer.tank_m
-        distance_m = np.hypot(*(self.centres_m - flyer.pad_m).T)
+        dosings = [flyer.dosing(rate) for rate in self._rates.tolist()]
+        speed_m_s, tank_m = np.array([(d.speed_m_s, d.tank_m) for d in dosings]).reshape(-1, 2)[self._rate_of].T
+        spraying_s, turning_s = self._spraying_s(np.maximum(speed_m_s, SLOWEST_SPRAY_M_S), profile.motion)
+        work_s, tanks = spraying_s + (self._patches - 1) * trip.hop_s, self._wet_m / tank_m
+        detour_m = self._detours_m(flyer)
+        enclosed, detour_m = np.isinf(detour_m), np.nan_to_num(detour_m, posinf=0)
+        distance_m = np.hypot(*(self.centres_m - flyer.pad_m).T) + detour_m
         out_s = trip.leg_s(distance_m)
 
         # With the work in k equal sorties, each draws a + b/k + c/k². Find the fewest that the pack allows.
@@ -62,34 +61,58 @@ class CostModel:
         b = trip.drawn_ah(out_s, work_s, tanks) - a - c
         spare = np.maximum(flyer.budget_ah() - a, 1e-3)
         by_pack = (b + np.sqrt(b * b + 4 * c * spare)) / (2 * spare)
-        by_storage = self._items / (profile.mission_items - _FRAME_ITEMS)
-        sorties = np.ceil(np.maximum.reduce([tanks, by_pack, by_storage]))
+        share_of_sorties = np.maximum.reduce([tanks, by_pack, self._items / (profile.mission_items - _FRAME_ITEMS)])
+        sorties = np.ceil(share_of_sorties)
 
         total_s = sorties * (2 * out_s + trip.fixed_s) + work_s
         cruise_s = np.maximum(0, 2 * distance_m / profile.transit_speed_m_s - out_s)
         manoeuvring_s = total_s - sorties * 2 * cruise_s - (spraying_s - turning_s)
         charge_ah = sorties * trip.drawn_ah(out_s, work_s / sorties, tanks / sorties)
-        table = np.array([total_s / 60, charge_ah, worn(profile, total_s, manoeuvring_s)])
-        return Costs(table, self._obstacles(flyer, trip, work_s / tanks))
+        day_s = share_of_sorties * (2 * out_s + trip.fixed_s + flyer.settings.swap_s) + work_s + trip.hop_s
 
-    def _obstacles(self, flyer: Flyer, trip: _Trip, seconds_a_tank: Floats) -> dict[int, str]:
-        if flyer.spray_speed_m_s < SLOWEST_SPRAY_M_S:
-            reason = f"The pump cannot give this rate even at {SLOWEST_SPRAY_M_S} m/s. Lower the rate or the swath."
-            return dict.fromkeys(range(len(self._works)), reason)
         far_m = np.maximum.reduceat(np.hypot(*(self._points - flyer.pad_m).T), self._firsts)
-        load = np.minimum(LEAST_LOAD, self.wet_m / flyer.tank_m)
-        needed_ah = trip.drawn_ah(trip.leg_s(far_m), load * seconds_a_tank, load)
-        return {
-            plot: beyond_range(far_m[plot], flyer)
-            if far_m[plot] > flyer.profile.range_m
-            else f"At {far_m[plot]:,.0f} m from the pad, a full pack leaves nothing for spraying. Move the pads nearer."
-            for plot in np.flatnonzero((far_m > flyer.profile.range_m) | (needed_ah > flyer.budget_ah())).tolist()
-        }
+        least = np.minimum(LEAST_LOAD, tanks)
+        tiring = trip.drawn_ah(trip.leg_s(far_m + detour_m), least * work_s / tanks, least) > flyer.budget_ah()
+        refusals = {k: too_tiring(far_m[k] + detour_m[k]) for k in np.flatnonzero(tiring).tolist()}
+        refusals |= dict.fromkeys(np.flatnonzero(enclosed).tolist(), ENCLOSED)
+        refusals |= {k: beyond_range(far_m[k], flyer) for k in np.flatnonzero(far_m > profile.range_m).tolist()}
+        too_much = f"The pump cannot give its rate even at {SLOWEST_SPRAY_M_S} m/s. Lower the rate or the swath."
+        refusals |= dict.fromkeys(np.flatnonzero(speed_m_s < SLOWEST_SPRAY_M_S).tolist(), too_much)
+        return Costs(
+            np.array([total_s / 60, charge_ah, worn(profile, total_s, manoeuvring_s)]),
+            day_s,
+            tanks / share_of_sorties,
+            refusals,
+        )
+
+    def _spraying_s(self, speeds_m_s: Floats, motion: Motion) -> Floats:
+        """(2, m): the time from the first lane to the last, and the part of it that is spent manoeuvring."""
+        if (key := (speeds_m_s.tobytes(), motion)) not in self._timed:
+            self._timed[key] = np.zeros((2, len(self._works)))
+            for plot, work in enumerate(self._works):
+                for ways in work.patches:
+                    legs = fly(np.pad(ways[0].points_m, ((0, 0), (0, 1))), speeds_m_s[plot], motion)
+                    self._timed[key][:, plot] += legs.duration_s.sum(), legs.manoeuvring_s.sum()
+        return self._timed[key]
+
+    def _detours_m(self, flyer: Flyer) -> Floats:
+        """How much longer obstacles make the way to each plot. Infinite where there is no way."""
+        detours = np.zeros(len(self._entries_m))
+        for patch in flyer.level.blocked(flyer.pad_m, self._entries_m):
+            entry = self._entries_m[patch]
+            way = flyer.way(flyer.pad_m, entry)
+            length_m = np.inf if way is None else np.hypot(*np.diff([flyer.pad_m, *way, entry], axis=0).T).sum()
+            detours[patch] = length_m - np.hypot(*(entry - flyer.pad_m))
+        return np.maximum.reduceat(detours, np.cumsum(self._patches) - self._patches)
 
 
 def beyond_range(far_m: float, flyer: Flyer) -> str:
     range_m = flyer.profile.range_m
     return f"It reaches {far_m:,.0f} m from the pad, beyond the range of {range_m:,.0f} m. Move the pads nearer."
+
+
+def too_tiring(far_m: float) -> str:
+    return f"After a flight of {far_m:,.0f} m each way, a full pack leaves nothing for spraying. Move the pads nearer."
 
 
 class _Trip:

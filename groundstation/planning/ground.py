@@ -8,12 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
 
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.plot import Plot, polygons
+from groundstation.fields.review import SLIVER_M2
+from groundstation.planning.airspace import Airspace, grown
 from groundstation.planning.settings import SpraySettings
-
-_WORTH_TELLING_M2 = 10.0  # Neighbours that were digitised apart overlap by slivers.
 
 
 @dataclass(frozen=True)
@@ -22,37 +23,77 @@ class Ground:
 
     plot: Plot
     patches: tuple[Polygon, ...]
+    area_m2: float
+    """With the scraps that are too narrow to be patches."""
     why_none: str = ""
 
 
-def prepare(plots: Sequence[Plot], frame: LocalFrame, settings: SpraySettings, warnings: list[str]) -> list[Ground]:
-    """Ground that two plots share goes to the first of them, so that it is sprayed once."""
+def prepare(
+    plots: Sequence[Plot], frame: LocalFrame, airspace: Airspace, settings: SpraySettings, warnings: list[str]
+) -> list[Ground]:
+    """Ground that two plots share goes to the first of them, so that it is sprayed once.
+
+    A plot whose rate is 0 comes before all others, so that no neighbour sprays it.
+    """
     drawn = [shapely.make_valid(frame.project(plot.outline), method="structure") for plot in plots]
-    inside = [area.buffer(-settings.margin_m) if settings.margin_m else area for area in drawn]
+    inside = [
+        area if plot.rate_l_ha == 0 else _within_margin(area, settings) for plot, area in zip(plots, drawn, strict=True)
+    ]
     tree = shapely.STRtree(inside)
     grounds = []
     for index, (plot, area) in enumerate(zip(plots, inside, strict=True)):
-        earlier = [int(k) for k in np.sort(tree.query(area, "intersects")) if k < index]
-        own = area.difference(shapely.union_all([inside[k] for k in earlier])) if earlier else area
-        patches = tuple(patch for patch in polygons(own) if _wide_enough(patch, settings))
-        shared_m2, why_none = area.area - own.area, ""
-        if shared_m2 > min(_WORTH_TELLING_M2, area.area / 2):
-            overlaps = [k for k in earlier if area.intersection(inside[k]).area > shared_m2 / (2 * len(earlier))]
-            others = ", ".join(plots[k].id for k in overlaps)
-            warnings.append(f"Plot {plot.id} shares {shared_m2:.0f} m² with plot {others}. That is sprayed once.")
-            why_none = f"It lies within plot {others}, and is sprayed as part of that."
-        if not any(_wide_enough(patch, settings) for patch in polygons(area)):
-            cause = f"Inside the margin of {settings.margin_m:g} m it" if settings.margin_m else "It"
-            why_none = f"{cause} is narrower than half the swath, so most of the spray would miss it."
-        narrow_m2 = own.area - sum(patch.area for patch in patches)
-        if patches and narrow_m2 > _WORTH_TELLING_M2:
-            warnings.append(f"Plot {plot.id}: {narrow_m2:.0f} m² is narrower than half the swath, and stays dry.")
-        grounds.append(Ground(plot, patches, "" if patches else why_none or "Nothing of it is left to spray."))
+        if plot.rate_l_ha == 0:
+            grounds.append(Ground(plot, (), 0, "Its rate is 0."))
+            continue
+        others = [k for k in sorted(tree.query(area, "intersects").tolist()) if k < index or plots[k].rate_l_ha == 0]
+        own = area.difference(shapely.union_all([inside[k] for k in others])) if others else area
+        shared_m2, names = area.area - own.area, ""
+        if shared_m2 > min(SLIVER_M2, area.area / 2):
+            sharing = [k for k in others if area.intersection(inside[k]).area > shared_m2 / (2 * len(others))]
+            names = ", ".join(plots[k].id for k in sharing)
+            warnings.append(f"Plot {plot.id} shares {shared_m2:.0f} m² with plot {names}, and leaves that to it.")
+        free = _clear_of_obstacles(own, airspace, settings)
+        patches = _patches(free, settings)
+        why_none = ""
+        if not patches:
+            if _patches(own, settings):
+                why_none = "Obstacles and no-spray zones leave no room for a lane."
+            elif names and _patches(area, settings):
+                why_none = f"It lies within plot {names}, and is sprayed as part of that."
+            else:
+                buffered = "Inside its margin it" if settings.margin_m or settings.wind_m_s else "It"
+                why_none = f"{buffered} is narrower than half the swath, so most of the spray would miss it."
+        grounds.append(Ground(plot, patches, free.area, why_none))
     return grounds
 
 
-def _wide_enough(patch: Polygon, settings: SpraySettings) -> bool:
-    # Twice the area over the perimeter is a cheap lower bound on the width of a plot without holes.
-    if not patch.interiors and 2 * patch.area / patch.length > settings.swath_m:
-        return True
-    return not patch.buffer(-settings.swath_m / 4).is_empty
+def _within_margin(area: BaseGeometry, settings: SpraySettings) -> BaseGeometry:
+    inside = area.buffer(-settings.margin_m, join_style="mitre", mitre_limit=2) if settings.margin_m else area
+    return inside.difference(_upwind_of_edges(inside, settings)) if settings.wind_m_s else inside
+
+
+def _upwind_of_edges(area: BaseGeometry, settings: SpraySettings) -> BaseGeometry:
+    """The ground from which spray would drift across the area's edge."""
+    corners, ring = shapely.get_coordinates(shapely.get_rings(polygons(area)), return_index=True)
+    edges = np.stack((corners[:-1], corners[1:]), axis=1)[ring[1:] == ring[:-1]]
+    swept = shapely.convex_hull(shapely.multipoints(np.concatenate((edges, edges - settings.drift_m), axis=1)))
+    return shapely.union_all(np.asarray(swept)[shapely.area(swept) > 1e-6])
+
+
+def _clear_of_obstacles(area: BaseGeometry, airspace: Airspace, settings: SpraySettings) -> BaseGeometry:
+    # With no margin a lane may end on the patch's edge, and its swath reach half its width beyond.
+    keep_m = settings.margin_m or settings.swath_m / 2
+    reach_m = 1.2 * keep_m + float(np.hypot(*settings.drift_m))
+    zones = [grown(zone, keep_m) for zone in airspace.zones.geometries[airspace.zones.query(area, "dwithin", reach_m)]]
+    zones += [_upwind_of_edges(zone, settings) for zone in zones if settings.wind_m_s]
+    taken = [*zones, *airspace.keep_outs.geometries[airspace.keep_outs.query(area, "intersects")]]
+    return area.difference(shapely.union_all(taken)) if taken else area
+
+
+def _patches(area: BaseGeometry, settings: SpraySettings) -> tuple[Polygon, ...]:
+    def wide_enough(patch: Polygon) -> bool:
+        # Twice the area over the perimeter is a cheap lower bound on the width of a plot without holes.
+        surely = not patch.interiors and 2 * patch.area / patch.length > settings.swath_m
+        return surely or not patch.buffer(-settings.swath_m / 4).is_empty
+
+    return tuple(filter(wide_enough, polygons(area)))

@@ -11,7 +11,7 @@ from groundstation.waypoints.mission import Command, Frame, Item, Mission
 _GROUND_SPEED, _SAME_THROTTLE = 1.0, -1.0
 
 
-def mission_for(flight: Flight, frame: LocalFrame) -> Mission:
+def mission_for(flight: Flight, frame: LocalFrame, terrain: bool) -> Mission:
     """Pump off, take off, fly the legs, and return.
 
     The pump outlasts an interrupted mission, a landing and a new upload, so it is switched off before anything
@@ -21,7 +21,9 @@ def mission_for(flight: Flight, frame: LocalFrame) -> Mission:
     heights = np.round(flight.points_m[:, 2], 2).tolist()
 
     def at(command: Command, point: int) -> Item:
-        return Item(command, Frame.ABOVE_HOME, x=lat[point], y=lon[point], z=heights[point])
+        # On the ground a rangefinder is too close to read, so the take-off is always above home.
+        above = Frame.ABOVE_TERRAIN if terrain and command == Command.NAV_WAYPOINT else Frame.ABOVE_HOME
+        return Item(command, above, x=lat[point], y=lon[point], z=heights[point])
 
     items = [_pump(False), at(Command.NAV_TAKEOFF, 1)]
     pumping, speed_m_s = False, None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.allocation import Share, worst_ratio
+from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
 from groundstation.planning.settings import SpraySettings
 from groundstation.waypoints.mission import Mission
@@ -24,7 +25,7 @@ class Sortie:
     litres: float
     """What it sprays, and so what to load. The energy counts on no more being on board."""
     pump_percent: float
-    """The SPRAY_PUMP_RATE that gives the job's rate."""
+    """The SPRAY_PUMP_RATE that gives its plots' rate."""
     swap_first: bool
     """It needs a fresh pack. True of every sortie but the first, and of that too where the charge is short."""
 
@@ -63,6 +64,7 @@ class Plan:
     """Each plot is in one drone's `plots` or in `unserved`."""
 
     plots: tuple[Plot, ...]
+    obstacles: tuple[Obstacle, ...]
     settings: SpraySettings
     algorithm: str
     drones: tuple[DronePlan, ...]

@@ -1,49 +1,92 @@
-"""Which drones get work, and the frame that they work in."""
+"""Which drones get work, at what height, and the frame that they work in."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
+from groundstation.aircraft.profile import Motion
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.frame import WGS84, LocalFrame
+from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
-from groundstation.planning.flyer import Flyer, transit_levels
+from groundstation.planning.airspace import Airspace
+from groundstation.planning.flyer import Flyer
 from groundstation.planning.settings import SpraySettings
 
+CEILING_M = 120.0
+_LEVEL_STEP_M = 5.0  # Drones are separated at 4 m; the rest is for their barometers.
+_ABOVE_SPRAY_M = 7.0  # From the spraying height to the lowest transit.
+_RANGEFINDER_SHARE = 0.8  # ArduCopter returns home if the ground goes out of its rangefinder's reach.
 _FRAME_RADIUS_M = 100_000
 
 
+@dataclass(frozen=True)
+class Roster:
+    frame: LocalFrame
+    airspace: Airspace
+    flyers: list[Flyer]
+    """By system id."""
+
+
 def enlist(
-    drones: Sequence[DroneSnapshot], plots: Sequence[Plot], settings: SpraySettings, warnings: list[str]
-) -> tuple[LocalFrame, list[Flyer]]:
-    """The drones that are fit for work, by system id. The frame is centred on the pad nearest to the plots."""
+    drones: Sequence[DroneSnapshot],
+    plots: Sequence[Plot],
+    obstacles: Sequence[Obstacle],
+    settings: SpraySettings,
+    warnings: list[str],
+) -> Roster:
     if not drones or len({drone.system_id for drone in drones}) < len(drones):
         raise BadInputError("A plan needs at least one drone, and each drone a system id of its own.")
-    fit, left_out = [], []
+    if settings.terrain and not any(drone.profile.rangefinder_m for drone in drones):
+        raise BadInputError("Heights above the ground need a rangefinder. Give the aircraft's profile `rangefinder_m`.")
+    left_out = {}
+    pads = {}
     for drone in sorted(drones, key=lambda drone: drone.system_id):
         if drone.unfit or drone.lat is None or drone.lon is None or drone.charge is None:
-            left_out.append(
-                f"Drone {drone.system_id} gets no work. {drone.unfit or 'Its position or charge is unknown.'}"
-            )
+            left_out[drone.system_id] = drone.unfit or "Its position or charge is unknown."
+        elif not _levels(drone, settings):
+            left_out[drone.system_id] = "Its profile has no rangefinder that reaches the lowest transit height."
         else:
-            fit.append((drone, drone.lat, drone.lon, drone.charge))
-    if not fit:
-        raise OperationError(f"No drone is fit for work. {' '.join(left_out[:3])}")
-    warnings += left_out
+            pads[drone] = (drone.lon, drone.lat)
 
+    flyers: list[Flyer] = []
+    if pads:
+        frame = _frame(list(pads.values()), plots)
+        # The clearance allows for ArduCopter's default cutting of corners.
+        cutting_m = max(0, *(drone.profile.motion.corner_radius_m - Motion().corner_radius_m for drone in pads))
+        airspace = Airspace(obstacles, frame, settings.clearance_m + cutting_m)
+        for drone, pad in pads.items():
+            pad_m = frame.to_metres(pad)
+            if (away_m := float(np.hypot(*pad_m))) > _FRAME_RADIUS_M:
+                left_out[drone.system_id] = f"It is {away_m / 1000:,.0f} km from the others."
+            elif solid := airspace.solid_at(pad_m):
+                left_out[drone.system_id] = f"Its pad is within the clearance of obstacle {solid.name}. Move it."
+            else:
+                taken = Counter(flyer.transit_height_m for flyer in flyers)
+                height_m = min(_levels(drone, settings), key=taken.__getitem__)
+                flyers.append(Flyer(drone, settings, pad_m, drone.charge or 0.0, height_m, airspace.level(height_m)))
+    told = [f"Drone {system_id} gets no work. {reason}" for system_id, reason in sorted(left_out.items())]
+    if not flyers:
+        raise OperationError(f"No drone is fit for work. {' '.join(told[:3])}")
+    warnings += told
+    return Roster(frame, airspace, flyers)
+
+
+def _levels(drone: DroneSnapshot, settings: SpraySettings) -> list[float]:
+    """The transit heights that this drone could take, lowest first."""
+    highest = min(CEILING_M, _RANGEFINDER_SHARE * (drone.profile.rangefinder_m or 0)) if settings.terrain else CEILING_M
+    return list(np.arange(settings.height_m + _ABOVE_SPRAY_M, highest + 1e-6, _LEVEL_STEP_M).round(2).tolist())
+
+
+def _frame(pads: Sequence[tuple[float, float]], plots: Sequence[Plot]) -> LocalFrame:
+    """Centred on the pad that is nearest to any plot."""
     lons, lats = shapely.get_coordinates(shapely.centroid([plot.outline for plot in plots])).T
     ones = np.ones(len(plots))
-    _, lat, lon, _ = min(fit, key=lambda f: WGS84.inv(f[2] * ones, f[1] * ones, lons, lats)[2].min())
-    frame, levels = LocalFrame(lat, lon), transit_levels(settings)
-    flyers: list[Flyer] = []
-    for drone, lat, lon, charge in fit:
-        pad_m = frame.to_metres((lon, lat))
-        if (away_m := float(np.hypot(*pad_m))) > _FRAME_RADIUS_M:
-            warnings.append(f"Drone {drone.system_id} gets no work. It is {away_m / 1000:,.0f} km from the others.")
-        else:
-            flyers.append(Flyer(drone, settings, pad_m, charge, levels[len(flyers) % len(levels)]))
-    return frame, flyers
+    lon, lat = min(pads, key=lambda pad: WGS84.inv(pad[0] * ones, pad[1] * ones, lons, lats)[2].min())
+    return LocalFrame(lat, lon)

@@ -1,4 +1,4 @@
-"""A drone's whole day as one line, from which sorties are cut."""
+"""A drone's work at one rate as one line, from which sorties are cut."""
 
 from __future__ import annotations
 
@@ -10,11 +10,19 @@ from numpy.typing import NDArray
 
 from groundstation.aircraft.motion import Floats, fly
 from groundstation.aircraft.usage import Usage, sortie_usage
-from groundstation.planning.flyer import Flyer
+from groundstation.planning.costs import ENCLOSED
+from groundstation.planning.flyer import Dosing, Flyer
 from groundstation.planning.tour import Stop
 
 _SHORTEST_CUT_M = 4.0  # On less lane than this the drone never gets fast enough for the pump.
 _SHORTEST_LEG_M = 0.05
+
+
+class UnflyableError(Exception):
+    """The estimate let a drone have a plot that no real sortie of its can serve."""
+
+    def __init__(self, flyer: Flyer, plot_id: str, reason: str) -> None:
+        self.flyer, self.plot_id, self.reason = flyer, plot_id, reason
 
 
 @dataclass(frozen=True)
@@ -26,29 +34,37 @@ class Flight:
     speed_m_s: Floats  # (k,)
     plots: tuple[str, ...]
     litres: float
+    pump_percent: float
     usage: Usage
 
     @property
     def items(self) -> int:
         """Home, pump off, the legs, each switch of the pump and of the speed, and the return."""
-        switches = np.count_nonzero(np.diff(self.wet)) + np.count_nonzero(np.diff(self.speed_m_s[1:])) + 1
-        return 3 + len(self.wet) + int(switches)
+        switches = np.count_nonzero(self.wet[1:] != self.wet[:-1])
+        return 4 + len(self.wet) + int(switches + np.count_nonzero(self.speed_m_s[2:] != self.speed_m_s[1:-1]))
 
 
 class Route:
     """A place on the route is given as the metres sprayed before it."""
 
-    def __init__(self, stops: Sequence[Stop], flyer: Flyer) -> None:
-        self.flyer = flyer
+    def __init__(self, stops: Sequence[Stop], flyer: Flyer, dosing: Dosing) -> None:
+        self.flyer, self.dosing = flyer, dosing
+        self.flights_tried = 0
         self._ids = [plot_id for plot_id, _ in stops]
-        points, wet, stop = [], [], []
-        for index, (_, sweep) in enumerate(stops):
+        points: list[Floats] = []
+        wet: list[bool] = []
+        stop: list[int] = []
+        for index, (plot_id, sweep) in enumerate(stops):
             low = np.column_stack((sweep.points_m, np.full(len(sweep.points_m), flyer.settings.height_m)))
-            points += [self._above(low[0]), low, self._above(low[-1])]
-            wet += [False, *sweep.wet.tolist(), False, False]  # Down, the lanes, up, and across to the next patch.
-            stop += [index] * (len(sweep.wet) + 3)
-        self._points = np.vstack(points)
-        self._wet = np.array(wet[:-1])
+            if points and stops[index - 1][1].leads_into(sweep):
+                wet.append(False)
+            elif points:
+                points.append(self._transit(points[-1][-1], low[0], plot_id))
+                wet += [False] * (len(points[-1]) + 1)
+            points.append(low)
+            wet += sweep.wet.tolist()
+            stop += [index] * (len(wet) - len(stop))
+        self._points, self._wet = np.vstack(points), np.array(wet)
         self._lanes = np.flatnonzero(self._wet)  # The legs that spray.
         self._stop = np.array(stop)[self._lanes]
         lengths = np.hypot(*(self._points[self._lanes + 1] - self._points[self._lanes]).T[:2])
@@ -56,34 +72,38 @@ class Route:
         self._starts_m = np.append(0.0, self._ends_m[:-1])
         self.length_m = float(self._ends_m[-1])
 
+    def plot_at(self, place_m: float) -> str:
+        return self._ids[int(self._stop[self._lane_starting(place_m)])]
+
     def flight(self, start_m: float, end_m: float) -> Flight:
         """The sortie that sprays from one place to another."""
-        flyer = self.flyer
-        first, last = int(np.searchsorted(self._ends_m, start_m, "right")), self._lane_ending(end_m)
+        self.flights_tried += 1
+        flyer, first, last = self.flyer, self._lane_starting(start_m), self._lane_ending(end_m)
+        plots = tuple(dict.fromkeys(self._ids[self._stop[first] : self._stop[last] + 1]))
         legs = slice(self._lanes[first], self._lanes[last] + 1)
         work = self._points[legs.start : legs.stop + 1].copy()
         work[0], work[-1] = self._point(first, start_m), self._point(last, end_m)
-        pad = np.append(flyer.pad_m, 0.0)
-        points = np.vstack((pad, self._above(pad), self._above(work[0]), work, self._above(work[-1]), self._above(pad)))
-        wet = np.concatenate(([False] * 3, self._wet[legs], [False] * 2))
-        lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
-        kept = wet | (lengths > _SHORTEST_LEG_M)
-        points, wet = points[np.append(True, kept)], wet[kept]
+        pad = np.array([[*flyer.pad_m, 0.0]])
+        out, back = self._transit(pad[0], work[0], plots[0]), self._transit(work[-1], pad[0], plots[-1])
+        points = np.concatenate((pad, out, work, back))
+        wet = np.concatenate((np.zeros(len(out) + 1, bool), self._wet[legs], np.zeros(len(back), bool)))
+        lengths = np.sqrt(((points[1:] - points[:-1]) ** 2).sum(axis=1))
+        if not (kept := wet | (lengths > _SHORTEST_LEG_M)).all():
+            points, wet, lengths = points[np.append(True, kept)], wet[kept], lengths[kept]
         # The speed changes on the vertical legs, where it has no effect, so that it is in force for the next.
         speed = np.where(
-            points[1:, 2] > flyer.settings.height_m, flyer.profile.transit_speed_m_s, flyer.spray_speed_m_s
+            points[1:, 2] > flyer.settings.height_m, flyer.profile.transit_speed_m_s, self.dosing.speed_m_s
         )
-        litres = lengths[kept] * wet * flyer.litres_a_metre
+        litres = lengths * wet * self.dosing.litres_a_metre
         usage = sortie_usage(flyer.profile, fly(points, speed, flyer.profile.motion), litres, flyer.transit_height_m)
-        plots = tuple(dict.fromkeys(self._ids[self._stop[first] : self._stop[last] + 1]))
-        return Flight(points, wet, speed, plots, float(litres.sum()), usage)
+        return Flight(points, wet, speed, plots, float(litres.sum()), self.dosing.pump_percent, usage)
 
     def tidy_cut(self, start_m: float, end_m: float, least_m: float) -> float:
         """A place at or before `end_m` that leaves no stub of a lane, and starts no patch for under `least_m`."""
         lane = self._lane_ending(end_m)
         stop = self._stop[lane]
-        patch_start_m = self._starts_m[np.searchsorted(self._stop, stop)]
-        patch_end_m = self._ends_m[np.searchsorted(self._stop, stop, "right") - 1]
+        patch_start_m = self._starts_m[self._stop.searchsorted(stop)]
+        patch_end_m = self._ends_m[self._stop.searchsorted(stop, "right") - 1]
         cut_m = end_m
         if 0 < self._ends_m[lane] - cut_m < _SHORTEST_CUT_M:
             cut_m = self._ends_m[lane] - _SHORTEST_CUT_M
@@ -93,13 +113,26 @@ class Route:
             cut_m = patch_start_m
         return float(cut_m if cut_m > start_m else end_m)
 
+    def _lane_starting(self, place_m: float) -> int:
+        return int(self._ends_m.searchsorted(place_m + 1e-6))
+
     def _lane_ending(self, place_m: float) -> int:
-        return int(np.searchsorted(self._ends_m, place_m))
+        return int(self._ends_m.searchsorted(place_m - 1e-6))
 
     def _point(self, lane: int, place_m: float) -> Floats:
         start, end = self._points[self._lanes[lane] : self._lanes[lane] + 2]
         share = (place_m - self._starts_m[lane]) / (self._ends_m[lane] - self._starts_m[lane])
         return np.asarray(start + share * (end - start))
 
-    def _above(self, point: Floats) -> Floats:
-        return np.array([point[0], point[1], self.flyer.transit_height_m])
+    def _transit(self, start: Floats, end: Floats, plot_id: str) -> Floats:
+        """The points at the drone's own height, from above one place to above another."""
+        flyer = self.flyer
+        way = flyer.way(start, end)
+        if way is None:  # Two patches that are each in reach may have no way between them but over the pad.
+            there, onward = flyer.way(start, flyer.pad_m), flyer.way(flyer.pad_m, end)
+            if there is None or onward is None:
+                raise UnflyableError(flyer, plot_id, ENCLOSED)
+            way = np.vstack((there, flyer.pad_m, onward))
+        points = np.full((len(way) + 2, 3), flyer.transit_height_m)
+        points[0, :2], points[1:-1, :2], points[-1, :2] = start[:2], way, end[:2]
+        return points

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from msgspec import Struct
 
 from groundstation.errors import BadInputError
@@ -11,23 +13,51 @@ LIMITS = {
     "rate_l_ha": (0.5, 2000, "The rate", " L/ha"),
     "height_m": (1, 30, "The spraying height", " m"),
     "margin_m": (0, 200, "The margin", " m"),
-    "reserve": (0.05, 0.8, "The battery reserve", " of the pack"),
+    "clearance_m": (3, 100, "The clearance", " m"),
     "swap_s": (0, 3600, "The time to swap and refill", " s"),
+    "angle_deg": (-360, 360, "The lane angle", " degrees"),
+    "wind_from_deg": (0, 360, "The wind's direction", " degrees"),
+    "wind_m_s": (0, 15, "The wind's speed", " m/s"),
 }
+_SINKING_M_S = 1.5  # Our choice, for medium droplets in a rotor's downwash. Fine ones drift much further.
 
 
 class SpraySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     swath_m: float = 5.0
     rate_l_ha: float = 15.0
     height_m: float = 3.0
-    """Above the pad."""
+    terrain: bool = False
+    """Heights are above the ground, by rangefinder, and not above the pad."""
     margin_m: float = 0.0
     """How far inside a plot's edge the spray stays."""
+    clearance_m: float = 5.0
+    """How far from an obstacle, and how far above it, the track stays."""
+    angle_deg: float | None = None
+    """The lanes' bearing. With none they cross the wind, or with no wind take each plot's best angle."""
+    wind_from_deg: float | None = None
+    wind_m_s: float = 0.0
     reserve: float = 0.2
     """The share of the pack that is left at each landing."""
     swap_s: float = 120.0
 
     def __post_init__(self) -> None:
         for key, (least, most, name, unit) in LIMITS.items():
-            if not least <= getattr(self, key) <= most:
-                raise BadInputError(f"{name} is {getattr(self, key):g}. Give {least:g} to {most:g}{unit}.")
+            if (value := getattr(self, key)) is not None and not least <= value <= most:
+                raise BadInputError(f"{name} is {value:g}. Give {least:g} to {most:g}{unit}.")
+        if not 0.05 <= self.reserve <= 0.8:
+            raise BadInputError(f"The battery reserve is {100 * self.reserve:g}% of the pack. Give 5 to 80%.")
+        if self.wind_m_s and self.wind_from_deg is None:
+            raise BadInputError("The wind has a speed but no direction. Give the bearing that it blows from.")
+
+    @property
+    def lane_angle_rad(self) -> float | None:
+        """Anticlockwise from east."""
+        if self.angle_deg is not None:
+            return math.radians(90 - self.angle_deg)
+        return None if self.wind_from_deg is None else math.radians(-self.wind_from_deg)
+
+    @property
+    def drift_m(self) -> tuple[float, float]:
+        """How far east and north the wind carries the spray as it falls."""
+        distance_m, bearing = self.wind_m_s * self.height_m / _SINKING_M_S, math.radians(self.wind_from_deg or 0)
+        return -distance_m * math.sin(bearing), -distance_m * math.cos(bearing)

@@ -1,4 +1,4 @@
-"""One way to fly all of a patch's lanes, keeping within the patch between them."""
+"""The ways to fly all of a patch's pattern, keeping within the patch between its lanes."""
 
 from __future__ import annotations
 
@@ -9,38 +9,49 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
 
 from groundstation.aircraft.motion import Floats
+from groundstation.planning.airspace import GRAZE_M, Airspace
 from groundstation.planning.lanes import Lanes
 from groundstation.planning.pathfinder import Pathfinder, inward_corners
+from groundstation.planning.pattern import Pattern
 
 _LEEWAY_M = 1.0  # With the pump off, a step between lanes may cut this far across the outer edge.
+_LONGEST_STEP_M = 120.0  # Further than this, climbing and flying at the transit speed takes no longer.
+_SAME_M = 0.05
 
 
 @dataclass(frozen=True)
 class Sweep:
     points_m: Floats  # (k + 1, 2)
     wet: NDArray[np.bool_]  # (k,): whether the pump is on along each leg
+    free: BaseGeometry  # Where the drone may be at the spraying height.
 
-    @property
+    @cached_property
     def lengths_m(self) -> Floats:
         return np.asarray(np.hypot(*np.diff(self.points_m, axis=0).T))
 
     def reversed(self) -> Sweep:
-        return Sweep(self.points_m[::-1], self.wet[::-1])
+        return Sweep(self.points_m[::-1], self.wet[::-1], self.free)
+
+    def leads_into(self, other: Sweep) -> bool:
+        """Whether the drone can step from the end of this to the start of that without leaving the two."""
+        if np.hypot(*(other.points_m[0] - self.points_m[-1])) > _LONGEST_STEP_M or not self.free.intersects(other.free):
+            return False
+        step = shapely.LineString([self.points_m[-1], other.points_m[0]])
+        return bool(step.difference(self.free).difference(other.free).is_empty)
 
 
-def sweeps(patch: Polygon, lanes: Lanes) -> tuple[Sweep, ...]:
-    """The ways to fly the patch: from either end of the first lane, and each of those backwards."""
-    if not len(lanes.lane):
-        return ()
-    blocks, steps = _blocks(lanes), _Steps(patch)
-    forwards = [steps.join(_ends(lanes, blocks, from_start)) for from_start in (True, False)]
+def sweeps(patch: Polygon, pattern: Pattern, airspace: Airspace) -> tuple[Sweep, ...]:
+    """From either end of the first lane, and each of those backwards."""
+    blocks, steps = [block for part in pattern.parts for block in _blocks(part)], _Steps(patch, airspace)
+    forwards = [steps.join(_in_order(blocks, pattern.laps, corner)) for corner in ((0, 1) if blocks else (0,))]
     return (*forwards, *(sweep.reversed() for sweep in forwards))
 
 
-def _blocks(lanes: Lanes) -> list[list[int]]:
-    """Runs of stretches in neighbouring lanes that can be flown back and forth without a break."""
+def _blocks(lanes: Lanes) -> list[Floats]:
+    """Runs of stretches in neighbouring lanes that can be flown back and forth without a break, each (k, 2, 2)."""
     lane, start, end = lanes.lane.tolist(), lanes.start_m.tolist(), lanes.end_m.tolist()
     rows: dict[int, list[int]] = {}
     for stretch, number in enumerate(lane):
@@ -58,37 +69,35 @@ def _blocks(lanes: Lanes) -> list[list[int]]:
         else:
             blocks.append(block_of.setdefault(stretch, []))
         block_of[stretch].append(stretch)
-    return blocks
+    ends = lanes.ends_m()
+    return [ends[block] for block in blocks]
 
 
-def _ends(lanes: Lanes, blocks: list[list[int]], from_start: bool) -> Floats:
-    """The two ends of each stretch in the order flown. After each block comes the one with the nearest corner."""
-    outermost = np.array([(block[0], block[-1]) for block in blocks])
-    across = np.repeat(lanes.across_m[outermost], 2, axis=1)
-    along = np.stack((lanes.start_m[outermost], lanes.end_m[outermost]), axis=2).reshape(-1, 4)
-    taken = np.zeros((len(blocks), 1))
-    stretches: list[int] = []
-    forward: list[bool] = []
-    block, corner = 0, 0 if from_start else 1
+def _in_order(blocks: list[Floats], laps: tuple[Floats, ...], corner: int) -> Floats:
+    """Every wet leg as flown, (k, 2, 2). After each block comes the one with the nearest corner, and then the laps."""
+    corners = np.array([block[[0, -1]].reshape(4, 2) for block in blocks])
+    taken, legs, index = np.zeros((len(blocks), 1)), [], 0
     for _ in blocks:
-        taken[block] = np.inf
-        run = blocks[block] if corner < 2 else blocks[block][::-1]
-        stretches += run
-        forward += [(k + corner) % 2 == 0 for k in range(len(run))]
-        here = (lanes.end_m if forward[-1] else lanes.start_m)[run[-1]]
-        block, corner = divmod(int(np.argmin(np.hypot(along - here, across - lanes.across_m[run[-1]]) + taken)), 4)
-    ends = np.column_stack((lanes.start_m[stretches], lanes.end_m[stretches]))
-    return lanes.points(np.repeat(stretches, 2), np.where(np.array(forward)[:, None], ends, ends[:, ::-1]).ravel())
+        taken[index] = np.inf
+        run = (blocks[index] if corner < 2 else blocks[index][::-1]).copy()
+        run[1 - corner % 2 :: 2] = run[1 - corner % 2 :: 2, ::-1]
+        legs.append(run)
+        index, corner = divmod(int(np.argmin(np.linalg.norm(corners - run[-1, 1], axis=2) + taken)), 4)
+    for lap in laps:
+        ring = np.roll(lap[:-1], -int(np.argmin(np.hypot(*(lap[:-1] - (legs[-1][-1, 1] if legs else 0)).T))), axis=0)
+        legs.append(np.stack((ring, np.roll(ring, -1, axis=0)), axis=1))
+    return np.concatenate(legs)
 
 
 class _Steps:
-    """The dry steps between stretches, led around holes and inside concave edges."""
+    """The dry steps between wet legs, led around holes and obstacles and inside concave edges."""
 
-    def __init__(self, patch: Polygon) -> None:
+    def __init__(self, patch: Polygon, airspace: Airspace) -> None:
         self._patch = patch
-        self._free: shapely.Geometry = Polygon(patch.exterior).buffer(_LEEWAY_M, join_style="mitre", mitre_limit=1.5)
-        if patch.interiors:
-            self._free = self._free.difference(shapely.union_all([Polygon(h).buffer(-0.01) for h in patch.interiors]))
+        roomy = Polygon(patch.exterior).buffer(_LEEWAY_M, join_style="mitre", mitre_limit=1.5)
+        near = airspace.keep_outs.geometries[airspace.keep_outs.query(roomy, "intersects")]
+        closed = [shape.buffer(-GRAZE_M) for shape in (*map(Polygon, patch.interiors), *near)]
+        self._free = roomy.difference(shapely.union_all(closed)) if closed else roomy
         self._sight = Pathfinder(self._free, np.empty((0, 2)))
 
     @cached_property
@@ -97,11 +106,12 @@ class _Steps:
         roomy = self._patch.buffer(-0.6, join_style="mitre").simplify(0.5)
         return Pathfinder(self._free, inward_corners(roomy)), Pathfinder(self._free, inward_corners(self._patch))
 
-    def join(self, ends: Floats) -> Sweep:
+    def join(self, legs: Floats) -> Sweep:
+        ends = legs.reshape(-1, 2)
         points, wet = ends, np.arange(len(ends) - 1) % 2 == 0
-        blocked = np.flatnonzero(~self._sight.clear(ends[1:-1:2], ends[2::2]))
-        for leg in reversed([2 * step + 1 for step in blocked]):
+        for leg in 2 * np.flatnonzero(~self._sight.clear(ends[1:-1:2], ends[2::2]))[::-1] + 1:
             ways = (pathfinder.between(ends[leg], ends[leg + 1]) for pathfinder in self._pathfinders)
             way = next(way for way in ways if way is not None)  # A patch is connected.
             points, wet = np.insert(points, leg + 1, way, axis=0), np.insert(wet, leg, [False] * len(way))
-        return Sweep(points, wet)
+        moves = np.hypot(*np.diff(points, axis=0).T) > _SAME_M  # Along a lap, one leg starts where the last ended.
+        return Sweep(points[np.append(True, moves)], wet[moves], self._free)

@@ -2,37 +2,57 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from groundstation.aircraft.motion import Floats
+from groundstation.planning.airspace import Airspace
+from groundstation.planning.coverage import patterns_for
 from groundstation.planning.flyer import SLOWEST_SPRAY_M_S, Flyer
 from groundstation.planning.ground import Ground
-from groundstation.planning.lanes import lay_lanes
+from groundstation.planning.lanes import MISSED_M2, OUTSIDE_M2, LaneRules
 from groundstation.planning.sweep import Sweep, sweeps
 
 
 @dataclass(frozen=True, eq=False)
 class Work:
     plot_id: str
+    rate_l_ha: float
     patches: tuple[tuple[Sweep, ...], ...]
     """For each patch, the ways to fly it."""
+    area_m2: float
+    missed_m2: float
+    outside_m2: float
 
     @property
     def points_m(self) -> Floats:
         return np.concatenate([sweep.points_m for ways in self.patches for sweep in ways[:2]])
 
-    @property
+    @cached_property
     def wet_m(self) -> float:
         return sum(float(ways[0].lengths_m @ ways[0].wet) for ways in self.patches)
 
 
-def work_on(ground: Ground, flyer: Flyer) -> Work:
+def works_on(grounds: Sequence[Ground], flyer: Flyer, airspace: Airspace) -> list[Work]:
     """Lanes are laid once, for one drone's speed, and serve whichever drone gets the plot."""
-    speed_m_s = max(flyer.spray_speed_m_s, SLOWEST_SPRAY_M_S)
-    ways = (
-        sweeps(patch, lay_lanes(patch, flyer.settings.swath_m, speed_m_s, flyer.profile.motion))
-        for patch in ground.patches
-    )
-    return Work(ground.plot.id, tuple(filter(None, ways)))
+    settings = flyer.settings
+    rates = [ground.plot.rate_l_ha or settings.rate_l_ha for ground in grounds]
+
+    def rules(rate_l_ha: float) -> LaneRules:
+        speed_m_s = max(flyer.dosing(rate_l_ha).speed_m_s, SLOWEST_SPRAY_M_S)
+        return LaneRules(
+            settings.swath_m, speed_m_s, flyer.profile.motion, settings.lane_angle_rad, settings.margin_m > 0
+        )
+
+    patterns = iter(patterns_for([(p, rules(rate)) for g, rate in zip(grounds, rates, strict=True) for p in g.patches]))
+    works = []
+    for ground, rate_l_ha in zip(grounds, rates, strict=True):
+        laid = [(patch, pattern) for patch in ground.patches if (pattern := next(patterns))]
+        ways = tuple(sweeps(patch, pattern, airspace) for patch, pattern in laid)
+        missed_m2 = ground.area_m2 - sum(patch.area - pattern.figures[MISSED_M2] for patch, pattern in laid)
+        outside_m2 = sum(pattern.figures[OUTSIDE_M2] for _, pattern in laid)
+        works.append(Work(ground.plot.id, rate_l_ha, ways, ground.area_m2, float(missed_m2), float(outside_m2)))
+    return works

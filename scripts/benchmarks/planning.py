@@ -1,21 +1,58 @@
-"""Time and memory of whole commands, from the start of the process to its end. Each is the median of five."""
+"""Time and memory of whole commands, from the start of the process to its end."""
 
 from __future__ import annotations
 
 import statistics
 import tempfile
+import timeit
 from collections.abc import Iterator
+from pathlib import Path
+
+from shapely import Point
 
 from benchmarks.figure import Figure, path_from, run_command
+from benchmarks.spraying import VILLAGES, plots_near
+from groundstation.jobs.recipe import new_drones
+from groundstation.planning import SpraySettings
+from groundstation.planning.ground import prepare
+from groundstation.planning.roster import enlist
+from groundstation.planning.work import works_on
+from make_examples import village, write
+
+_BASE = (32.85, 119.9)
+
+
+def plan(
+    what: str, plots: Path, drones: int, base: tuple[float, float], most_s: float, most_mb: float | None
+) -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as scratch:
+        fleet, runs = ("--drones", drones, "--base", f"{base[0]},{base[1]}"), range(5 if most_s < 10 else 1)
+        seconds, memory = zip(
+            *(run_command("plan", plots, "--out", f"{scratch}/{k}", *fleet) for k in runs), strict=True
+        )
+    yield Figure(f"plan, {what} and {drones} drones", statistics.median(seconds), "s", at_most=most_s)
+    yield Figure("  peak memory", max(memory), "MB", at_most=most_mb)
+
+
+def lanes(name: str) -> Figure:
+    """From a plot's ground in metres to its lanes in flying order."""
+    plots, settings = plots_near(name), SpraySettings()
+    roster = enlist(new_drones(1, VILLAGES[name][1]), plots, (), settings, [])
+    grounds = prepare(plots, roster.frame, roster.airspace, settings, [])
+    seconds = timeit.repeat(lambda: works_on(grounds, roster.flyers[0], roster.airspace), number=1, repeat=5)
+    return Figure(f"lanes for a plot, {name}", 1000 * statistics.median(seconds) / len(plots), "ms", at_most=3)
 
 
 def run() -> Iterator[Figure]:
     yield Figure("--help", statistics.median(run_command("--help")[0] for _ in range(5)), "s")
-    plots = path_from("GROUNDSTATION_SAMPLES") / "plots/cambodia.gpkg"
-    with tempfile.TemporaryDirectory() as scratch:
-        fleet = ("--drones", 5, "--base", "13.1635,102.925")
-        seconds, memory = zip(
-            *(run_command("plan", plots, "--out", f"{scratch}/{k}", *fleet) for k in range(5)), strict=True
-        )
-    yield Figure("plan, 100 Cambodia plots and 5 drones", statistics.median(seconds), "s", at_most=5)
-    yield Figure("  peak memory", max(memory), "MB", at_most=400)
+    for count, drones, width_m, most_s, most_mb in ((300, 10, 1800, 5, None), (3000, 50, 5400, 60, 1000)):
+        with tempfile.TemporaryDirectory() as scratch:
+            nearest = sorted(
+                village(1, width_m, width_m, count // 10), key=lambda plot: plot.centroid.distance(Point(0, 0))
+            )
+            assert len(nearest) >= count
+            write(path := Path(scratch) / "plots.geojson", _BASE, nearest[:count])
+            yield from plan(f"{count:,} generated plots", path, drones, _BASE, most_s, most_mb)
+    cambodia = path_from("GROUNDSTATION_SAMPLES") / "plots/cambodia.gpkg"
+    yield from plan("the 100 Cambodia plots", cambodia, 5, (13.1635, 102.925), 5, 400)
+    yield from map(lanes, VILLAGES)

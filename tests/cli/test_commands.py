@@ -86,6 +86,18 @@ def test_costs_outside_the_bounds_get_a_warning_and_no_theorem(tmp_path):
     assert [drone["bound"] is None for drone in json.loads(result.stdout)["drones"]] == [True, False]
 
 
+def test_obstacles_wind_and_export_work_from_the_command_line(tmp_path, plots):
+    (tmp_path / "trees.csv").write_text("x,y,radius\n13.16417,102.9259,4\n")
+    flags = ("--drones", 1, "--base", BASE, "--wind", "0,2", "--obstacles", tmp_path / "trees.csv")
+    assert "--obstacles-axes lat,lon" in run("plan", plots, "--out", tmp_path / "job", *flags, code=2).stderr
+    told = run("plan", plots, "--out", tmp_path / "job", *flags, "--obstacles-axes", "lat,lon").stdout
+    assert "Drone 1 loads, in litres: " in told
+    run("export", tmp_path / "job", "--out", tmp_path / "plan.geojson")
+    features = json.loads((tmp_path / "plan.geojson").read_text())["features"]
+    assert {feature["properties"]["kind"] for feature in features} == {"plot", "obstacle", "pad", "spray", "transit"}
+    assert ask("export", tmp_path / "job", "--out", tmp_path / "qgc", "--format", "plan")["files"][0].endswith(".plan")
+
+
 def test_an_example_plans_with_its_own_fleet_and_settings(tmp_path):
     assert "8 of 8 plots" in run("plan", ROOT / "missions/ponds/job.toml", "--out", tmp_path / "job").stdout
 
@@ -101,6 +113,7 @@ def test_a_file_goes_up_and_comes_down_and_a_broken_upload_is_remembered(tmp_pat
     with simulating("--drones", 2, "--speedup", 5, "--fault", "2:corrupt-item") as link:
         result = ask("upload", tmp_path / "up.plan", *link, "--system-id", 1)
         assert (result["verified"], result["items"]) == (True, 12)
+        assert "no return and no landing" in result["warnings"][0]
         run("download", tmp_path / "down.waypoints", *link, "--system-id", 1)
         assert read_mission(tmp_path / "down.waypoints").items == zigzag(12).items
         assert ask("upload", tmp_path / "up.plan", *link, "--system-id", 2, code=1)["verified"] is False

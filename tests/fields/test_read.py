@@ -84,7 +84,7 @@ def test_what_is_no_plot_is_told_and_what_has_one_meaning_is_repaired(tmp_path):
     assert [each.id for each in found.plots] == ["3", "4"]
     assert found.plots[1].area_ha == pytest.approx(found.plots[0].area_ha / 2, rel=1e-3)
     for warning, words in zip(
-        found.warnings, ("1 is empty", "2 is a point", "was open", "crosses itself"), strict=True
+        found.warnings, ("1 is empty", "2 is a point", "was open", "crosses itself", "overlaps plot 3"), strict=True
     ):
         assert words in warning
 
@@ -128,8 +128,8 @@ def test_a_broken_file_names_the_cause(tmp_path, name, content, complaint):
 
 
 def test_public_files_read_to_their_known_area_and_place(samples):
-    entries = [e for e in json.loads((samples / "index.json").read_text()) if e["file"].endswith((".gpkg", ".shp"))]
-    assert len(entries) == 7
+    entries = [entry for entry in json.loads((samples / "index.json").read_text()) if "area_ha" in entry]
+    assert len(entries) >= 12
     for entry in entries:
         found = read_plots(samples / entry["file"], "EPSG:28354" if "no-prj" in entry["file"] else None)
         assert found.area_ha == pytest.approx(entry["area_ha"], rel=1e-3), entry["file"]

@@ -6,15 +6,19 @@ import functools
 import numpy as np
 import pytest
 import shapely
+from msgspec.structs import replace
 
+from groundstation.aircraft import load_profile
+from groundstation.fields import Obstacle
 from groundstation.fleet.missions import download_mission, upload_mission
+from groundstation.fleet.setup import read_setup
 from groundstation.link.channel import now
 from groundstation.link.commands import send_command
 from groundstation.link.crew_call import crew_call
 from groundstation.link.dialect import mavlink
 from groundstation.link.mission_protocol import item_message
 from groundstation.link.modes import Mode
-from groundstation.planning import make_plan
+from groundstation.planning import SpraySettings, make_plan
 from groundstation.planning.measures import measure
 from groundstation.waypoints import read_mission
 from tests.support.ground import FRAME, box, mission_of, plot, pump, sorties, waypoint, zigzag
@@ -46,27 +50,37 @@ async def test_drones_start_with_their_charges_and_the_crew_comes_when_called(st
         await until(lambda: [drone.charge for drone in fleet.snapshots()] == pytest.approx([0.9, 0.25], abs=0.011))
         assert [drone.voltage_v for drone in fleet.snapshots()] == pytest.approx([49.32, 44.97], abs=0.1)
         assert fleet.drone(1).setup.values["pump_percent"] == 11.25
+        await until(lambda: getattr(fleet.drone(1).telemetry.latest.get("SERVO_OUTPUT_RAW"), "servo9_raw", 0) == 1000)
         fleet.drone(2).channel.send(crew_call(2))
         await until(lambda: fleet.snapshots()[1].charge == 1 and fleet.snapshots()[1].voltage_v > 50.3)
         assert [drone.problems for drone in fleet.snapshots()] == [(), ()]
         assert fleet.snapshots()[0].charge < 0.91
 
 
+@pytest.mark.parametrize(
+    "job", [SpraySettings(), SpraySettings(margin_m=2, terrain=True)], ids=["plain", "lap and terrain"]
+)
 @live
-async def test_a_planned_sortie_sprays_its_plot_alone_in_the_predicted_time(start):
+async def test_a_planned_sortie_sprays_its_plot_alone_and_clears_a_mast_in_the_predicted_time(start, job):
     ground = shapely.Polygon([(100, 20), (170, 25), (175, 65), (140, 55), (105, 70)]).difference(
         shapely.box(125, 35, 135, 45)
     )
     async with start() as fleet:
-        plan = make_plan([plot("a", ground)], fleet.snapshots())
+        fleet.hangar.set(1, profile=replace(load_profile(), rangefinder_m=40))
+        await set_parameter(drone := fleet.drone(1), "WPNAV_ACCEL", 150)
+        drone.setup = await read_setup(drone.channel)
+        await until(lambda: drone.aircraft.profile.rangefinder_m)
+        mast = Obstacle("mast", FRAME.unproject(shapely.Point(60, 20)), radius_m=12)
+        plan = make_plan([plot("a", ground)], fleet.snapshots(), job, obstacles=[mast])
         (sortie,) = sorties(plan)
         assert (await upload(fleet, sortie.mission)).verified
-        await launch(drone := fleet.drone(1))
+        await launch(drone)
         flight = await Recorder(drone).until_landed()
         assert flight.duration_s == pytest.approx(sortie.duration_s, rel=0.05)
         # The pump's state is sampled apart from the position, so each may be a fifth of a second old.
         assert shapely.distance(ground, shapely.points(FRAME.to_metres(np.concatenate(flight.wet_tracks())))).max() < 1
-        assert measure(flight.wet_tracks(), plan.plots, 5).covered > 0.92
+        assert measure(flight.wet_tracks(), [plot("a", ground.buffer(-job.margin_m))], 5).covered > 0.92
+        assert np.hypot(*(FRAME.to_metres([(fix.lon, fix.lat) for fix in flight.fixes]) - (60, 20)).T).min() > 12 + 3
         assert np.hypot(*FRAME.to_metres((flight.fixes[-1].lon, flight.fixes[-1].lat))) < 1
         assert fleet.snapshots()[0].mode == "AUTO"
         assert await arm(drone) == mavlink.MAV_RESULT_FAILED

@@ -21,9 +21,9 @@ class Operator:
             self.wait(lambda: not self.window.desk.busy)
             self.window.refresh()
 
-    def open(self, path):
+    def open(self, path, button=None):
         self.monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
-        self.click(self.window.open_button)
+        self.click(button or self.window.open_button)
 
     def connect(self, url="udpin:127.0.0.1:0"):
         self.window.link.clear()

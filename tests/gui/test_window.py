@@ -58,6 +58,19 @@ def test_one_click_takes_the_refined_plan_that_was_on_offer(operator, tmp_path):
     assert not window.refine_button.isVisible()
 
 
+def test_obstacles_are_planned_around_and_outlast_a_change_of_plots(operator, tmp_path):
+    window, path = operator.window, write_geojson(tmp_path / "plots.geojson", PLOTS)
+    operator.open(path)
+    operator.open(write_geojson(tmp_path / "wood.geojson", [box("wood", 85, 30, 90, 90)]), window.obstacles_button)
+    operator.open(path)
+    (address,) = operator.connect()
+    with simulated_drones(Scenario(1, HOME, address, speedup=5)):
+        operator.wait(lambda: operator.column("Charge") == ["100%"])
+        operator.click(window.allocate_button)
+    assert [each.plot for each in window.desk.plan.unserved] == ["p1"]
+    assert None in window.map.plot_items
+
+
 def test_a_rejected_upload_shows_on_its_drone_alone(operator, tmp_path):
     window = operator.window
     operator.open(write_geojson(tmp_path / "plots.geojson", PLOTS))

@@ -8,7 +8,7 @@ import pytest
 
 from groundstation.errors import BadInputError, OperationError
 from groundstation.jobs import create_job
-from groundstation.jobs.loading import load_next_sorties
+from groundstation.jobs.loading import load_sorties
 from groundstation.jobs.worker import CancelledError, run_in_worker
 from groundstation.planning import SpraySettings, make_plan
 from groundstation.waypoints import read_mission
@@ -18,8 +18,19 @@ from tests.support.virtual import airfield, virtual
 PLOTS = [box(str(k), 70 * k, 50, 60, 60) for k in range(3)]
 
 
-async def load(air, job):
-    return await load_next_sorties(air.fleet, job, lambda *_: None)
+async def load(air, job, *which):
+    return await load_sorties(air.fleet, job, lambda *_: None, *which)
+
+
+@virtual
+async def test_a_later_sortie_goes_to_one_drone_with_its_litres(tmp_path):
+    job = create_job(make_plan([box(str(k), 120 * k, 50, 100, 90) for k in range(2)], drones(1, 1)), tmp_path)
+    async with airfield(2) as air:
+        (upload,) = await load(air, job, 2, 2)
+        assert (upload.verified, upload.litres) == (True, job.plan.drones[1].sorties[1].litres)
+        assert [len(air.drones[i].mission.rows) for i in (1, 2)] == [0, upload.items]
+        with pytest.raises(BadInputError, match="no sortie 3 for any drone"):
+            await load(air, job, 3)
 
 
 @virtual

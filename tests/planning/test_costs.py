@@ -5,8 +5,8 @@ from groundstation.planning import SpraySettings
 from groundstation.planning.costs import CostModel
 from groundstation.planning.ground import prepare
 from groundstation.planning.roster import enlist
-from groundstation.planning.sorties import pack_day
-from groundstation.planning.work import work_on
+from groundstation.planning.sorties import Packer
+from groundstation.planning.work import works_on
 from tests.support.ground import box, drones
 
 
@@ -14,8 +14,9 @@ from tests.support.ground import box, drones
 def costed():
     random = np.random.default_rng(1)
     plots = [box(str(k), 100 * k, 200 * (k % 3), *random.uniform(25, 99, 2)) for k in range(1, 26)]
-    frame, (flyer,) = enlist(drones(1), plots, SpraySettings(), [])
-    works = [work_on(ground, flyer) for ground in prepare(plots, frame, SpraySettings(), [])]
+    roster = enlist(drones(1), plots, (), SpraySettings(), [])
+    (flyer,), airspace = roster.flyers, roster.airspace
+    works = works_on(prepare(plots, roster.frame, airspace, SpraySettings(), []), flyer, airspace)
     return works, flyer, CostModel(works).costs(flyer).table
 
 
@@ -31,7 +32,11 @@ def test_a_plots_cost_is_close_to_flying_it_alone(costed):
     flown = np.array(
         [
             np.sum(
-                [(f.usage.duration_s / 60, f.usage.charge_ah, f.usage.life) for f in pack_day([work], flyer).flights], 0
+                [
+                    (f.usage.duration_s / 60, f.usage.charge_ah, f.usage.life)
+                    for f in Packer([work], [flyer]).day(0, [0]).flights
+                ],
+                0,
             )
             for work in works
         ]

@@ -1,0 +1,91 @@
+"""Obstacles in metres, and the ways around them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from groundstation.aircraft.motion import Floats
+from groundstation.fields.frame import LocalFrame
+from groundstation.fields.obstacles import Obstacle
+from groundstation.fields.plot import polygons
+from groundstation.planning.pathfinder import Pathfinder, inward_corners
+
+GRAZE_M = 0.05  # Lanes end on the very edge of a clearance, so lines of sight may cut this far into it.
+_ROUNDING_M = 0.3  # A way around turns this far outside the clearance.
+_STRAIGHT = np.empty((0, 2))
+
+
+def grown(shape: BaseGeometry, by_m: float) -> BaseGeometry:
+    """With few corners, since each may become a waypoint, and with those outside the true curve."""
+    segments = 3 if by_m < 15 else 8
+    return shape.buffer(max(by_m, 0.01) / math.cos(0.375 * math.pi / segments), quad_segs=segments)
+
+
+class Airspace:
+    def __init__(self, obstacles: Sequence[Obstacle], frame: LocalFrame, clearance_m: float) -> None:
+        shapes = [frame.project(obstacle.shape) for obstacle in obstacles]
+        self.solids = [obstacle for obstacle in obstacles if obstacle.solid]
+        self.keep_outs = shapely.STRtree(
+            [grown(shape, o.radius_m + clearance_m) for o, shape in zip(obstacles, shapes, strict=True) if o.solid]
+        )
+        self.zones = shapely.STRtree(
+            [grown(shape, o.radius_m) for o, shape in zip(obstacles, shapes, strict=True) if not o.solid]
+        )
+        self._tops_m = np.array([(solid.height_m or math.inf) + clearance_m for solid in self.solids])
+        self._levels: dict[int, Level] = {}
+
+    def level(self, height_m: float) -> Level:
+        """What is in the way at this height."""
+        tall = self._tops_m > height_m
+        if (count := int(tall.sum())) not in self._levels:
+            self._levels[count] = Level(self.keep_outs.geometries[tall])
+        return self._levels[count]
+
+    def solid_at(self, point_m: Floats) -> Obstacle | None:
+        hits = self.keep_outs.query(shapely.Point(point_m), "intersects")
+        return self.solids[int(hits.min())] if len(hits) else None
+
+
+class Level:
+    def __init__(self, keep_outs: Sequence[BaseGeometry] | np.typing.NDArray[np.object_]) -> None:
+        self._islands = polygons(shapely.union_all(keep_outs))
+        self._cores = shapely.STRtree([island.buffer(-GRAZE_M, join_style="mitre") for island in self._islands])
+        self._among = lru_cache(512)(self._pathfinder)
+        self._way = lru_cache(20_000)(self._find)
+
+    def blocked(self, start_m: Floats, ends_m: Floats) -> np.typing.NDArray[np.intp]:
+        """Which of the ends cannot be reached in a straight line."""
+        if not self._islands:
+            return np.empty(0, np.intp)
+        lines = shapely.linestrings(np.stack(np.broadcast_arrays(start_m, ends_m), axis=1))
+        return np.unique(self._cores.query(np.asarray(lines), "intersects")[0])
+
+    def way(self, start_m: Floats, end_m: Floats) -> Floats | None:
+        """The corners to pass between two points, or None where obstacles close the way."""
+        return self._way(*start_m[:2].tolist(), *end_m[:2].tolist()) if self._islands else _STRAIGHT
+
+    def _find(self, *coordinates: float) -> Floats | None:
+        """Most obstacles are nowhere near, so each is taken into account only once it is in the way."""
+        start, end = np.array(coordinates).reshape(2, 2)
+        near: frozenset[int] = frozenset()
+        way: Floats | None = _STRAIGHT
+        while way is not None:
+            hit = frozenset(self._cores.query(shapely.LineString([start, *way, end]), "intersects").tolist())
+            if hit <= near:
+                break
+            near |= hit
+            way = self._among(near).between(start, end)
+        return way
+
+    def _pathfinder(self, near: frozenset[int]) -> Pathfinder:
+        everywhere = shapely.box(-1e6, -1e6, 1e6, 1e6)
+        islands = shapely.MultiPolygon([self._islands[k] for k in sorted(near)])
+        roomy = islands.buffer(_ROUNDING_M, join_style="mitre", mitre_limit=2).simplify(_ROUNDING_M / 2)
+        cores = shapely.union_all(self._cores.geometries[sorted(near)])
+        return Pathfinder(everywhere.difference(cores), inward_corners(everywhere.difference(roomy)))

@@ -1,0 +1,109 @@
+"""How a patch is covered: by one set of lanes, by several at their own angles, or by lanes inside a lap of its edge."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from shapely import Polygon
+from shapely.ops import split
+
+from groundstation.aircraft.motion import Floats, fly
+from groundstation.fields.plot import polygons
+from groundstation.planning.lanes import LATE_M, OUTSIDE_M2, PRICES, SECONDS, LaneRules, Lanes, lay_lanes
+from groundstation.planning.pathfinder import inward_corners
+
+_CONCAVE = 0.87  # A patch that fills less of its hull than this may be quicker in parts.
+_SPLIT_DEPTH = 2
+_TRANSFER_S = 8.0  # From one part to the next.
+_STRAY_M = 0.1  # How far a contained swath may reach over the edge.
+_LAP_SMOOTHING_M = 0.3
+
+
+@dataclass(frozen=True)
+class Pattern:
+    parts: tuple[Lanes, ...]
+    laps: tuple[Floats, ...]
+    """Closed rings, flown with the pump on throughout."""
+    figures: Floats
+
+    @classmethod
+    def of(cls, *parts: Lanes) -> Pattern:
+        figures = np.sum([part.figures for part in parts], axis=0)
+        figures[SECONDS] += _TRANSFER_S * (len(parts) - 1)
+        return cls(parts, (), figures)
+
+    @property
+    def cost(self) -> float:
+        return float(self.figures @ PRICES)
+
+
+def best_pattern(patch: Polygon, rules: LaneRules) -> Pattern | None:
+    """The cheapest at the usual prices. None where no lane fits."""
+    plain = _in_parts(patch, rules, lay_lanes(patch, rules), _SPLIT_DEPTH)
+    return with_lap(patch, rules) if rules.contained and not (plain and _stays_inside(plain, patch, rules)) else plain
+
+
+def _in_parts(area: Polygon, rules: LaneRules, lanes: Lanes | None, depth: int) -> Pattern | None:
+    """`lanes` cover the whole area. Split it where that is quicker and no worse."""
+    if lanes is None:
+        return None
+    whole = Pattern.of(lanes)
+    if not depth or rules.angle_rad is not None or Polygon(area.exterior).area > _CONCAVE * area.convex_hull.area:
+        return whole
+    best: tuple[Pattern, list[Polygon]] = whole, []
+    for pieces in _splits(area, rules.swath_m):
+        laid = [lanes for piece in pieces if (lanes := lay_lanes(piece, rules))]
+        pattern = Pattern.of(*laid) if len(laid) == len(pieces) else whole
+        if pattern.figures[SECONDS] < whole.figures[SECONDS] and pattern.cost < best[0].cost:
+            best = pattern, pieces
+    deeper = [_in_parts(piece, rules, part, depth - 1) for piece, part in zip(best[1], best[0].parts, strict=False)]
+    return Pattern.of(*(part for pattern in deeper if pattern for part in pattern.parts)) if deeper else whole
+
+
+def _splits(area: Polygon, swath_m: float) -> Iterator[list[Polygon]]:
+    """Cut from the deepest inward corner, straight on along either of the edges that meet there."""
+    rough = Polygon(area.exterior).simplify(swath_m / 2)
+    corners = inward_corners(rough)
+    if not len(corners):
+        return
+    deepest = corners[np.argmax(shapely.distance(area.convex_hull.boundary, shapely.points(corners)))]
+    ring = shapely.get_coordinates(rough)[:-1]
+    index = int(np.argmin(np.hypot(*(ring - deepest).T)))
+    for neighbour in (ring[index - 1], ring[(index + 1) % len(ring)]):
+        onward = (deepest - neighbour) / np.hypot(*(deepest - neighbour))
+        pieces = polygons(split(area, shapely.LineString([deepest - 1e-6 * onward, deepest + area.length * onward])))
+        if len(pieces) > 1 and min(piece.area for piece in pieces) > 8 * swath_m**2:
+            yield pieces
+
+
+def _stays_inside(pattern: Pattern, patch: Polygon, rules: LaneRules) -> bool:
+    lines = shapely.linestrings(np.concatenate([part.ends_m() for part in pattern.parts]))
+    roomy = patch.buffer(_STRAY_M, join_style="mitre")
+    return bool(shapely.covers(roomy, shapely.buffer(lines, rules.swath_m / 2, cap_style="flat")).all())
+
+
+def with_lap(patch: Polygon, rules: LaneRules) -> Pattern | None:
+    """A lap half a swath inside the edge wets nothing outside, however the edge slants."""
+    half_m = rules.swath_m / 2
+    smoothing_m = _LAP_SMOOTHING_M / 2 if rules.contained else _LAP_SMOOTHING_M
+    spare_m = smoothing_m - _STRAY_M if rules.contained else 0
+    track = patch.buffer(-half_m - spare_m, join_style="mitre", mitre_limit=1.5).simplify(smoothing_m)
+    laps = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons(track)) if ring.length > rules.swath_m]
+    if not laps:
+        return None
+    # The lanes reach a little way into the lap's swath, which closes most of the gaps at their slanted ends.
+    inner = polygons(track.buffer(-0.8 * half_m, join_style="mitre"))
+    prices = np.where(np.arange(len(PRICES)) == OUTSIDE_M2, 0, PRICES)
+    parts = [lanes for area in inner if (lanes := lay_lanes(area, replace(rules, contained=False), prices))]
+    legs = [*(part.ends_m() for part in parts), *(np.stack((lap[:-1], lap[1:]), axis=1) for lap in laps)]
+    lines = np.asarray(shapely.linestrings(np.concatenate(legs)))
+    wet = shapely.union_all(shapely.buffer(lines, half_m, cap_style="flat"))
+    wet_inside_m2 = wet.intersection(patch).area
+    seconds = sum(part.figures[SECONDS] for part in parts) + _TRANSFER_S * (len(legs) - 1)
+    seconds += sum(fly(np.pad(lap, ((0, 0), (0, 1))), rules.speed_m_s, rules.motion).duration_s.sum() for lap in laps)
+    sprayed_m2, late_m2 = rules.swath_m * np.array([shapely.length(lines).sum(), LATE_M * len(lines)])
+    figures = np.array([seconds, patch.area - wet_inside_m2, wet.area - wet_inside_m2, sprayed_m2, late_m2])
+    return Pattern(tuple(parts), tuple(laps), figures)

@@ -1,0 +1,82 @@
+"""From work and drones to the paper's problem, and from its answer to each drone's day."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from groundstation.allocation import Problem, Share, allocate, assess, worst_ratio
+from groundstation.planning.costs import CostModel, Costs
+from groundstation.planning.flyer import Flyer
+from groundstation.planning.plan import Outcome
+from groundstation.planning.refining import quickest
+from groundstation.planning.route import UnflyableError
+from groundstation.planning.sorties import Day, Packer
+from groundstation.planning.work import Work
+
+_WEAK = 0.5  # Of the share of a tank that the ablest drone sprays there on each sortie.
+
+
+@dataclass(frozen=True)
+class Sharing:
+    days: list[Day]
+    shares: tuple[Share, ...]
+    refined: Outcome
+    refusals: dict[str, str]
+    """By plot id, why no drone can serve it."""
+
+
+def share_out(works: Sequence[Work], flyers: Sequence[Flyer], algorithm: str, seed: int) -> Sharing:
+    model = CostModel(works)
+    costs = [model.costs(flyer) for flyer in flyers]
+    _spare_the_weak(costs)
+    while True:
+        servable = np.ones((len(flyers), len(works)), bool)
+        for row, each in zip(servable, costs, strict=True):
+            row[list(each.refusals)] = False
+        refusals = {}
+        for plot in np.flatnonzero(~servable.any(axis=0)).tolist():
+            nearest = min(range(len(flyers)), key=lambda i: np.hypot(*(model.centres_m[plot] - flyers[i].pad_m)))
+            refusals[works[plot].plot_id] = costs[nearest].refusals[plot]
+        try:
+            return Sharing(*_share(works, flyers, costs, servable, algorithm, seed), refusals)
+        except UnflyableError as error:  # Each time, one drone loses one plot, so this ends.
+            plot = next(k for k, work in enumerate(works) if work.plot_id == error.plot_id)
+            costs[flyers.index(error.flyer)].refusals[plot] = error.reason
+
+
+def _spare_the_weak(costs: Sequence[Costs]) -> None:
+    """A drone that transits high, far from its pad, has little left for spraying. Another should go there."""
+    shares = np.array([each.tank_share for each in costs])
+    for row, each in zip(shares, costs, strict=True):
+        row[list(each.refusals)] = 0
+    for row, each in zip(shares, costs, strict=True):
+        for plot in np.flatnonzero(row < _WEAK * shares.max(axis=0)).tolist():
+            each.refusals.setdefault(plot, "No drone can fly a sortie to it that is worth the flight.")
+
+
+def _share(
+    works: Sequence[Work],
+    flyers: Sequence[Flyer],
+    costs: Sequence[Costs],
+    servable: np.typing.NDArray[np.bool_],
+    algorithm: str,
+    seed: int,
+) -> tuple[list[Day], tuple[Share, ...], Outcome]:
+    """A plot that no drone can serve is no part of the problem, so Theorem 1 still holds for the rest."""
+    served = np.flatnonzero(servable.any(axis=0))
+    problem = Problem.from_costs(
+        np.array([flyer.drone.weights for flyer in flyers]),
+        np.array([each.table[:, served] for each in costs]),
+        energy_per_time=[flyer.profile.battery.draw_ah_per_min for flyer in flyers],
+        life_per_time=[flyer.profile.wear_per_min for flyer in flyers],
+        servable=servable[:, served],
+    )
+    packer = Packer([works[plot] for plot in served.tolist()], flyers)
+    day_s = np.where(servable, [each.day_s for each in costs], np.inf)[:, served]
+    refined = quickest(allocate(problem, "irr"), day_s, packer)
+    outcome = Outcome(worst_ratio(assess(problem, refined)) or 0.0, max(day.finish_s for day in packer.days(refined)))
+    allocation = refined if algorithm == "refined" else allocate(problem, algorithm, seed=seed)
+    return packer.days(allocation), assess(problem, allocation), outcome
