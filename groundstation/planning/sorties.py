@@ -10,7 +10,7 @@ from groundstation.allocation import Allocation
 from groundstation.planning.costs import LEAST_LOAD
 from groundstation.planning.flyer import Flyer
 from groundstation.planning.route import Flight, Route, UnflyableError
-from groundstation.planning.tour import backwards, tour
+from groundstation.planning.tour import backwards, nearest_first, tour
 from groundstation.planning.work import Work
 
 _WORTHWHILE_LOAD = 0.15  # Rather than spray less than this share of a tank on a part-used pack, swap it first.
@@ -69,6 +69,10 @@ class Packer:
         stops, dosing, swap_s = tour(works, flyer.pad_m), flyer.dosing(works[0].rate_l_ha), flyer.settings.swap_s
         outwards, inwards = Route(stops, flyer, dosing), Route(backwards(stops), flyer, dosing)
         firsts = [_first(route, charge) for route in (outwards, inwards)]
+        if charge < 1 and not any(firsts):  # With plots on both sides of the pad, both ends of the tour may be far.
+            nearer = nearest_first(stops, flyer.pad_m)
+            if first := _first(route := Route(nearer, flyer, dosing), charge):
+                outwards, inwards, firsts = route, Route(backwards(nearer), flyer, dosing), [first, None]
         ways = [(firsts[1], inwards, firsts[1][0] if firsts[1] else 0.0, inwards.length_m)]
         if firsts[0] and firsts[0][1].litres < 0.9 * flyer.profile.sprayer.tank_l:
             ways.append((firsts[0], inwards, 0.0, inwards.length_m - firsts[0][0]))

@@ -39,6 +39,14 @@ def backwards(stops: Sequence[Stop]) -> list[Stop]:
     return [(plot_id, sweep.reversed()) for plot_id, sweep in reversed(stops)]
 
 
+def nearest_first(stops: Sequence[Stop], pad_m: Floats) -> list[Stop]:
+    """The same tour, but starting at whichever end of a patch is nearest to the pad."""
+    ends = np.array([sweep.points_m[[0, -1]] for _, sweep in stops])
+    index, end = divmod(int(np.argmin(np.linalg.norm(ends - pad_m, axis=2))), 2)
+    first = [stops[index]]
+    return [*(backwards(first) if end else first), *stops[:index], *stops[index + 1 :]]
+
+
 def _short_path(points: Floats) -> list[int]:
     """From point 0 through all the others: nearest first, then 2-opt."""
     count = len(points)

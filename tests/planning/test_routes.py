@@ -178,6 +178,14 @@ def test_the_odd_remainder_of_the_day_is_flown_near_the_pad():
     assert [sortie.plots for sortie in sorties(plan)] == [("far",), ("near",)]
 
 
+def test_a_part_used_pack_starts_at_the_nearest_plot_wherever_that_is_in_the_tour():
+    places = [(-2000, 0), (-1900, 900), (-1500, -900), (0, 60), (1900, 0), (2000, 600), (2100, -500)]
+    for turn in range(0, 360, 60):
+        shapes = [shapely.affinity.rotate(shapely.box(x, y, x + 60, y + 60), turn, (0, 0)) for x, y in places]
+        first = sorties(make_plan([plot(str(k), shape) for k, shape in enumerate(shapes)], drones(0.45)))[0]
+        assert (first.swap_first, first.plots) == (False, ("3",))
+
+
 def test_a_plots_own_rate_gets_its_own_sorties_and_pump_setting():
     plots = [replace(box(str(k), 50 + 70 * k, 50, 50, 40), rate_l_ha=rate) for k, rate in enumerate((30, None, 0))]
     plan = make_plan(plots, drones(1))
