@@ -122,6 +122,12 @@ def test_a_table_in_metres_needs_its_crs(tmp_path):
     assert read(tmp_path, "p.csv", metres, crs="EPSG:32648").area_ha == pytest.approx(1, rel=2e-3)
 
 
+def test_a_corner_under_a_mistyped_name_is_not_lost_from_its_plot(tmp_path):
+    assert_same(read(tmp_path, "p.csv", CLEAN.replace("north", "north\xa0", 1)))
+    with pytest.raises(BadInputError, match="'nort' has fewer than three corners"):
+        read(tmp_path, "p.csv", CLEAN.replace("north", "nort", 1))
+
+
 @pytest.mark.parametrize("cell", ["", "n/a", "13.1.6"])
 def test_a_corner_that_cannot_be_read_is_never_skipped(tmp_path, cell):
     with pytest.raises(BadInputError, match="line 3"):

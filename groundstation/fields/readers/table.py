@@ -6,6 +6,7 @@ import csv
 import io
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -151,6 +152,8 @@ def _corners(rows: Sequence[Row], columns: Columns, source: Source) -> Layer:
         return Layer(features, None, columns.first_axis)
     features = []
     for name, members in _groups(kept, columns).items():
+        if name and len(members) < 3:  # It may be another plot's corner, whose outline would then be wrong.
+            raise BadInputError(f"{source}: {name[:40]!r} has fewer than three corners. Mend the name, or delete it.")
         if columns.order is not None:
             places = [number(kept[k][columns.order]) for k in members]
             if None not in places and len(set(places)) == len(places):
@@ -175,7 +178,8 @@ def _groups(rows: Sequence[list[str]], columns: Columns) -> dict[str, list[int]]
         groups: dict[str, list[int]] = {}
         name = ""
         for row, cells in enumerate(rows):
-            name = cells[column] or name  # A spreadsheet's merged cells name a plot on its first row alone.
+            # A spreadsheet's merged cells name a plot on its first row alone.
+            name = " ".join(unicodedata.normalize("NFC", cells[column]).split()) or name
             groups.setdefault(name, []).append(row)
         if 2 * len(groups) < len(rows):
             return groups
