@@ -7,7 +7,7 @@ import sys
 
 from environment import VENV, hand_over, install
 
-NAMES = ("allocation", "planning", "spraying", "flight")
+NAMES = ("allocation", "planning", "spraying", "link", "flight")
 
 
 def main() -> None:

@@ -9,15 +9,18 @@ from msgspec.structs import replace
 
 from groundstation.aircraft.hangar import Aircraft
 from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.errors import OperationError
 from groundstation.fleet import streams
 from groundstation.fleet.firmware import Firmware
 from groundstation.fleet.setup import Setup, read_setup
 from groundstation.fleet.telemetry import STALE_S, Telemetry
+from groundstation.fleet.twins import TwinWatch
 from groundstation.link.channel import Channel, NoAnswerError, now
 from groundstation.link.commands import request_message
-from groundstation.link.dialect import Message
+from groundstation.link.dialect import Message, mavlink
 
 UNSAFE = "It is unsafe to fly: its last upload was not verified, so it may hold parts of two missions. Upload again."
+TWINS = "Two drones have this system id, so neither gets a mission. Switch one off, and change the other's MAV_SYSID."
 _WATCH_S = 0.25
 _ASK_AGAIN_S = 3.0
 
@@ -27,6 +30,8 @@ class Drone:
         self.channel, self.firmware, self.aircraft = channel, firmware, aircraft
         self.telemetry = Telemetry()
         self.setup = Setup()
+        self.twins = TwinWatch()
+        self.offers_ftp = False
         self.board_id = ""
         """The autopilot's serial number, where it tells one."""
         self.unverified_boards: frozenset[str] = frozenset()
@@ -53,6 +58,10 @@ class Drone:
         position = self.telemetry.position or "GPS_RAW_INT" in latest
         return self.greeted.is_set() and bool(position) and ("BATTERY_STATUS" in latest or "SYS_STATUS" in latest)
 
+    def check_is_one(self) -> None:
+        if self.twins.seen(now()):
+            raise OperationError(f"Drone {self.system_id}: {TWINS}")
+
     def receive(self, message: Message) -> None:
         if self.telemetry.shows_reboot(message):
             self.telemetry, self._rates = Telemetry(), None
@@ -60,6 +69,15 @@ class Drone:
             self.greeted.clear()
         if message.get_type() == "HEARTBEAT":
             self._heartbeat = message
+        elif message.get_type() == "GLOBAL_POSITION_INT":
+            self.twins.hear_position(message, now())
+        elif message.get_type() == "AUTOPILOT_VERSION":
+            self.board_id = bytes(message.uid2).hex().strip("0") or (f"{message.uid:x}" if message.uid else "")
+            self.twins.hear_board(self.board_id, now())
+            # Only ArduPilot has its mission as a file.
+            self.offers_ftp = self.firmware.is_ardupilot and bool(
+                message.capabilities & mavlink.MAV_PROTOCOL_CAPABILITY_FTP
+            )
         self.telemetry.update(message, now())
         self.channel.deliver(message)
 
@@ -79,8 +97,7 @@ class Drone:
     async def _greet(self) -> None:
         async def identify() -> None:
             with contextlib.suppress(NoAnswerError):
-                version = await request_message(self.channel, "AUTOPILOT_VERSION", patience_s=2.5)
-                self.board_id = bytes(version.uid2).hex().strip("0") or (f"{version.uid:x}" if version.uid else "")
+                await request_message(self.channel, "AUTOPILOT_VERSION", patience_s=3)
 
         async def read() -> None:
             if not self.firmware.cannot_spray:
@@ -93,7 +110,7 @@ class Drone:
         telemetry, profile = self.telemetry, self.aircraft.profile
         silent_s, position = telemetry.age_s(now()), telemetry.position
         charge, battery_problem = telemetry.battery.read(profile.battery)
-        unfit = [self.firmware.cannot_spray]
+        unfit = [TWINS if self.twins.seen(now()) else None, self.firmware.cannot_spray]
         if silent_s > STALE_S:
             unfit.append(f"It has not been heard for {silent_s:.0f} s. Check its power and the radio.")
         elif position is None:

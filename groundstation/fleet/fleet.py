@@ -14,9 +14,11 @@ from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import OperationError, StationError
 from groundstation.fleet.drone import Drone
 from groundstation.fleet.firmware import Firmware, is_drone
-from groundstation.link.channel import Channel
-from groundstation.link.dialect import Message
+from groundstation.link.channel import Channel, now
+from groundstation.link.commands import command_message
+from groundstation.link.dialect import Message, mavlink
 from groundstation.link.hub import Hub
+from groundstation.link.transports import Peer
 
 _HANGAR_POLL_S = 1.0
 
@@ -28,6 +30,7 @@ class Fleet:
         self.hangar = hangar
         self.hub = Hub(self._receive)
         self.drones: dict[int, Drone] = {}
+        self._nowhere = Peer("closed", lambda frame: None)
         self._tasks: list[asyncio.Task[None]] = []
 
     async def __aenter__(self) -> Self:
@@ -56,7 +59,7 @@ class Fleet:
         return ", ".join(link.name for link in self.hub.links) or "no link"
 
     def snapshots(self) -> tuple[DroneSnapshot, ...]:
-        return tuple(drone.snapshot(self.hub.link_name(i)) for i, drone in sorted(self.drones.items()))
+        return tuple(drone.snapshot(self._peer(i).link_name) for i, drone in sorted(self.drones.items()))
 
     def _receive(self, message: Message) -> None:
         drone = self.drones.get(message.get_srcSystem())
@@ -67,12 +70,28 @@ class Fleet:
 
     def _add(self, heartbeat: Message) -> Drone:
         system_id = heartbeat.get_srcSystem()
-        channel = Channel(system_id, heartbeat.get_srcComponent(), partial(self.hub.send, system_id))
+        send = partial(self.hub.send, system_id)
+        channel = Channel(system_id, heartbeat.get_srcComponent(), send, lambda: self._peer(system_id).window)
         drone = Drone(channel, Firmware(heartbeat.autopilot, heartbeat.type), Aircraft(system_id, load_profile()))
         self._look_up(drone)
         self.drones[system_id] = drone
         self._spawn(drone.attend())
+        self._spawn(self._watch_for_twin(drone))
         return drone
+
+    def _peer(self, system_id: int) -> Peer:
+        return self.hub.route(system_id) or self._nowhere
+
+    async def _watch_for_twin(self, drone: Drone) -> None:
+        """An id that is heard two ways is one drone with two radios, or two drones. Their serial numbers tell."""
+        asking = command_message(
+            drone.channel, mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION
+        )
+        while True:
+            doubtful = len(self.hub.ways_to(drone.system_id)) > 1 or drone.twins.seen(now())
+            if doubtful:
+                self.hub.send(drone.system_id, asking, everywhere=True)
+            await asyncio.sleep(3 if doubtful else 0.5)
 
     def _look_up(self, drone: Drone) -> None:
         with contextlib.suppress(StationError):  # A disk that fails later must not cost the link.

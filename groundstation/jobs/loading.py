@@ -64,6 +64,7 @@ async def _load(fleet: Fleet, job: Job, plan: DronePlan, sortie: Sortie, progres
 
 def _check_is_as_planned(drone: Drone, now: DroneSnapshot, planned: DroneSnapshot) -> None:
     name = f"Drone {now.system_id}"
+    drone.check_is_one()
     if drone.firmware.cannot_spray or now.lat is None or now.lon is None:
         raise OperationError(f"{name} gets no sortie. {now.unfit}")
     assert planned.lat is not None

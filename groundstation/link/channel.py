@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import asyncio
+import itertools
+import random
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from groundstation.errors import OperationError
 from groundstation.link.dialect import STATION_COMPONENT, STATION_SYSTEM, Message
 
 PATIENCE_S = 10.0  # Longer than the 8 s for which ArduPilot holds on to a broken upload.
+WINDOW = 4  # Full frames in flight on one link. ArduPilot queues 5 requests, and a radio about 2 kB.
 
 
 class NoAnswerError(OperationError):
@@ -23,7 +26,8 @@ def now() -> float:
 class RoundTrip:
     """A time-out that follows the measured round trip, as TCP's does (RFC 6298)."""
 
-    def __init__(self) -> None:
+    def __init__(self, first_s: float = 0.6) -> None:
+        self._first_s = first_s
         self.mean_s: float | None = None
         self._spread_s = 0.0
 
@@ -35,7 +39,7 @@ class RoundTrip:
 
     def timeout_s(self, repeats: int = 0) -> float:
         """It backs off gently: a radio mostly loses frames to noise, which waiting does not cure."""
-        first_s = 0.6 if self.mean_s is None else max(0.1, 1.25 * self.mean_s + 4 * self._spread_s)
+        first_s = self._first_s if self.mean_s is None else max(0.1, 1.25 * self.mean_s + 4 * self._spread_s)
         return min(3.0, first_s * 1.25 ** min(repeats, 6))
 
 
@@ -54,10 +58,20 @@ class Inbox:
 
 
 class Channel:
-    def __init__(self, system_id: int, component_id: int, send: Callable[[Message], None]) -> None:
+    def __init__(
+        self,
+        system_id: int,
+        component_id: int,
+        send: Callable[[Message], None],
+        window: Callable[[], asyncio.Semaphore],
+    ) -> None:
+        """`window` gives the places for bulk requests on the link, which all its drones queue for."""
         self.system_id, self.component_id = system_id, component_id
         self.send = send
         self.round_trip = RoundTrip()
+        self.ftp_numbers = itertools.count(2 * random.randrange(2**15), 2)  # Each answer takes the odd one after.
+        self._bulk_round_trip = RoundTrip(first_s=1.0)  # A full frame takes far longer on a slow radio.
+        self._window = window
         self._inboxes: list[Inbox] = []
 
     @property
@@ -90,19 +104,26 @@ class Channel:
         kind: str,
         matches: Callable[[Message], bool] = lambda reply: True,
         patience_s: float = PATIENCE_S,
+        *,
+        bulk: bool = False,
     ) -> Message:
-        """Send `message` again and again until a matching reply of type `kind` comes."""
-        started, repeats = now(), 0
+        """Send `message` again and again until a matching reply of type `kind` comes.
+
+        A `bulk` request waits its turn on the link. Its repeats do not, so a dead drone holds no place for long.
+        """
+        round_trip, waited_s, repeats = self._bulk_round_trip if bulk else self.round_trip, 0.0, 0
         with self.inbox(kind) as inbox:
-            while now() - started < patience_s:
-                self.send(message)
-                deadline = now() + self.round_trip.timeout_s(repeats)
-                while reply := await inbox.next(deadline):
-                    if matches(reply):
-                        if not repeats:  # After a repeat, nothing says which copy was answered.
-                            self.round_trip.add(now() - started)
-                        return reply
-                repeats += 1
+            while waited_s < patience_s:
+                async with self._window() if bulk and not repeats else nullcontext():
+                    self.send(message)
+                    sent_at = now()
+                    deadline = sent_at + round_trip.timeout_s(repeats)
+                    while reply := await inbox.next(deadline):
+                        if matches(reply):
+                            if not repeats:  # After a repeat, nothing says which copy was answered.
+                                round_trip.add(now() - sent_at)
+                            return reply
+                waited_s, repeats = waited_s + now() - sent_at, repeats + 1
         raise NoAnswerError(
             f"Drone {self.system_id} did not answer {message.get_type()} for {patience_s:g} s. "
             "Check its power and the radio."

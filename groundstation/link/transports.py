@@ -16,6 +16,7 @@ import serial
 
 from groundstation.errors import OperationError
 from groundstation.link.address import NetworkAddress, SerialAddress
+from groundstation.link.channel import WINDOW
 from groundstation.link.dialect import STATION_COMPONENT, STATION_SYSTEM, Message
 from groundstation.link.framing import Decoder, Encoder
 
@@ -32,6 +33,7 @@ class Peer:
         self.write = write
         self.encoder = Encoder(STATION_SYSTEM, STATION_COMPONENT)
         self.decoder = Decoder()
+        self.window = asyncio.Semaphore(WINDOW)
 
 
 Receiver = Callable[[Peer, Message], None]

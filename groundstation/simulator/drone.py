@@ -17,6 +17,7 @@ from groundstation.link.modes import Mode
 from groundstation.simulator.autopilot import TICK_S, Autopilot
 from groundstation.simulator.commands import obey
 from groundstation.simulator.faults import Fault
+from groundstation.simulator.file_server import FileServer
 from groundstation.simulator.mission_store import MissionStore
 from groundstation.simulator.parameters import Parameters
 from groundstation.simulator.payload import Pack, Sprayer
@@ -41,6 +42,7 @@ class SimulatedDrone:
         self.pack = Pack(self.profile, scenario.charge(system_id))
         self.sprayer = Sprayer(self.profile, self.parameters)
         self.mission = MissionStore(UNKNOWN_HOME, self.profile.mission_items, self.faults, self.send, self.say)
+        self.files = FileServer(self.mission, self.faults, self.send)
         frame = LocalFrame(*scenario.pad(system_id))
         self.autopilot = Autopilot(frame, self.parameters, self.mission, self.sprayer, self.send)
         self.reports = Reports(self)
@@ -141,7 +143,7 @@ class SimulatedDrone:
         self.sprayer.switch(False)
         self.mission.transfer, self.pack.counted_mah = None, 0.0
         self._ticks, self._station_silent_s, self._failsafes = 0, None, set()
-        self.reports = Reports(self)
+        self.reports, self.files = Reports(self), FileServer(self.mission, self.faults, self.send)
 
     @property
     def _cutoff_runs(self) -> bool:
@@ -172,11 +174,20 @@ class SimulatedDrone:
             self._swap_in_s = min(self._swap_in_s, SWAP_S)
         elif kind == "MISSION_SET_CURRENT":
             self.autopilot.set_current(message.seq)
-        elif kind.startswith("MISSION_ITEM") and self.mission.half_way and Fault.REBOOT_IN_UPLOAD in self.faults:
+        elif kind.startswith("MISSION_") and not self._trips(kind.startswith("MISSION_ITEM") and self.mission.half_way):
+            self.mission.handle(message, now)
+        elif kind == "FILE_TRANSFER_PROTOCOL" and not (
+            Fault.NO_FTP in self.faults or self._trips(self.files.is_half_way(message))
+        ):
+            self.files.handle(message, now)
+
+    def _trips(self, half_way: bool) -> bool:
+        """Whether a fault keeps it from taking this part of an upload."""
+        if half_way and Fault.REBOOT_IN_UPLOAD in self.faults:
             self.faults.remove(Fault.REBOOT_IN_UPLOAD)
             self.reboot()
-        elif kind.startswith("MISSION_") and not (self.mission.half_way and Fault.STALL_UPLOAD in self.faults):
-            self.mission.handle(message, now)
+            return True
+        return half_way and Fault.STALL_UPLOAD in self.faults
 
     def _watch_failsafes(self) -> None:
         parameters, actions = self.parameters, {}

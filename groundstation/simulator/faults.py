@@ -19,6 +19,7 @@ class Fault(StrEnum):
     LOSE_FINAL_ACK = "lose-final-ack"
     CORRUPT_ITEM = "corrupt-item"
     NO_INTERVALS = "no-intervals"
+    NO_FTP = "no-ftp"
 
 
 def parse_fault(text: str) -> tuple[int | None, Fault]:

@@ -59,6 +59,15 @@ class MissionStore:
         if result is not None:
             self._send(mavlink.MAVLink_mission_ack_message(*sender, result, message.mission_type))
 
+    def replace(self, rows: list[Item]) -> None:
+        """From a file: the old mission goes, and the new one is stored up to its first fault, in silence."""
+        self.rows = []
+        for seq, item in enumerate(rows[: self._capacity]):
+            if _refusal(item, len(rows)):
+                return
+            corrupt = Fault.CORRUPT_ITEM in self._faults and item.has_position and seq >= len(rows) // 2
+            self.rows.append(_as_stored(replace(item, x=item.x + 100) if corrupt else item))
+
     def watch(self, now: float) -> None:
         if self.transfer and now - self.transfer.heard_at > _CANCEL_S:
             self._say("Mission upload timeout")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from groundstation.link.dialect import Message, mavlink
 from groundstation.link.modes import Mode
 from groundstation.simulator.autopilot import TICK_S
+from groundstation.simulator.faults import Fault
 
 if TYPE_CHECKING:
     from groundstation.simulator.drone import SimulatedDrone
@@ -111,9 +112,10 @@ def _home(drone: SimulatedDrone) -> Message | None:
 
 
 def _version(drone: SimulatedDrone) -> Message:
-    none = [0] * 8
+    none, ftp = [0] * 8, Fault.NO_FTP not in drone.faults
+    capabilities = _CAPABILITIES | ftp * mavlink.MAV_PROTOCOL_CAPABILITY_FTP
     return mavlink.MAVLink_autopilot_version_message(
-        _CAPABILITIES, _FIRMWARE_4_7, 0, 0, 0, none, none, none, 0, 0, 0, list(drone.serial_number)
+        capabilities, _FIRMWARE_4_7, 0, 0, 0, none, none, none, 0, 0, 0, list(drone.serial_number)
     )
 
 

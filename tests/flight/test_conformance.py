@@ -12,6 +12,7 @@ from groundstation.aircraft import load_profile
 from groundstation.fields import Obstacle
 from groundstation.fleet.missions import download_mission, upload_mission
 from groundstation.fleet.setup import read_setup
+from groundstation.link import ftp, mission_file, mission_protocol
 from groundstation.link.channel import now
 from groundstation.link.commands import send_command
 from groundstation.link.crew_call import crew_call
@@ -21,6 +22,7 @@ from groundstation.link.modes import Mode
 from groundstation.planning import SpraySettings, make_plan
 from groundstation.planning.measures import measure
 from groundstation.waypoints import read_mission
+from groundstation.waypoints.compare import first_difference
 from tests.support.ground import FRAME, box, mission_of, plot, pump, sorties, waypoint, zigzag
 from tests.support.pilot import Recorder, arm, launch, on_udp, set_mode, until
 
@@ -141,8 +143,26 @@ async def test_public_missions_are_taken_or_refused(start, samples):
 
 
 @live
-async def test_the_mission_store_holds_650_items(start):
+async def test_the_mission_file_goes_up_and_down_and_one_with_a_gap_changes_nothing(start):
     async with start(speedup=5) as fleet:
+        channel, mission = fleet.drone(1).channel, zigzag(50)
+        assert fleet.drone(1).offers_ftp
+        await mission_file.upload(channel, mission.rows, lambda _: None)
+        async with ftp.opened(channel, mission_file.PATH, ftp.Op.CREATE) as file:
+            await file.write(mission_file.pack(zigzag(49, north=99).rows)[:-1], lambda _: None)
+        for expected in (0, 20, 50, 80):
+            assert (
+                first_difference(mission.items, (await mission_file.download(channel, lambda _: None, expected))[1:])
+                is None
+            )
+        assert first_difference(mission.items, (await mission_protocol.download(channel, lambda _: None))[1:]) is None
+
+
+@pytest.mark.parametrize("by_ftp", [True, False])
+@live
+async def test_the_mission_store_holds_650_items(start, by_ftp):
+    async with start(speedup=5) as fleet:
+        fleet.drone(1).offers_ftp = by_ftp
         assert (await upload(fleet, zigzag(650))).verified
         assert "NO_SPACE" in (await upload(fleet, zigzag(651))).error
 

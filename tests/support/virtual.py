@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import functools
+import math
 import random
 import selectors
 
@@ -56,9 +57,10 @@ class Air:
 
     name = "air"
 
-    def __init__(self, fleet, scenario, loss, delay_s, seed):
+    def __init__(self, fleet, scenario, loss, delay_s, seed, bytes_a_second):
         self.fleet, self.loss, self.delay_s, self.random = fleet, loss, delay_s, random.Random(seed)
         self.tamper = lambda frame, upwards: None
+        self.bytes_a_second, self.busy_until = bytes_a_second, [0.0, 0.0]
         self.sent = []
         self.peer = Peer(self.name, lambda frame: self._carry(frame, True))
         self.drones = {i: SimulatedDrone(scenario, i, lambda f: self._carry(f, False)) for i in scenario.system_ids}
@@ -75,8 +77,13 @@ class Air:
         delays = self.tamper(frame, upwards)
         if delays is None:
             delays = [self.delay_s] if self.random.random() >= self.loss else []
+        now = asyncio.get_running_loop().time()
+        queued_s = max(0, self.busy_until[upwards] - now) + len(frame) / self.bytes_a_second
+        if queued_s > 2048 / self.bytes_a_second:  # The radio's buffer is full.
+            return
+        self.busy_until[upwards] = now + queued_s
         for delay in delays:
-            asyncio.get_running_loop().call_later(delay, self._arrive, frame, upwards)
+            asyncio.get_running_loop().call_later(delay + queued_s, self._arrive, frame, upwards)
 
     def _arrive(self, frame, upwards):
         if upwards:
@@ -101,10 +108,10 @@ class Air:
 
 
 @contextlib.asynccontextmanager
-async def airfield(drones=1, faults=(), loss=0.0, delay_s=0.04, seed=0, **scenario):
+async def airfield(drones=1, faults=(), loss=0.0, delay_s=0.04, seed=0, bytes_a_second=math.inf, **scenario):
     scenario = Scenario(drones, HOME, faults=tuple((None, fault) for fault in faults), **scenario)
     async with Fleet(Hangar()) as fleet:
-        air = Air(fleet, scenario, loss, delay_s, seed)
+        air = Air(fleet, scenario, loss, delay_s, seed, bytes_a_second)
         living = asyncio.create_task(air.live())
         await asyncio.sleep(8)
         yield air

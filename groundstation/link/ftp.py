@@ -1,0 +1,150 @@
+"""MAVLink FTP, with several requests in flight. It has only what whole small files need."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import struct
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+from groundstation.errors import OperationError
+from groundstation.link.channel import WINDOW, Channel, NoAnswerError
+from groundstation.link.dialect import Message, mavlink
+
+DATA_BYTES = 239
+_HEADER = struct.Struct("<HBBBBBxI")
+# ArduPilot lets the client choose, and serves one session at a time. With a fixed id we can close what an earlier
+# run left open, and never close the session of another station, which is usually 0.
+_SESSION = 77
+_OPEN_S = 4.0
+
+
+class Op(IntEnum):
+    TERMINATE = 1
+    RESET = 2
+    OPEN_TO_READ = 4
+    READ = 5
+    CREATE = 6
+    WRITE = 7
+    ACK = 128
+    NAK = 129
+
+
+class Nak(IntEnum):
+    FAIL = 1
+    INVALID_SESSION = 4
+    END_OF_FILE = 6
+    NOT_FOUND = 10
+
+
+@dataclass(frozen=True)
+class Packet:
+    seq: int
+    session: int
+    op: int
+    data: bytes = b""
+    offset: int = 0
+    size: int | None = None
+    """How much to read, in a request. Otherwise the length of the data."""
+    answers: int = 0
+
+    @classmethod
+    def of(cls, message: Message) -> Packet:
+        payload = bytes(message.payload)
+        seq, session, op, size, answers, _, offset = _HEADER.unpack_from(payload)
+        return cls(seq, session, op, payload[_HEADER.size :][:size], offset, size, answers)
+
+    def message(self, target: tuple[int, int]) -> Message:
+        size = len(self.data) if self.size is None else self.size
+        payload = _HEADER.pack(self.seq % 65536, self.session, self.op, size, self.answers, 0, self.offset) + self.data
+        return mavlink.MAVLink_file_transfer_protocol_message(0, *target, list(payload.ljust(251, b"\0")))
+
+
+class FtpError(OperationError):
+    def __init__(self, text: str, untouched: bool = False) -> None:
+        super().__init__(text)
+        self.untouched = untouched
+        """The file was never opened."""
+
+
+class OpenFile:
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+
+    async def write(self, chunks: Sequence[bytes], progress: Callable[[float], None]) -> None:
+        offsets = [sum(map(len, chunks[:k])) for k in range(len(chunks))]
+        await self._each(len(chunks), lambda k: self.ask(Op.WRITE, chunks[k], offsets[k]), progress)
+
+    async def read(self, start: int, end: int, progress: Callable[[float], None]) -> bytes:
+        """Less, where the file ends sooner."""
+        offsets = range(start, end, DATA_BYTES)
+        parts = await self._each(
+            len(offsets),
+            lambda k: self.ask(Op.READ, offset=offsets[k], size=min(DATA_BYTES, end - offsets[k])),
+            progress,
+        )
+        short = next((k for k, part in enumerate(parts) if len(part) < DATA_BYTES), len(parts))
+        return b"".join(parts[: short + 1])
+
+    async def ask(self, op: Op, data: bytes = b"", offset: int = 0, size: int | None = None) -> bytes:
+        """A repeat carries the same number, so the drone sends its last answer again and does nothing twice."""
+        channel = self._channel
+        request = Packet(next(channel.ftp_numbers) % 65536, _SESSION, op, data, offset, size)
+
+        def answers(message: Message) -> bool:
+            reply = Packet.of(message)
+            return (reply.seq, reply.answers, reply.session) == ((request.seq + 1) % 65536, op, _SESSION)
+
+        patience = {"patience_s": _OPEN_S} if op in (Op.CREATE, Op.OPEN_TO_READ) else {}
+        bulk = op in (Op.READ, Op.WRITE)
+        reply = Packet.of(
+            await channel.request(
+                request.message(channel.target), "FILE_TRANSFER_PROTOCOL", answers, bulk=bulk, **patience
+            )
+        )
+        if reply.op == Op.ACK and (op != Op.READ or reply.offset == offset):
+            return reply.data
+        if op == Op.READ and reply.data[:1] == bytes([Nak.END_OF_FILE]):
+            return b""
+        raise FtpError(f"Drone {channel.system_id} refused the FTP request {op.name} with code {reply.data[:1].hex()}.")
+
+    async def _each(
+        self, count: int, ask: Callable[[int], Awaitable[bytes]], progress: Callable[[float], None]
+    ) -> list[bytes]:
+        waiting, done = iter(range(count)), dict[int, bytes]()
+
+        async def work() -> None:
+            for index in waiting:
+                done[index] = await ask(index)
+                progress(len(done) / count)
+
+        workers = [asyncio.create_task(work()) for _ in range(WINDOW)]
+        try:
+            await asyncio.gather(*workers)
+        finally:
+            for worker in workers:
+                worker.cancel()
+            await asyncio.gather(*workers, return_exceptions=True)
+        return [done[index] for index in range(count)]
+
+
+@contextlib.asynccontextmanager
+async def opened(channel: Channel, path: str, how: Op) -> AsyncIterator[OpenFile]:
+    """`how` is `CREATE` or `OPEN_TO_READ`. Raises `FtpError`, and `NoAnswerError` once the file is open."""
+    file = OpenFile(channel)
+    try:
+        try:
+            await file.ask(how, path.encode())
+        except FtpError:  # A file of ours may still be open.
+            await file.ask(Op.TERMINATE)
+            await file.ask(how, path.encode())
+    except (FtpError, NoAnswerError) as error:
+        raise FtpError(str(error), untouched=True) from None
+    try:
+        yield file
+    except BaseException:
+        channel.send(Packet(next(channel.ftp_numbers), _SESSION, Op.TERMINATE).message(channel.target))
+        raise
+    await file.ask(Op.TERMINATE)
