@@ -119,7 +119,8 @@ def show_job(job: Job, file_warnings: tuple[str, ...]) -> None:
     )
     for each in job.plan.drones:
         if loads := " ".join(litres(sortie.litres) for sortie in each.sorties) * (not output.mode.json):
-            output.say(f"Drone {each.drone.system_id} loads, in litres: {loads}")
+            pump = ", then ".join(dict.fromkeys(f"{sortie.pump_percent:g}" for sortie in each.sorties))
+            output.say(f"Drone {each.drone.system_id} loads, in litres: {loads}. Its SPRAY_PUMP_RATE: {pump}.")
     output.say(summary(job.plan))
     if better := gain(job.plan):
         output.say(f"{better} Take that with --algorithm refined.")

@@ -15,9 +15,10 @@ from groundstation.fields.georeference import read_features
 from groundstation.fields.readers.layer import Feature
 from groundstation.fields.readers.numbers import number as read_number
 from groundstation.fields.readers.source import Hints, Source
-from groundstation.fields.repair import outline
+from groundstation.fields.repair import outline, walked_outline
 
 POINT_RADIUS_M = 5.0
+NO_SPRAY = "no-spray zone"
 _NO_SPRAY = ("nospray", "nosprayzone", "pond", "water", "hive", "hives", "beehive", "beehives")
 
 
@@ -49,7 +50,8 @@ def read_obstacles(
     for number, feature in enumerate(read_features(source), 1):
         name = label(feature, number)
         # A broken outline still marks something, so its rings count as lines.
-        area, _ = outline(feature.polygons)
+        kind = kind_of(feature)
+        area, _ = outline(feature.polygons) if feature.polygons or kind != NO_SPRAY else walked_outline(feature.lines)
         lines = [
             line for line in feature.lines + ([] if area else [r for p in feature.polygons for r in p]) if len(line)
         ]
@@ -66,14 +68,19 @@ def read_obstacles(
             radius_m = POINT_RADIUS_M
             source.warnings.append(f"Obstacle {name} is a point with no radius. It was given {radius_m:g} m.")
         height_m = _metres(feature, ("heightm", "height"), name, source)
-        kind = re.sub(r"[\W_]", "", attribute(feature, "kind", "type").lower())
-        no_spray = kind in _NO_SPRAY or attribute(feature, "nospray").lower() in ("1", "true", "yes")
         shape = shapely.GeometryCollection([*shapes, *filter(None, [area])])
-        # A GIS writes 0 for a height that nobody entered. A zone that has a height is solid as well.
-        obstacles.append(Obstacle(name, shape, radius_m or 0.0, height_m or None, not no_spray or bool(height_m)))
+        if kind == NO_SPRAY:
+            obstacles.append(Obstacle(name, shape, radius_m or 0.0, solid=False))
+        if kind != NO_SPRAY or height_m:  # A GIS writes 0 for a height that nobody entered.
+            obstacles.append(Obstacle(name, shape, radius_m or 0.0, height_m or None))
     if not obstacles:
         source.warnings.append(f"{source} holds no obstacles.")
     return ObstacleSet(tuple(obstacles), tuple(source.warnings))
+
+
+def kind_of(feature: Feature) -> str:
+    kind = re.sub(r"[\W_]", "", attribute(feature, "kind", "type").lower())
+    return NO_SPRAY if kind in _NO_SPRAY or attribute(feature, "nospray").lower() in ("1", "true", "yes") else kind
 
 
 def _metres(feature: Feature, keys: tuple[str, ...], name: str, source: Source) -> float | None:

@@ -9,6 +9,7 @@ from pathlib import Path
 from groundstation.errors import BadInputError
 from groundstation.fields.attributes import attribute, label
 from groundstation.fields.georeference import read_features
+from groundstation.fields.obstacles import NO_SPRAY, kind_of
 from groundstation.fields.plot import Plot, PlotSet
 from groundstation.fields.readers.layer import Feature
 from groundstation.fields.readers.numbers import number as read_number
@@ -33,7 +34,11 @@ def read_plots(
     found = []
     for number, feature in enumerate(features, 1):
         area, repairs = walked_outline(feature.lines) if walked else outline(feature.polygons)
-        if area is None:
+        if (kind := kind_of(feature)) in (NO_SPRAY, "obstacle"):
+            warnings.append(
+                f"Feature {label(feature, number)} is marked as {kind}, so it is not a plot. See --obstacles."
+            )
+        elif area is None:
             warnings.append(f"Feature {label(feature, number)} {_kind(feature, walked)}, so it is not a plot.")
         else:
             found.append((number, feature, area, repairs))

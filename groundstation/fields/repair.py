@@ -7,7 +7,7 @@ import shapely
 from shapely import MultiPolygon, Polygon
 from shapely.ops import substring
 
-from groundstation.fields.frame import LocalFrame
+from groundstation.fields.frame import LocalFrame, distance_m
 from groundstation.fields.plot import Area, polygons
 from groundstation.fields.readers.layer import Points
 
@@ -28,7 +28,12 @@ def outline(parts: list[list[Points]]) -> tuple[Area | None, list[str]]:
         if polygon.is_valid:
             pieces.append(polygon)
         else:
-            repairs.append("its edge touches or crosses itself, and was untangled")
+            astray = "Hole lies outside" in str(shapely.is_valid_reason(polygon))
+            repairs.append(
+                "a hole lies outside it, and was taken as a part"
+                if astray
+                else "its edge touches or crosses itself, and was untangled"
+            )
             pieces += polygons(shapely.make_valid(polygon, method="structure", keep_collapsed=False))
     if len(pieces) > 1 and not MultiPolygon(pieces).is_valid:
         repairs.append("its parts overlap or touch, and were merged")
@@ -54,9 +59,9 @@ def _ring(points: Points, first_lon: float, repairs: list[str]) -> Points | None
 def walked_outline(lines: list[Points]) -> tuple[Area | None, list[str]]:
     """The area that a walk or a drawn path goes around. Several lines are its parts, or stretches of one walk."""
     walks = [_loop(line) for line in lines]
-    if len(lines) > 1 and any(ring is None for ring, _ in walks):
+    if len(lines) > 1 and not all(_ends_at_its_start(line) for line in lines):
         walks = [_loop(np.concatenate(lines))]
-    area, _ = outline([[ring] for ring, _ in walks if ring is not None])
+    area, _ = outline([[ring] for rings, _ in walks for ring in rings])
     if area is None:
         return None, []
     repairs = [repair for _, repair in walks if repair]
@@ -67,13 +72,18 @@ def walked_outline(lines: list[Points]) -> tuple[Area | None, list[str]]:
     return whole[0] if len(whole) == 1 else MultiPolygon(whole), repairs
 
 
-def _loop(line: Points) -> tuple[Points | None, str]:
-    """A closed ring from a line that ends near where it began: short of it, or past it."""
+def _ends_at_its_start(line: Points) -> bool:
+    return len(line) > 3 and distance_m(*line[0, ::-1], *line[-1, ::-1]) < _SAME_PLACE_M
+
+
+def _loop(line: Points) -> tuple[list[Points], str]:
+    """Closed rings from a line that ends near where it began: short of it, or past it."""
     if len(line) < 3:
-        return None, ""
+        return [], ""
     if (line[0] == line[-1]).all():
-        return line, ""
-    metres = LocalFrame(line[0, 1], line[0, 0]).to_metres(line)
+        return [line], ""
+    frame = LocalFrame(line[0, 1], line[0, 0])
+    metres = frame.to_metres(line)
     walked_m = np.concatenate(([0.0], np.cumsum(np.hypot(*np.diff(metres, axis=0).T))))
     # The walk is over where it first passes its start again, once it has been round.
     path = shapely.LineString(metres)
@@ -81,17 +91,15 @@ def _loop(line: Points) -> tuple[Points | None, str]:
     gap_m = last_part.distance(shapely.Point(0, 0))
     end_m = 0.6 * path.length + last_part.project(shapely.Point(0, 0)) if last_part.length else path.length
     if gap_m < _SAME_PLACE_M and path.length - end_m > 0.5:
-        ring = line[walked_m <= end_m + 1e-6]
-        return np.vstack(
-            (ring, line[0])
-        ), f"its walk went {path.length - end_m:.0f} m past its start, and was cut there"
+        ring = np.vstack((line[walked_m <= end_m + 1e-6], line[0]))
+        return [ring], f"its walk went {path.length - end_m:.0f} m past its start, and was cut there"
     gap_m = float(np.hypot(*metres[-1]))
-    if not path.is_simple and gap_m < path.length / 2:  # It came in from the road, or crossed its own first steps.
-        faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.node(path))))
-        if shapely.area(faces).max(initial=0) > 0.5 * shapely.make_valid(Polygon(metres)).area:
-            face = max(faces, key=lambda each: each.area)
-            ring = LocalFrame(line[0, 1], line[0, 0]).to_degrees(shapely.get_coordinates(face.exterior))
-            return ring, "its walk crosses itself, and the ends beyond the crossing were cut off"
+    if gap_m > _SAME_PLACE_M:  # It may have come in from the road, or gone on to another field.
+        trodden = polygons(path.buffer(_SAME_PLACE_M / 2))
+        loops = [Polygon(hole).buffer(_SAME_PLACE_M / 2, join_style="mitre") for t in trodden for hole in t.interiors]
+        if sum(loop.area for loop in loops) > 0.3 * shapely.make_valid(Polygon(metres)).area:
+            rings = [frame.to_degrees(shapely.get_coordinates(loop.exterior)) for loop in loops]
+            return rings, "only what its walk goes right around was kept"
     if gap_m > path.length / 2:
-        return None, ""
-    return np.vstack((line, line[0])), f"its line ended {gap_m:.0f} m from its start, and was closed"
+        return [], ""
+    return [np.vstack((line, line[0]))], f"its line ended {gap_m:.0f} m from its start, and was closed"

@@ -12,6 +12,7 @@ from groundstation.fields.plot import Plot
 SLIVER_M2 = 10.0  # Neighbours that were digitised apart overlap by this much.
 _M2_A_SQUARE_DEGREE = 111_195.0**2
 _NEIGHBOURS = 8
+_LONGEST_DEG = 0.2
 
 
 def review(plots: Sequence[Plot]) -> Iterator[str]:
@@ -20,9 +21,14 @@ def review(plots: Sequence[Plot]) -> Iterator[str]:
     areas_m2 = shapely.area(outlines) * scale
     typical_m2 = float(np.median(areas_m2))
     if not 1 <= typical_m2 <= 1e8:
-        yield f"A typical plot has {typical_m2:.3g} m², which no field has. Is the CRS right?"
+        yield f"A typical plot has {typical_m2:.3g} m², which no field has. Is the CRS right? See --crs."
     tree = shapely.STRtree(outlines)
     for index, plot in enumerate(plots):
+        west, south, east, north = plot.outline.bounds
+        if max(east - west, north - south) > _LONGEST_DEG:
+            corners = shapely.get_coordinates(plot.outline)
+            lon, lat = corners[np.argmax(np.hypot(*(corners - np.median(corners, axis=0)).T))]
+            yield f"Plot {plot.id} is far longer than any field. Is its corner at {lat:.5f}, {lon:.5f} mistyped?"
         near = np.sort(tree.query(plot.outline))
         near = near[near < index][: 10 * _NEIGHBOURS]
         near = near[shapely.intersects(plot.outline, outlines[near])][:_NEIGHBOURS]

@@ -32,7 +32,7 @@ def export_plan(plan: Plan, out: Path | str, kind: str | None = None) -> list[Pa
     if kind in MAP_FORMATS:
         write_new(out, (_geojson if kind == "geojson" else _kml)(list(_shapes(plan))))
         return [out]
-    if kind not in MISSION_FORMATS:
+    if kind not in MISSION_FORMATS or out.suffix[1:].lower() in (*MAP_FORMATS, *MISSION_FORMATS):
         raise BadInputError("Give --out a .geojson or .kml file, or a folder with --format waypoints or --format plan.")
     check_folder(out)
     files = {

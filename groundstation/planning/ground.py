@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -14,6 +15,7 @@ from groundstation.fields.frame import LocalFrame
 from groundstation.fields.plot import Plot, polygons
 from groundstation.fields.review import SLIVER_M2
 from groundstation.planning.airspace import Airspace, grown
+from groundstation.planning.flyer import Flyer
 from groundstation.planning.settings import SpraySettings
 
 
@@ -65,6 +67,20 @@ def prepare(
                 why_none = f"{buffered} is narrower than half the swath, so most of the spray would miss it."
         grounds.append(Ground(plot, patches, free.area, why_none))
     return grounds
+
+
+def within_reach(ground: Ground, flyers: Sequence[Flyer], warnings: list[str]) -> Ground:
+    """Without the patches that obstacles enclose, if the plot has others."""
+    if len(ground.patches) < 2:
+        return ground
+    points = shapely.get_coordinates(shapely.point_on_surface(ground.patches))
+    open_to_some = (any(flyer.way(flyer.pad_m, point) is not None for flyer in flyers) for point in points)
+    patches = tuple(itertools.compress(ground.patches, open_to_some))
+    if len(patches) in (0, len(ground.patches)):
+        return ground
+    enclosed_m2 = sum(patch.area for patch in ground.patches) - sum(patch.area for patch in patches)
+    warnings.append(f"Plot {ground.plot.id}: obstacles enclose {enclosed_m2:,.0f} m² of it, which stays dry.")
+    return replace(ground, patches=patches, area_m2=ground.area_m2 - enclosed_m2)
 
 
 def _within_margin(area: BaseGeometry, settings: SpraySettings) -> BaseGeometry:

@@ -17,7 +17,7 @@ from groundstation.fields.plot import Plot
 from groundstation.planning import cautions
 from groundstation.planning.costs import beyond_range
 from groundstation.planning.flyer import Flyer
-from groundstation.planning.ground import prepare
+from groundstation.planning.ground import prepare, within_reach
 from groundstation.planning.mission import mission_for
 from groundstation.planning.plan import DronePlan, Plan, Sortie, Unserved
 from groundstation.planning.roster import Roster, enlist
@@ -45,6 +45,7 @@ def make_plan(
     roster = enlist(drones, plots, obstacles, settings, warnings)
     reasons = _out_of_range(plots, roster)
     grounds = prepare([p for p in plots if p.id not in reasons], roster.frame, roster.airspace, settings, warnings)
+    grounds = [within_reach(ground, roster.flyers, warnings) for ground in grounds] if obstacles else grounds
     works = []
     for ground, work in zip(grounds, works_on(grounds, roster.flyers[0], roster.airspace), strict=True):
         if work.patches:

@@ -86,6 +86,7 @@ TABLES = {
     + "".join("{0},{3},{1},{2}\n".format(*CORNERS[k], k) for k in (0, 2, 5, 1, 4, 7, 3, 6)),
     "degrees and minutes": "".join(f"{i};{dms(lat, 'N')};{dms(lon, 'E')}\n" for i, lat, lon in CORNERS),
     "chinese header": table("地块,纬度,经度\n", "{id},{lat},{lon}"),
+    "an unknown column": table("Owner,lat,lon\n", "{id},{lat},{lon}"),
     "no header": table("", "{id},{lat},{lon}"),
     "wkt": "WKT,name\n" + "".join(f'"{each.outline.wkt}",{each.id}\n' for each in PLOTS),
     "wkt unquoted": "Title\nid,geom,crop\n" + "".join(f"{each.id},{each.outline.wkt.lower()},rice\n" for each in PLOTS),
@@ -280,3 +281,42 @@ def test_obstacles_have_a_radius_a_height_and_a_kind(tmp_path):
     assert "no radius" in found.warnings[0]
     with pytest.raises(BadInputError, match="has the height 'tall'"):
         read(tmp_path, "o.csv", content.replace("12 m", "tall"), read_obstacles)
+
+
+def test_plots_are_numbered_within_their_fields_and_empty_rows_are_doubted_aloud(tmp_path):
+    assert_same(read(tmp_path, "p.csv", table("field,plot,lat,lon\n", "{id},1,{lat},{lon}")), ("north 1", "south 1"))
+    rows = table("lat,lon\n", "{lat},{lon}").splitlines()
+    assert "Empty rows" in read(tmp_path, "p.csv", "\n".join([*rows[:5], "", *rows[5:]])).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("id,lat,NS,lon,EW\n", "{id},{lat},S,{lon},W"), ("id,Latitude (S),Longitude (°W)\n", "{id},{lat},{lon}")],
+)
+def test_a_hemisphere_in_the_next_cell_or_the_header_counts(tmp_path, header, row):
+    assert read(tmp_path, "p.csv", table(header, row)).bbox[2:] == pytest.approx((-102.925, -13.1635))
+
+
+def test_a_stray_corner_and_a_missing_shapefile_are_named(tmp_path):
+    found = read(tmp_path, "p.zip", zipped({"p.csv": CLEAN.replace("north,13.", "north,31.", 1), "lost.shx": ""}))
+    assert "not lost.shp" in found.warnings[0]
+    assert any("corner at 31.16" in warning for warning in found.warnings)
+
+
+def test_a_walk_around_two_fields_takes_in_nothing_between_them(tmp_path):
+    one, other = (
+        np.array([(0, 0), (100, 0), (100, 60), (0, 60), (0, 0)]) + np.array(at) for at in ((0, 0), (200, -90))
+    )
+    for content in (gpx(one, other), gpx(np.vstack((one, other)))):
+        assert read(tmp_path, "walk.gpx", content).area_ha == pytest.approx(1.2, rel=1e-3)
+
+
+def test_a_walked_pond_is_a_zone_all_over_and_a_hive_with_a_height_is_both_kinds(tmp_path):
+    walk = gpx([(0, 0), (60, 0), (60, 60), (0, 60), (0, 2)]).replace("<trk>", "<trk><type>Pond</type>")
+    (pond,) = read(tmp_path, "o.gpx", walk, read_obstacles).obstacles
+    assert (pond.solid, FRAME.project(pond.shape).area) == (False, pytest.approx(3600, rel=1e-3))
+    hive = 'kind,height,wkt\n-,m,-\nhive,1,"POINT (102.9 13.1)"\n'
+    assert [(o.solid, o.height_m) for o in read(tmp_path, "o.csv", hive, read_obstacles).obstacles] == [
+        (False, None),
+        (True, 1),
+    ]

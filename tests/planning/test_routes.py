@@ -97,6 +97,14 @@ def test_a_plot_that_obstacles_enclose_or_cover_is_unserved():
     assert ["close every way" in plan.unserved[0].reason, "no room" in plan.unserved[1].reason] == [True, True]
 
 
+def test_the_part_of_a_plot_outside_a_closed_fence_is_still_sprayed():
+    plan = make_plan(
+        [box("a", 100, 100, 100, 100)], drones(1), obstacles=[obstacle(shapely.box(130, 130, 170, 170).exterior)]
+    )
+    assert (plan.unserved, wet_area(plan).intersects(shapely.box(130, 130, 170, 170))) == ((), False)
+    assert any("obstacles enclose" in warning for warning in plan.warnings)
+
+
 def test_a_way_around_that_leaves_the_range_is_no_way():
     wall = obstacle(shapely.LineString([(-400, 100), (400, 100)]))
     plan = make_plan(

@@ -48,9 +48,13 @@ def read_layers(source: Source, depth: int = 0) -> list[Layer]:
 
 def _read_folder(source: Source, depth: int) -> list[Layer]:
     """Every plot file in it, in order of name. Of ISOXML, only the main file: it names the others."""
+    everything = archive.files_in(source)
+    for index in (path for path in everything if path.suffix.lower() == ".shx"):
+        if not archive.sibling(index, f"{index.stem}.shp"):
+            source.warnings.append(f"{source} has {index.name} but not {index.stem}.shp, so those plots are missing.")
     files = [
         path
-        for path in archive.files_in(source)
+        for path in everything
         if path.suffix.lower() in (*READERS, *ARCHIVES) and (path.suffix.lower() != ".xml" or isoxml.is_main(path))
     ]
     if not files:

@@ -51,6 +51,13 @@ class Columns:
     def order(self) -> int | None:
         return next((column for column in self._named(_ORDER) if column not in self.plots[:1]), None)
 
+    def with_hemisphere(self, cells: Sequence[str], column: int) -> str:
+        """A coordinate, with the letter that the next cell or the header gives it."""
+        text, after = cells[column], "".join(cells[column + 1 : column + 2]).upper()
+        in_header = {"s": "S", "south": "S", "w": "W", "west": "W"}.get("".join(words(self.names[column])[1:][-1:]), "")
+        letter = after if after in ("N", "S", "E", "W") else in_header
+        return f"{text} {letter}" if letter and text[-1:].isdigit() else text
+
     def _named(self, keys: Sequence[str]) -> list[int]:
         found = [k for key in keys for k, name in enumerate(self.names) if key in words(name)]
         return [k for k in dict.fromkeys(found) if k not in (self.position or ())]

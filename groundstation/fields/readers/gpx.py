@@ -16,19 +16,25 @@ from groundstation.fields.readers.source import Source
 def read(source: Source) -> list[Layer]:
     root = parse_xml(source)
     try:
-        # A track's segments are one walk with gaps in its reception.
         walks = [
-            Feature({"name": walk.findtext("name")}, lines=[_points(walk.iter(f"{walk.tag}pt"))])
+            Feature(
+                _attributes(walk),
+                lines=[_points(part.iter(f"{walk.tag}pt")) for part in walk.findall("trkseg") or [walk]],
+            )
             for walk in root
             if walk.tag in ("trk", "rte")
         ]
-        marks = [Feature({"name": mark.findtext("name")}, points=[_points([mark])]) for mark in root.iter("wpt")]
+        marks = [Feature(_attributes(mark), points=[_points([mark])]) for mark in root.iter("wpt")]
     except ValueError:
         raise BadInputError(f"{source} has a point with no valid lat and lon. Export it again.") from None
     if source.corners and not walks and len(marks) > 2:
         source.warnings.append(f"{source} has no track, so its waypoints were taken as one plot's corners, in order.")
         return [Layer([Feature(polygons=[[_points([*root.iter("wpt"), next(root.iter("wpt"))])]])], LON_LAT)]
     return [Layer(walks + marks, LON_LAT)]
+
+
+def _attributes(element: Element) -> dict[str, object]:
+    return {key: element.findtext(key) for key in ("name", "type")}
 
 
 def _points(elements: Iterable[Element]) -> Points:

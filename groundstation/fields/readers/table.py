@@ -14,7 +14,7 @@ import shapely
 
 from groundstation.errors import BadInputError
 from groundstation.fields import limits
-from groundstation.fields.readers.columns import WKT, Columns, by_contents, by_header
+from groundstation.fields.readers.columns import WKT, Columns, by_contents, by_header, words
 from groundstation.fields.readers.geojson import add_geometry
 from groundstation.fields.readers.layer import Feature, Layer, Points
 from groundstation.fields.readers.numbers import coordinate, number
@@ -102,7 +102,11 @@ def _layout(text: str, source: Source) -> tuple[Columns, str, int]:
                 break
             if named := by_header(cells):
                 header, first_line = named, line + 1
-            above = cells
+            # A row of units may stand between a header and its shapes.
+            above = above if any(set(words(cell)) & {"wkt", "geom", "geometry"} for cell in above) else cells
+        else:
+            if header:  # None of its rows can be read, and reading them will say why.
+                found.append(((3, False, False, rank), header, separator, first_line))
     if not found:
         raise BadInputError(f"{source} has no corners that can be read. Give it columns named lat and lon, or WKT.")
     return min(found, key=lambda each: each[0])[1:]
@@ -129,9 +133,9 @@ def _shapes(rows: Sequence[Row], columns: Columns, source: Source) -> Layer:
 
 def _corners(rows: Sequence[Row], columns: Columns, source: Source) -> Layer:
     assert columns.position is not None
-    points, kept = [], []
+    points, kept, lines = [], [], []
     for line, cells in rows:
-        texts = [cells[k] for k in columns.position]
+        texts = [columns.with_hemisphere(cells, k) for k in columns.position]
         point = [coordinate(text) for text in texts]
         if not any(texts) and not re.search(r"\d[.,]\d{4}", " ".join(cells)):
             source.warnings.append(f"{source}, line {line} has no position, and was left out.")
@@ -143,6 +147,7 @@ def _corners(rows: Sequence[Row], columns: Columns, source: Source) -> Layer:
         else:
             points.append(point)
             kept.append(cells)
+            lines.append(line)
     positions = np.array(points, np.float64).reshape(-1, 2)
     if not source.corners:
         features = [
@@ -151,7 +156,13 @@ def _corners(rows: Sequence[Row], columns: Columns, source: Source) -> Layer:
         ]
         return Layer(features, None, columns.first_axis)
     features = []
-    for name, members in _groups(kept, columns).items():
+    groups = _groups(kept, columns, source)
+    runs = np.diff([0, *(np.flatnonzero(np.diff(lines) > 1) + 1), len(lines)])
+    if list(groups) == [""] and len(runs) > 1 and runs.min() > 2:
+        source.warnings.append(
+            f"Empty rows in {source} do not part its plots. If they should, add a column named plot."
+        )
+    for name, members in groups.items():
         if name and len(members) < 3:  # It may be another plot's corner, whose outline would then be wrong.
             raise BadInputError(f"{source}: {name[:40]!r} has fewer than three corners. Mend the name, or delete it.")
         if columns.order is not None:
@@ -172,18 +183,33 @@ def _corners(rows: Sequence[Row], columns: Columns, source: Source) -> Layer:
     return Layer(features, None, columns.first_axis)
 
 
-def _groups(rows: Sequence[list[str]], columns: Columns) -> dict[str, list[int]]:
+def _groups(rows: Sequence[list[str]], columns: Columns, source: Source) -> dict[str, list[int]]:
     """The rows of each plot. A column that differs on nearly every row names corners, not plots."""
-    for column in columns.plots:
-        groups: dict[str, list[int]] = {}
-        name = ""
-        for row, cells in enumerate(rows):
-            # A spreadsheet's merged cells name a plot on its first row alone.
-            name = " ".join(unicodedata.normalize("NFC", cells[column]).split()) or name
-            groups.setdefault(name, []).append(row)
-        if 2 * len(groups) < len(rows):
-            return groups
-    return {"": list(range(len(rows)))} if rows else {}
+
+    def names(column: int) -> list[str]:
+        cells = (" ".join(unicodedata.normalize("NFC", cells[column]).split()) for cells in rows)
+        filled = [""]
+        for cell in cells:
+            filled.append(cell or filled[-1])  # A spreadsheet's merged cells are filled on their first row alone.
+        return filled[1:]
+
+    chosen: list[list[str]] = []
+    for column in map(names, columns.plots):  # Plot 1 of one field is not plot 1 of another.
+        if len(set(zip(*chosen, strict=True))) < len(set(zip(*chosen, column, strict=True))) < len(rows) / 2:
+            chosen.append(column)
+    if len(set(zip(*chosen, strict=True))) < 2:
+        for index in sorted(set(range(len(columns.names))) - set(columns.position or ())):
+            runs = [len(list(run)) for _, run in itertools.groupby(names(index))]
+            if len(runs) == len(set(names(index))) > 1 and min(runs) > 2 and number(names(index)[0]) is None:
+                source.warnings.append(
+                    f"{source} has no column named plot, so {columns.names[index]!r} parts its plots."
+                )
+                chosen = [names(index)]
+                break
+    groups: dict[str, list[int]] = {}
+    for row in range(len(rows)):
+        groups.setdefault(" ".join(column[row] for column in reversed(chosen)).strip(), []).append(row)
+    return groups
 
 
 def _rings(points: Points) -> list[Points]:
