@@ -30,6 +30,10 @@ class DroneSnapshot:
     problems: tuple[str, ...] = ()
     unfit: str | None = None
     """The problem that keeps it from getting work, if any."""
+    loss: float | None = None
+    """The share of its recent frames that did not arrive."""
+    delay_s: float | None = None
+    """From a request to its answer."""
 
     @property
     def energy_wh(self) -> float | None:

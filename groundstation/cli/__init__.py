@@ -10,7 +10,20 @@ from typing import Annotated
 import typer
 
 from groundstation import __version__
-from groundstation.cli import aircraft, allocate, demo, export, fleet, plan, plots, simulate, study, transfer
+from groundstation.cli import (
+    aircraft,
+    allocate,
+    demo,
+    export,
+    fleet,
+    links,
+    plan,
+    plots,
+    preflight,
+    simulate,
+    study,
+    transfer,
+)
 from groundstation.cli.options import Json
 from groundstation.cli.output import report_failure
 from groundstation.errors import StationError
@@ -27,6 +40,10 @@ for command in (
     export.export,
     transfer.upload,
     transfer.download,
+    preflight.preflight,
+    links.ports,
+    links.sign,
+    links.forward,
     study.study,
 ):
     app.command()(command)

@@ -22,10 +22,10 @@ def fleet(connect: Connect = None, wait: Wait = WAIT_S, json: Json = False) -> N
 
 
 def show_fleet(drones: Sequence[DroneSnapshot]) -> None:
-    from groundstation.jobs.wording import dimension, position, shown, weights
+    from groundstation.jobs.wording import dimension, position, quality, shown, weights
 
     output.table(
-        ("Drone", "Mode", "Charge", "Wh", "Volts", "Position", "Weights", "Ranks by"),
+        ("Drone", "Mode", "Charge", "Wh", "Volts", "Position", "Weights", "Ranks by", "Loss, delay"),
         (
             (
                 str(drone.system_id),
@@ -36,6 +36,7 @@ def show_fleet(drones: Sequence[DroneSnapshot]) -> None:
                 position(drone),
                 weights(drone),
                 shown(dimension(drone)),
+                quality(drone),
             )
             for drone in drones
         ),
@@ -57,6 +58,8 @@ def fleet_json(drones: Sequence[DroneSnapshot]) -> list[dict[str, object]]:
             "dimension": dimension(drone),
             "problems": drone.problems,
             "link": drone.link,
+            "loss": drone.loss,
+            "delay_s": drone.delay_s,
             "mode": drone.mode,
             "armed": drone.armed,
             "aircraft": drone.profile.name,

@@ -27,11 +27,12 @@ Connect = Annotated[
     list[str] | None,
     typer.Option(
         metavar="URL",
-        help="udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD. Repeat it for more links. "
+        help="udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT, DEVICE,BAUD or FILE.tlog. Repeat it for more links. "
         "The default is udpin:127.0.0.1:14550.",
     ),
 ]
 Wait = Annotated[float, typer.Option(metavar="SECONDS", help="How long to listen for drones first.")]
+Charge = Annotated[list[str] | None, typer.Option(metavar="ID:PERCENT", help="For a drone with no battery monitor.")]
 Crs = Annotated[str | None, typer.Option("--crs", metavar="CRS", help="The file's CRS, such as EPSG:32648.")]
 Axes = Annotated[str | None, typer.Option(metavar="ORDER", help="lon,lat or lat,lon, where a file does not say.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of a file that is not in Unicode, such as gbk.")]
@@ -55,13 +56,19 @@ def lat_lon(text: str, flag: str) -> tuple[float, float]:
 
 
 @contextlib.contextmanager
-def listening(urls: list[str] | None, wait_s: float) -> Iterator[Station]:
+def listening(
+    urls: list[str] | None, wait_s: float, signed: bool = True, charges: list[str] | None = None
+) -> Iterator[Station]:
     """A station that has listened on these links, and has heard at least one drone."""
     from groundstation.jobs import Station
     from groundstation.link.address import DEFAULT_LINK
 
-    with Station() as station:
+    with Station(signed=signed) as station:
         for url in urls or [DEFAULT_LINK]:
             station.connect(url)
+        output.warn(station.warnings)
         station.listen(wait_s)
+        for text in charges or ():
+            system_id, percent = numbers(text.replace(":", ","), "--charge", "3:80", 2)
+            station.enter_charge(int(system_id) if 0 < system_id < 256 else 0, percent / 100)
         yield station

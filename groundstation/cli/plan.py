@@ -13,6 +13,7 @@ from groundstation.cli.options import (
     WAIT_S,
     Algorithm,
     Axes,
+    Charge,
     Connect,
     Crs,
     Encoding,
@@ -57,6 +58,7 @@ def plan(
     crs: Crs = None,
     axes: Axes = None,
     encoding: Encoding = None,
+    charge: Charge = None,
     wait: Wait = WAIT_S,
     json: Json = False,
 ) -> None:
@@ -88,7 +90,7 @@ def plan(
     elif recipe.drones and not connect:
         fleet = recipe.drones
     else:
-        with listening(connect, wait) as station:
+        with listening(connect, wait, charges=charge) as station:
             fleet = station.drones
     job = create_job(replace(recipe, settings=settings).plan(fleet, algorithm, seed), out)
     show_job(job, recipe.warnings)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from groundstation.cli import output
-from groundstation.cli.options import WAIT_S, Connect, Json, Wait, listening
+from groundstation.cli.options import WAIT_S, Charge, Connect, Json, Wait, listening
 from groundstation.errors import BadInputError, OperationError
 
 if TYPE_CHECKING:
@@ -24,6 +24,8 @@ def upload(
     system_id: Annotated[int | None, typer.Option(metavar="N", min=1, max=255, help="The one drone to get it.")] = None,
     sortie: Annotated[int | None, typer.Option(metavar="N", min=1, help="Of a job. The default is the first.")] = None,
     in_flight: Annotated[bool, typer.Option("--in-flight", help="Replace the mission of an armed drone.")] = False,
+    fence: Annotated[bool, typer.Option("--fence", help="With a job: replace each drone's geofence too.")] = False,
+    charge: Charge = None,
     wait: Wait = WAIT_S,
     json: Json = False,
 ) -> None:
@@ -36,14 +38,16 @@ def upload(
         job = open_job(source)
         if in_flight:
             raise BadInputError("A sortie starts on the ground. Leave out --in-flight.")
-        with listening(connect, wait) as station, _transferring() as progress:
-            uploads = station.upload_job(job, progress, sortie=sortie or 1, system_id=system_id)
+        with listening(connect, wait, charges=charge) as station, _transferring() as progress:
+            uploads = station.upload_job(job, progress, sortie=sortie or 1, system_id=system_id, fence=fence)
         show_uploads(uploads, sortie or 1)
         output.answer({"drones": [asdict(each) for each in uploads]})
     else:
         mission = read_mission(source)
-        if system_id is None or sortie:
-            raise BadInputError(f"Say which drone is to get {source}, with --system-id. --sortie goes with a job.")
+        if system_id is None or sortie or fence:
+            raise BadInputError(
+                f"Say which drone is to get {source}, with --system-id. --sortie and --fence go with a job."
+            )
         with listening(connect, wait) as station, _transferring() as progress:
             uploads = [result := station.upload(system_id, mission, progress, in_flight=in_flight)]
         output.warn(result.warnings)

@@ -20,11 +20,14 @@ class BatteryGauge:
 
     def __init__(self) -> None:
         self.voltage_v: float | None = None
+        self.entered: float | None = None
+        """The operator's figure, for a drone that reports none. It lapses when the drone is armed."""
         self._reported: float | None = None
         self._at_rest: tuple[float, float] | None = None  # the reported charge and the volts
         self._detailed = False
 
     def update(self, message: Message, armed: bool) -> None:
+        self.entered = None if armed else self.entered
         if message.get_type() == "BATTERY_STATUS":
             if message.id != 0:  # A liquid flow sensor shows as a second battery.
                 return
@@ -43,8 +46,10 @@ class BatteryGauge:
 
     def read(self, pack: Battery) -> tuple[float | None, str | None]:
         """The charge from 0 to 1, and what is wrong with the pack or its monitor."""
+        if self._reported is None and self.entered is not None:
+            return self.entered, "Its charge is as entered. With no monitor, no battery failsafe guards it."
         if self._reported is None:
-            return None, "Its charge is unknown. Set up its battery monitor (BATT_MONITOR, BATT_CAPACITY)."
+            return None, "Its charge is unknown. Set up its battery monitor, or enter it with --charge ID:PERCENT."
         if self._at_rest is None:
             return self._reported, None
         reported, volts = self._at_rest

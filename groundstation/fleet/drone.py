@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+from collections.abc import Callable
 
 from msgspec.structs import replace
 
@@ -21,8 +22,10 @@ from groundstation.link.dialect import Message, mavlink
 
 UNSAFE = "It is unsafe to fly: its last upload was not verified, so it may hold parts of two missions. Upload again."
 TWINS = "Two drones have this system id, so neither gets a mission. Switch one off, and change the other's MAV_SYSID."
+DISABLED = "Its sprayer is disabled, so it would fly dry. Set SPRAY_ENABLE to 1."
 _WATCH_S = 0.25
 _ASK_AGAIN_S = 3.0
+_CHECK_S = 10.0
 
 
 class Drone:
@@ -58,8 +61,16 @@ class Drone:
         position = self.telemetry.position or "GPS_RAW_INT" in latest
         return self.greeted.is_set() and bool(position) and ("BATTERY_STATUS" in latest or "SYS_STATUS" in latest)
 
+    @property
+    def has_twin(self) -> bool:
+        return self.twins.seen(now())
+
+    @property
+    def is_lost(self) -> bool:
+        return self.telemetry.age_s(now()) > STALE_S
+
     def check_is_one(self) -> None:
-        if self.twins.seen(now()):
+        if self.has_twin:
             raise OperationError(f"Drone {self.system_id}: {TWINS}")
 
     def receive(self, message: Message) -> None:
@@ -81,18 +92,38 @@ class Drone:
         self.telemetry.update(message, now())
         self.channel.deliver(message)
 
-    async def attend(self) -> None:
-        """Keep its telemetry coming and its settings known, until cancelled."""
-        asked_at = now()
+    async def attend(self, share: Callable[[], tuple[dict[str, float], bool]]) -> None:
+        """Keep its telemetry coming and its settings known, until cancelled.
+
+        `share` gives the rates that its link has room for, and whether the link is crowded.
+        """
+        asked_at = checked_at = now()
         while True:
-            wanted = streams.IN_FLIGHT if self.telemetry.armed else streams.ON_GROUND
+            wanted, crowded = share()
             # A drone that has rebooted has forgotten what was asked, and may send nothing but heartbeats.
             forgot = min(now() - asked_at, self.telemetry.age_s(now(), "GLOBAL_POSITION_INT")) > _ASK_AGAIN_S
-            if (forgot or wanted is not self._rates) and self.telemetry.age_s(now(), "HEARTBEAT") < STALE_S:
+            if (forgot or wanted != self._rates) and self.telemetry.age_s(now(), "HEARTBEAT") < STALE_S:
                 asking = streams.ask_for(self.channel, wanted)
                 self._rates, asked_at = wanted, now()
-                await (asking if self.greeted.is_set() else asyncio.gather(asking, self._greet()))
+                greeting = [] if self.greeted.is_set() else [self._greet()]
+                answered, *_ = await asyncio.gather(asking, *greeting)
+                if not answered and self.channel.round_trip.mean_s:  # It does answer, so the radio lost that.
+                    self._rates = None
+            elif now() - checked_at > _CHECK_S:
+                checked_at = now()
+                await self._check_link(crowded)
             await asyncio.sleep(_WATCH_S)
+
+    async def _check_link(self, crowded: bool) -> None:
+        if crowded:
+            await streams.silence(
+                self.channel, [k for k in self.telemetry.latest if self.telemetry.age_s(now(), k) < 3]
+            )
+        stamp = round(now() * 1e9)
+        with contextlib.suppress(NoAnswerError):  # One small ping keeps the measured delay fresh.
+            await self.channel.request(
+                mavlink.MAVLink_timesync_message(0, stamp), "TIMESYNC", lambda m: m.ts1 == stamp, 0.1
+            )
 
     async def _greet(self) -> None:
         async def identify() -> None:
@@ -106,12 +137,12 @@ class Drone:
         await asyncio.gather(identify(), read())
         self.greeted.set()
 
-    def snapshot(self, link: str | None) -> DroneSnapshot:
+    def snapshot(self, link: str | None, loss: float | None = None) -> DroneSnapshot:
         telemetry, profile = self.telemetry, self.aircraft.profile
         silent_s, position = telemetry.age_s(now()), telemetry.position
         charge, battery_problem = telemetry.battery.read(profile.battery)
-        unfit = [TWINS if self.twins.seen(now()) else None, self.firmware.cannot_spray]
-        if silent_s > STALE_S:
+        unfit = [TWINS if self.has_twin else None, self.firmware.cannot_spray]
+        if self.is_lost:
             unfit.append(f"It has not been heard for {silent_s:.0f} s. Check its power and the radio.")
         elif position is None:
             unfit.append("It has no GPS fix. Give it a clear view of the sky, and wait.")
@@ -125,7 +156,7 @@ class Drone:
         if self.mission_unverified and not self.transfer.locked():
             problems.insert(0, UNSAFE)
         if self.setup.values.get("sprayer_enabled") == 0:
-            problems.append("Its sprayer is disabled, so it would fly dry. Set SPRAY_ENABLE to 1.")
+            problems.append(DISABLED)
         return DroneSnapshot(
             self.system_id,
             replace(profile, motion=self.setup.motion(profile.motion)),
@@ -140,6 +171,8 @@ class Drone:
             armed=telemetry.armed,
             link=link,
             silent_s=silent_s,
+            loss=loss,
+            delay_s=self.channel.round_trip.mean_s,
             problems=tuple(dict.fromkeys(filter(None, problems))),
             unfit=next(filter(None, unfit), None),
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+from collections import Counter
 from collections.abc import Coroutine
 from functools import partial
 from typing import Any, Self
@@ -12,11 +13,13 @@ from groundstation.aircraft.hangar import Aircraft, Hangar
 from groundstation.aircraft.profile import load_profile
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import OperationError, StationError
+from groundstation.fleet import budget
 from groundstation.fleet.drone import Drone
 from groundstation.fleet.firmware import Firmware, is_drone
 from groundstation.link.channel import Channel, now
 from groundstation.link.commands import command_message
 from groundstation.link.dialect import Message, mavlink
+from groundstation.link.forwarding import Forwarder
 from groundstation.link.hub import Hub
 from groundstation.link.transports import Peer
 
@@ -31,6 +34,10 @@ class Fleet:
         self.hub = Hub(self._receive)
         self.drones: dict[int, Drone] = {}
         self._nowhere = Peer("closed", lambda frame: None)
+        self._base_port = 0
+        self._forwarders: dict[int, Forwarder] = {}
+        self._census: Counter[tuple[Peer, bool]] = Counter()
+        self._counted_at = -1.0
         self._tasks: list[asyncio.Task[None]] = []
 
     async def __aenter__(self) -> Self:
@@ -59,12 +66,17 @@ class Fleet:
         return ", ".join(link.name for link in self.hub.links) or "no link"
 
     def snapshots(self) -> tuple[DroneSnapshot, ...]:
-        return tuple(drone.snapshot(self._peer(i).link_name) for i, drone in sorted(self.drones.items()))
+        return tuple(
+            drone.snapshot(self._peer(i).link_name, self.hub.loss(*drone.channel.target))
+            for i, drone in sorted(self.drones.items())
+        )
 
     def _receive(self, message: Message) -> None:
         drone = self.drones.get(message.get_srcSystem())
         if drone is None and message.get_type() == "HEARTBEAT" and is_drone(message):
             drone = self._add(message)
+        if forwarder := self._forwarders.get(message.get_srcSystem()):
+            forwarder.pass_on(message)
         if drone and message.get_srcComponent() == drone.channel.component_id:
             drone.receive(message)
 
@@ -75,9 +87,30 @@ class Fleet:
         drone = Drone(channel, Firmware(heartbeat.autopilot, heartbeat.type), Aircraft(system_id, load_profile()))
         self._look_up(drone)
         self.drones[system_id] = drone
-        self._spawn(drone.attend())
+        self._spawn(drone.attend(partial(self._share, drone)))
+        self._forward(drone)
         self._spawn(self._watch_for_twin(drone))
         return drone
+
+    def forward(self, base_port: int) -> None:
+        """Send drone N, now or when it appears, to loopback port `base_port` + N."""
+        self._base_port = base_port
+        for drone in self.drones.values():
+            self._forward(drone)
+
+    def _forward(self, drone: Drone) -> None:
+        if self._base_port and drone.system_id not in self._forwarders:
+            self._forwarders[drone.system_id] = Forwarder(self.hub, drone.system_id)
+            self._spawn(self._forwarders[drone.system_id].serve(self._base_port + drone.system_id))
+
+    def _share(self, drone: Drone) -> tuple[dict[str, float], bool]:
+        if now() - self._counted_at > 0.2:  # Once for the whole fleet, and not once for each drone.
+            self._counted_at = now()
+            self._census = Counter((self._peer(i), each.telemetry.armed) for i, each in self.drones.items())
+        peer, armed = self._peer(drone.system_id), drone.telemetry.armed
+        flying = max(self._census[peer, True], armed)
+        drones = max(1, flying + self._census[peer, False])
+        return budget.rates_for(armed, peer, drones, flying, now()), budget.is_crowded(peer, drones, now())
 
     def _peer(self, system_id: int) -> Peer:
         return self.hub.route(system_id) or self._nowhere
@@ -88,7 +121,7 @@ class Fleet:
             drone.channel, mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION
         )
         while True:
-            doubtful = len(self.hub.ways_to(drone.system_id)) > 1 or drone.twins.seen(now())
+            doubtful = len(self.hub.ways_to(drone.system_id)) > 1 or drone.has_twin
             if doubtful:
                 self.hub.send(drone.system_id, asking, everywhere=True)
             await asyncio.sleep(3 if doubtful else 0.5)

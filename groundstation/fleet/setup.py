@@ -22,7 +22,25 @@ _MOTION = {
     "corner_radius_m": {"WPNAV_RADIUS": 0.01, "WP_RADIUS_M": 1.0},
     "return_wait_s": {"RTL_LOIT_TIME": 0.001},
 }
-_NAMES = _MOTION | {"sprayer_enabled": {"SPRAY_ENABLE": 1.0}, "pump_percent": {"SPRAY_PUMP_RATE": 1.0}}
+PLANNING = _MOTION | {"sprayer_enabled": {"SPRAY_ENABLE": 1.0}, "pump_percent": {"SPRAY_PUMP_RATE": 1.0}}
+PREFLIGHT = PLANNING | {
+    "output_9": {"SERVO9_FUNCTION": 1.0},
+    "output_9_min": {"SERVO9_MIN": 1.0},
+    "output_9_max": {"SERVO9_MAX": 1.0},
+    "scripting": {"SCR_ENABLE": 1.0},
+    "capacity_mah": {"BATT_CAPACITY": 1.0},
+    "low_mah": {"BATT_LOW_MAH": 1.0},
+    "low_v": {"BATT_LOW_VOLT": 1.0},
+    "low_action": {"BATT_FS_LOW_ACT": 1.0},
+    "link_failsafe": {"FS_GCS_ENABLE": 1.0},
+    "station_id": {"SYSID_MYGCS": 1.0, "MAV_GCS_SYSID": 1.0},
+    "speed_m_s": {"WPNAV_SPEED": 0.01, "WP_SPD": 1.0},
+    "return_height_m": {"RTL_ALT": 0.01, "RTL_ALT_M": 1.0},
+    "fence_enabled": {"FENCE_ENABLE": 1.0},
+    "fence_kinds": {"FENCE_TYPE": 1.0},
+    "fence_radius_m": {"FENCE_RADIUS": 1.0},
+    "fence_height_m": {"FENCE_ALT_MAX": 1.0},
+}
 
 
 @dataclass(frozen=True)
@@ -30,6 +48,13 @@ class Setup:
     """What the drone told of its settings. What it did not tell is absent."""
 
     values: dict[str, float] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)
+
+    def change(self, **values: float) -> tuple[tuple[str, float], ...]:
+        """These values under the drone's own names and in its units. Nothing, unless it is known to have them all."""
+        if not values.keys() <= self.names.keys():
+            return ()
+        return tuple((self.names[key], round(v / PREFLIGHT[key][self.names[key]], 4)) for key, v in values.items())
 
     def motion(self, assumed: Motion) -> Motion:
         """The profile's limits, overruled by the drone's own. ArduPilot reads a limit of 0 as its default."""
@@ -38,13 +63,7 @@ class Setup:
         return replace(assumed, **usable)
 
 
-async def read_setup(channel: Channel) -> Setup:
-    found = await read_parameters(channel, [list(names) for names in _NAMES.values()])
-    return Setup(
-        {
-            key: round(found[name] * factor, 5)
-            for key, names in _NAMES.items()
-            for name, factor in names.items()
-            if name in found
-        }
-    )
+async def read_setup(channel: Channel, wanted: dict[str, dict[str, float]] = PLANNING) -> Setup:
+    found = await read_parameters(channel, [list(names) for names in wanted.values()])
+    known = {key: name for key, names in wanted.items() for name in names if name in found}
+    return Setup({key: round(found[name] * wanted[key][name], 5) for key, name in known.items()}, known)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Iterable
+
 from groundstation.link.channel import Channel, NoAnswerError
 from groundstation.link.commands import send_command
 from groundstation.link.dialect import mavlink
@@ -16,7 +19,12 @@ ON_GROUND = {
     "MISSION_CURRENT": 0.2,
 }
 IN_FLIGHT = ON_GROUND | {"GLOBAL_POSITION_INT": 5.0, "SERVO_OUTPUT_RAW": 5.0, "MISSION_CURRENT": 1.0}
-_ANSWER_S = 2.0
+_ANSWER_S = 4.0
+_UNNEEDED = {
+    *("AHRS", "AHRS2", "ATTITUDE", "LOCAL_POSITION_NED", "MCU_STATUS", "MEMINFO", "NAV_CONTROLLER_OUTPUT", "VFR_HUD"),
+    *("POSITION_TARGET_GLOBAL_INT", "POWER_STATUS", "RAW_IMU", "RC_CHANNELS", "SCALED_IMU2", "SCALED_IMU3"),
+    *("SCALED_PRESSURE", "SCALED_PRESSURE2", "SIMSTATE", "SYSTEM_TIME", "TERRAIN_REPORT", "VIBRATION", "WIND"),
+}
 
 
 async def ask_for(channel: Channel, rates_hz: dict[str, float]) -> bool:
@@ -33,6 +41,14 @@ async def ask_for(channel: Channel, rates_hz: dict[str, float]) -> bool:
             _ask_the_old_way(channel, rates_hz["GLOBAL_POSITION_INT"])
             return result is not None
     return True
+
+
+async def silence(channel: Channel, kinds: Iterable[str]) -> None:
+    """Stop the periodic messages that nobody asked for. The drone forgets this at its next boot."""
+    with contextlib.suppress(NoAnswerError):
+        for kind in sorted(set(kinds) & _UNNEEDED):
+            message_id = getattr(mavlink, f"MAVLINK_MSG_ID_{kind}")
+            await send_command(channel, mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, -1, patience_s=_ANSWER_S)
 
 
 def _ask_the_old_way(channel: Channel, position_hz: float) -> None:

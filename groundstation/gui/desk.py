@@ -77,6 +77,7 @@ class Desk:
         notes = [upload.error for upload in uploads if upload.error]
         notes += [f"Drone {upload.system_id}: {warning}" for upload in uploads for warning in upload.warnings]
         notes += [f"Drone {drone.system_id}: {problem}" for drone in self.station.drones for problem in drone.problems]
+        notes += self.station.warnings
         if plan:
             notes += [*plan.warnings, *(f"Plot {each.plot} is not served. {each.reason}" for each in plan.unserved)]
         notes += recipe.warnings if recipe else ()

@@ -82,7 +82,7 @@ class FleetTable(QTableWidget):
             work = ", ".join((*counts, wording.duration(plan.finish_s)))
         return [
             str(drone.system_id),
-            lost if drone.silent_s > STALE_S else shown(drone.link),
+            lost if drone.silent_s > STALE_S else f"{shown(drone.link)} ({wording.quality(drone)})",
             self.tr("{}, armed").format(drone.mode) if drone.armed else shown(drone.mode),
             shown(drone.charge, "{:.0%}"),
             shown(drone.energy_wh, "{:.0f}"),

@@ -13,30 +13,49 @@ from groundstation.fields.frame import distance_m
 from groundstation.fleet.drone import Drone
 from groundstation.fleet.fleet import Fleet
 from groundstation.fleet.missions import Upload, upload_mission
+from groundstation.jobs.fencing import upload_fence
 from groundstation.jobs.folder import Job
+from groundstation.planning.fence import fence_for
 from groundstation.planning.plan import DronePlan, Sortie
 
 DroneProgress = Callable[[int, float], None]  # a system id, and from 0 to 1
 _PAD_RADIUS_M = 25.0  # Beyond this the flights out and back, and the place of the descent, are not as planned.
 
 
-async def load_sorties(
-    fleet: Fleet, job: Job, progress: DroneProgress, number: int = 1, system_id: int | None = None
-) -> list[Upload]:
-    """To all drones at once, or to one. One drone's failure is its own result, and stops no other."""
-    chosen = [
-        plan
-        for plan in job.plan.drones
-        if 1 <= number <= len(plan.sorties) and system_id in (None, plan.drone.system_id)
-    ]
+def chosen_drones(job: Job, number: int, system_id: int | None) -> list[DronePlan]:
+    chosen = [p for p in job.plan.drones if 1 <= number <= len(p.sorties) and system_id in (None, p.drone.system_id)]
     if not chosen:
         whose = "any drone" if system_id is None else f"drone {system_id}"
         raise BadInputError(
             f"The job in {job.folder} has no sortie {number} for {whose}. Its missions folder lists them."
         )
+    return chosen
+
+
+async def load_sorties(
+    fleet: Fleet, job: Job, progress: DroneProgress, number: int = 1, system_id: int | None = None, fence: bool = False
+) -> list[Upload]:
+    """To all drones at once, or to one. One drone's failure is its own result, and stops no other."""
+    chosen = chosen_drones(job, number, system_id)
     for plan in chosen:
         job.check_copy(plan.drone.system_id, number, plan.sorties[number - 1])
-    return list(await asyncio.gather(*(_load(fleet, job, plan, plan.sorties[number - 1], progress) for plan in chosen)))
+
+    async def load(plan: DronePlan) -> Upload:
+        upload = await _load(fleet, job, plan, plan.sorties[number - 1], progress)
+        return (
+            await _with_fence(upload, fleet.drone(upload.system_id), job, plan) if fence and upload.verified else upload
+        )
+
+    return list(await asyncio.gather(*map(load, chosen)))
+
+
+async def _with_fence(upload: Upload, drone: Drone, job: Job, plan: DronePlan) -> Upload:
+    try:
+        left_out = await upload_fence(drone, await asyncio.to_thread(fence_for, job.plan, plan))
+    except OperationError as error:
+        return replace(upload, verified=False, error=str(error))
+    told = [f"These obstacles did not fit its fence: {', '.join(left_out)}."] if left_out else []
+    return replace(upload, warnings=(*upload.warnings, *told))
 
 
 async def _load(fleet: Fleet, job: Job, plan: DronePlan, sortie: Sortie, progress: DroneProgress) -> Upload:
@@ -44,7 +63,7 @@ async def _load(fleet: Fleet, job: Job, plan: DronePlan, sortie: Sortie, progres
     try:
         drone = fleet.drone(system_id)
         await drone.greeted.wait()
-        _check_is_as_planned(drone, drone.snapshot(None), plan.drone)
+        check_is_as_planned(drone, drone.snapshot(None), plan.drone)
     except OperationError as error:
         return Upload(system_id, False, len(sortie.mission.rows), 0.0, str(error))
     upload = await upload_mission(drone, sortie.mission, fleet.hangar, partial(progress, system_id))
@@ -62,7 +81,7 @@ async def _load(fleet: Fleet, job: Job, plan: DronePlan, sortie: Sortie, progres
     return replace(upload, warnings=tuple(filter(None, warnings)), litres=sortie.litres, swap_first=swap_first)
 
 
-def _check_is_as_planned(drone: Drone, now: DroneSnapshot, planned: DroneSnapshot) -> None:
+def check_is_as_planned(drone: Drone, now: DroneSnapshot, planned: DroneSnapshot) -> None:
     name = f"Drone {now.system_id}"
     drone.check_is_one()
     if drone.firmware.cannot_spray or now.lat is None or now.lon is None:

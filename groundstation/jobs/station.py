@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import os
 import threading
 import time
 from collections.abc import Callable, Coroutine
@@ -17,11 +18,16 @@ from groundstation.aircraft.hangar import Hangar
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fleet.fleet import Fleet
+from groundstation.fleet.keys import install_key
 from groundstation.fleet.mission_review import review
 from groundstation.fleet.missions import Upload, download_mission, upload_mission
+from groundstation.fleet.preflight import Finding, apply_fix
+from groundstation.jobs.checking import check_fleet
 from groundstation.jobs.folder import Job
 from groundstation.jobs.loading import load_sorties
-from groundstation.link.tlog import recording
+from groundstation.link.address import exposure_warning, parse_address
+from groundstation.link.signing import Signer, create_key, read_key
+from groundstation.link.tlog import prune, recording
 from groundstation.waypoints.mission import Mission
 
 T = TypeVar("T")
@@ -35,14 +41,22 @@ def _ignore(system_id: int, done: float) -> None:
     """The progress that nobody watches."""
 
 
+def _log_in(folder: Path) -> Path:
+    return folder / "logs" / f"{time.strftime('%Y-%m-%d-%H%M%S')}-{os.getpid()}.tlog"
+
+
 class Station:
     """Use it in a `with` block. `drones` and `links` never wait; the methods block, and any thread may call them.
 
     `progress` is called on the station's thread with a system id and a share from 0 to 1, and must not block.
     """
 
-    def __init__(self, data_folder: Path | None = None) -> None:
+    def __init__(self, data_folder: Path | None = None, *, signed: bool = True) -> None:
+        """If the data folder holds a signing key, that is used, unless `signed` is false."""
         self._fleet = Fleet(Hangar(data_folder))
+        self._folder = self._fleet.hangar.path.parent
+        if signed and (key := read_key(self._folder)):
+            self._fleet.hub.signer = Signer(key)
         self._ready: Future[asyncio.AbstractEventLoop] = Future()
         self._closing = asyncio.Event()
         self._thread = threading.Thread(target=lambda: asyncio.run(self._serve()), name="station", daemon=True)
@@ -60,6 +74,29 @@ class Station:
     @property
     def links(self) -> tuple[str, ...]:
         return tuple(link.name for link in self._fleet.hub.links)
+
+    @property
+    def warnings(self) -> list[str]:
+        exposed = () if self._fleet.hub.signer else (exposure_warning(parse_address(link)) for link in self.links)
+        return list(filter(None, exposed))
+
+    def forward(self, base_port: int = 14600) -> None:
+        """Offer drone N to other programs on loopback UDP port `base_port` + N. They can command it."""
+
+        async def work() -> None:
+            self._fleet.forward(base_port)
+
+        self._call(work())
+
+    def install_key(self) -> dict[int, bool]:
+        """Send each drone the signing key, in the clear, making one if there is none. Tells which then sign with it."""
+
+        async def work() -> dict[int, bool]:
+            drones = dict(sorted(self._fleet.drones.items()))
+            return dict(zip(drones, await asyncio.gather(*(install_key(d, key) for d in drones.values())), strict=True))
+
+        key = read_key(self._folder) or create_key(self._folder)
+        return self._call(work())
 
     def connect(self, url: str) -> str:
         """Open a link and return its name. For `udpin` with port 0, that tells the port."""
@@ -90,15 +127,45 @@ class Station:
         return self._call(work())
 
     def upload_job(
-        self, job: Job, progress: Progress = _ignore, *, sortie: int = 1, system_id: int | None = None
+        self,
+        job: Job,
+        progress: Progress = _ignore,
+        *,
+        sortie: int = 1,
+        system_id: int | None = None,
+        fence: bool = False,
     ) -> list[Upload]:
         """Give each drone, or one, its sortie of that number, and keep what was said in the job's `logs`."""
 
         async def work() -> list[Upload]:
-            with recording(self._fleet.hub, job.folder / "logs" / f"{time.strftime('%Y-%m-%d-%H%M%S')}.tlog"):
-                return await load_sorties(self._fleet, job, progress, sortie, system_id)
+            with recording(self._fleet.hub, _log_in(job.folder)):
+                return await load_sorties(self._fleet, job, progress, sortie, system_id, fence)
 
         return self._call(work())
+
+    def preflight(
+        self, job: Job | None = None, *, sortie: int = 1, system_id: int | None = None
+    ) -> dict[int, list[Finding]]:
+        """What is wrong with each drone, by system id. It changes nothing."""
+        return self._call(check_fleet(self._fleet, job, sortie, system_id))
+
+    def fix(self, system_id: int, finding: Finding) -> None:
+        """Set the parameters that a finding offers. Call it only on the operator's word."""
+
+        async def work() -> None:
+            await apply_fix(self._fleet.drone(system_id), finding)
+
+        self._call(work())
+
+    def enter_charge(self, system_id: int, charge: float) -> None:
+        """From 0 to 1, for a drone that reports none. It holds until the drone is armed or rebooted."""
+
+        async def work() -> None:
+            self._fleet.drone(system_id).telemetry.battery.entered = charge
+
+        if not 0 <= charge <= 1:
+            raise BadInputError(f"A charge of {100 * charge:g}% is not possible. Give 0 to 100.")
+        self._call(work())
 
     def _call(self, work: Coroutine[Any, Any, T]) -> T:
         async def then_refresh() -> T:
@@ -124,7 +191,9 @@ class Station:
 
     async def _serve(self) -> None:
         try:
-            async with self._fleet:
+            prune(self._folder / "logs")
+            async with self._fleet, contextlib.AsyncExitStack() as stack:
+                stack.enter_context(recording(self._fleet.hub, _log_in(self._folder)))
                 self._ready.set_result(asyncio.get_running_loop())
                 while not self._closing.is_set():
                     self.drones = self._fleet.snapshots()
@@ -147,6 +216,11 @@ class Station:
             seconds,
             lambda: until_drones is not None and sum(bool(d.telemetry.position) for d in drones) >= until_drones,
         )
+        if not drones and self._fleet.hub.refused:
+            raise OperationError(
+                f"What was heard on {self._fleet.link_names} is not signed with the station's key, or its clock is "
+                "behind. Give the drones the key with `groundstation sign`."
+            )
         if not drones:
             raise OperationError(
                 f"No drone was heard on {self._fleet.link_names} in {seconds:g} s. "

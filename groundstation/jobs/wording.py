@@ -34,6 +34,10 @@ def position(drone: DroneSnapshot) -> str:
     return UNKNOWN if drone.lat is None else f"{drone.lat:.6f}, {drone.lon:.6f}"
 
 
+def quality(drone: DroneSnapshot) -> str:
+    return f"{shown(drone.loss, '{:.0%}')}, {shown(drone.delay_s and drone.delay_s * 1000, '{:.0f} ms')}"
+
+
 def weights(drone: DroneSnapshot) -> str:
     return shown(drone.weights, "{0[0]:.2f} / {0[1]:.2f} / {0[2]:.0f}")
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from groundstation.errors import BadInputError
 
 DEFAULT_LINK = "udpin:127.0.0.1:14550"
-_FORMS = "udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD"
+_FORMS = "udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT, DEVICE,BAUD or FILE.tlog"
+_LOOPBACK = r"localhost|::1|127(\.\d+){3}"
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,28 @@ class SerialAddress:
         return f"{self.device},{self.baud}"
 
 
-def parse_address(text: str) -> NetworkAddress | SerialAddress:
+@dataclass(frozen=True)
+class ReplayAddress:
+    path: str
+    speed: float
+
+    def __str__(self) -> str:
+        return self.path if self.speed == 1 else f"{self.path},{self.speed:g}"
+
+
+Address = NetworkAddress | SerialAddress | ReplayAddress
+
+
+def exposure_warning(address: Address) -> str | None:
+    """For a station that does not sign."""
+    if not isinstance(address, NetworkAddress) or address.kind != "udpin" or re.fullmatch(_LOOPBACK, address.host):
+        return None
+    return f"{address} listens beyond this computer, with no signing: anyone on that network can pose as a drone."
+
+
+def parse_address(text: str) -> Address:
+    if (log := re.fullmatch(r"(?i)(.+\.tlog)(?:,(\d+\.?\d*))?", text.strip())) and float(log[2] or 1) > 0:
+        return ReplayAddress(log[1], float(log[2] or 1))
     kind, _, rest = text.strip().partition(":")
     if kind.lower() in ("udpin", "udpout", "tcp"):
         return NetworkAddress(kind.lower(), *parse_host_port(rest, any_port=kind.lower() == "udpin"))

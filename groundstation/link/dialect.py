@@ -14,3 +14,14 @@ STATION_COMPONENT = 190
 def enum_name(enum: str, value: int) -> str:
     entry = mavlink.enums[enum].get(value)
     return str(entry.name) if entry else f"{enum} {value}"
+
+
+def as_mavlink_1(message: Message) -> Message | None:
+    """The same message without its extension fields, which old firmware would refuse as a wrong length."""
+    from pymavlink.dialects.v10 import ardupilotmega as mavlink_1
+
+    kind = mavlink_1.mavlink_map.get(message.get_msgId())
+    if kind is None:
+        return None
+    values = (getattr(message, name) for name in kind.fieldnames)
+    return kind(*(value.encode() if isinstance(value, str) else value for value in values))

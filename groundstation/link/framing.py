@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-from groundstation.link.dialect import Message, mavlink
+from groundstation.link.dialect import Message, as_mavlink_1, mavlink
+from groundstation.link.signing import Signer
 
 _V1, _V2 = 0xFE, 0xFD
 _START = re.compile(rb"[\xfd\xfe]")
@@ -17,7 +18,14 @@ class Encoder:
     def __init__(self, system_id: int, component_id: int) -> None:
         self._mav = mavlink.MAVLink(None, system_id, component_id)
 
-    def encode(self, message: Message) -> bytes:
+    def encode(self, message: Message, signer: Signer | None = None, version: int = 2) -> bytes:
+        """A signed frame is always MAVLink 2, and so is a message that MAVLink 1 lacks."""
+        signing = self._mav.signing
+        signing.sign_outgoing = signer is not None
+        if signer:
+            signing.secret_key, signing.timestamp = signer.key, signer.next_timestamp()
+        elif version == 1:
+            message = as_mavlink_1(message) or message
         frame: bytes = message.pack(self._mav)
         self._mav.seq = (self._mav.seq + 1) % 256
         return frame

@@ -63,8 +63,9 @@ class Packet:
 
 
 class FtpError(OperationError):
-    def __init__(self, text: str, untouched: bool = False) -> None:
+    def __init__(self, text: str, code: int | None = None, untouched: bool = False) -> None:
         super().__init__(text)
+        self.code = code
         self.untouched = untouched
         """The file was never opened."""
 
@@ -106,9 +107,10 @@ class OpenFile:
         )
         if reply.op == Op.ACK and (op != Op.READ or reply.offset == offset):
             return reply.data
-        if op == Op.READ and reply.data[:1] == bytes([Nak.END_OF_FILE]):
+        code = reply.data[0] if reply.data else None
+        if op == Op.READ and code == Nak.END_OF_FILE:
             return b""
-        raise FtpError(f"Drone {channel.system_id} refused the FTP request {op.name} with code {reply.data[:1].hex()}.")
+        raise FtpError(f"Drone {channel.system_id} refused the FTP request {op.name} with code {code}.", code)
 
     async def _each(
         self, count: int, ask: Callable[[int], Awaitable[bytes]], progress: Callable[[float], None]
@@ -141,7 +143,7 @@ async def opened(channel: Channel, path: str, how: Op) -> AsyncIterator[OpenFile
             await file.ask(Op.TERMINATE)
             await file.ask(how, path.encode())
     except (FtpError, NoAnswerError) as error:
-        raise FtpError(str(error), untouched=True) from None
+        raise FtpError(str(error), getattr(error, "code", None), untouched=True) from None
     try:
         yield file
     except BaseException:

@@ -5,22 +5,32 @@ from __future__ import annotations
 import asyncio
 from collections.abc import Callable
 
-from groundstation.link.address import parse_address
+from groundstation.link.address import ReplayAddress, parse_address
 from groundstation.link.channel import now
 from groundstation.link.dialect import Message, mavlink
+from groundstation.link.framing import Encoder
+from groundstation.link.quality import LossMeter
+from groundstation.link.replay import ReplayLink
+from groundstation.link.signing import Signer
 from groundstation.link.transports import Link, Peer, open_link
 
 HEARTBEAT_S = 1.0
 _SWITCH_S = 1.5  # A system that is silent this long on its link is answered on another.
 _FORGET_S = 5.0
+_CONGESTED_PERCENT, _CONGESTED_S = 50, 20.0  # Of the radio's buffer that is free, and for how long that counts.
 
 
 class Hub:
     def __init__(self, on_message: Callable[[Message], None]) -> None:
         self.links: list[Link] = []
         self.taps: list[Callable[[bytes], None]] = []
-        """Each is given every frame, in both directions."""
+        """Each is given every live frame, in both directions."""
+        self.signer: Signer | None = None
+        """With one, all that is sent is signed, and all else is ignored."""
+        self.refused = 0
         self._on_message = on_message
+        self._old: dict[int, Peer] = {}  # The systems that speak MAVLink 1.
+        self._meters: dict[tuple[Peer, int, int], LossMeter] = {}
         self._routes: dict[int, Peer] = {}
         self._heard: dict[int, dict[Peer, float]] = {}
 
@@ -29,25 +39,48 @@ class Hub:
         address = parse_address(url)
         if str(address) in [link.name for link in self.links]:
             return str(address)
-        link = await open_link(address, self.receive)
+        link = (
+            ReplayLink(address, self.receive)
+            if isinstance(address, ReplayAddress)
+            else await open_link(address, self.receive)
+        )
         self.links.append(link)
         for peer in link.peers():
             self._write(peer, _heartbeat())
         return link.name
 
     def receive(self, peer: Peer, message: Message) -> None:
-        for tap in self.taps:
-            tap(bytes(message.get_msgbuf()))
+        if peer.live:
+            if self.signer and not self.signer.accepts(message):
+                self.refused += 1
+                return
+            self._tap(message, bytes(message.get_msgbuf()))
         # A radio speaks under an id of its own choosing, which may be that of a drone on another link.
-        if message.get_type() not in ("RADIO_STATUS", "RADIO"):
-            system_id = message.get_srcSystem()
-            heard = self._heard.setdefault(system_id, {})
-            heard[peer] = time = now()
-            route = self._routes.setdefault(system_id, peer)
-            if route is not peer and time - heard[route] > _SWITCH_S:
-                self._routes[system_id] = peer
-                del heard[route]
+        if message.get_type() in ("RADIO_STATUS", "RADIO"):
+            peer.radio_heard = True
+            if message.txbuf < _CONGESTED_PERCENT:
+                peer.congested_until = now() + _CONGESTED_S
+            return
+        system_id = message.get_srcSystem()
+        heard = self._heard.setdefault(system_id, {})
+        heard[peer] = time = now()
+        route = self._routes.setdefault(system_id, peer)
+        if route is not peer and (time - heard[route] > _SWITCH_S or (peer.live and not route.live)):
+            self._routes[system_id] = peer
+            del heard[route]
+        if message.get_msgbuf()[0] == 0xFE:
+            self._old[system_id] = peer
+        else:
+            self._old.pop(system_id, None)
+        if (sender := (peer, system_id, message.get_srcComponent())) not in self._meters:
+            self._meters[sender] = LossMeter()
+        self._meters[sender].hear(message.get_seq())
         self._on_message(message)
+
+    def loss(self, system_id: int, component_id: int) -> float | None:
+        peer = self.route(system_id)
+        meter = self._meters.get((peer, system_id, component_id)) if peer else None
+        return meter.loss if meter else None
 
     def route(self, system_id: int) -> Peer | None:
         """One link for as long as it works, so that a transfer stays on it."""
@@ -56,16 +89,19 @@ class Hub:
     def ways_to(self, system_id: int) -> list[Peer]:
         return [peer for peer, at in self._heard.get(system_id, {}).items() if now() - at < _FORGET_S]
 
-    def send(self, system_id: int, message: Message, everywhere: bool = False) -> None:
+    def send(self, system_id: int, message: Message, everywhere: bool = False, encoder: Encoder | None = None) -> None:
+        """With an `encoder`, it goes under another sender's name."""
         for peer in self.ways_to(system_id) if everywhere else filter(None, [self.route(system_id)]):
-            self._write(peer, message)
+            self._write(peer, message, 1 if system_id in self._old else 2, encoder)
 
     async def beat(self) -> None:
         """Send the station's heartbeat until cancelled."""
         while True:
             for link in self.links:
                 for peer in link.peers():
-                    self._write(peer, _heartbeat())
+                    self._write(peer, _heartbeat())  # ArduPilot turns to MAVLink 2 on hearing it.
+            for peer in set(self._old.values()):
+                self._write(peer, _heartbeat(), version=1)
             await asyncio.sleep(HEARTBEAT_S)
 
     async def close(self) -> None:
@@ -74,11 +110,16 @@ class Hub:
         self._routes.clear()
         self._heard.clear()
 
-    def _write(self, peer: Peer, message: Message) -> None:
-        frame = peer.encoder.encode(message)
-        for tap in self.taps:
-            tap(frame)
-        peer.write(frame)
+    def _write(self, peer: Peer, message: Message, version: int = 2, encoder: Encoder | None = None) -> None:
+        if peer.live:
+            frame = (encoder or peer.encoder).encode(message, self.signer, version)
+            self._tap(message, frame)
+            peer.write(frame)
+
+    def _tap(self, message: Message, frame: bytes) -> None:
+        if message.get_type() != "SETUP_SIGNING":  # It holds the key.
+            for tap in self.taps:
+                tap(frame)
 
 
 def _heartbeat() -> Message:

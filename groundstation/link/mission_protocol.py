@@ -11,7 +11,8 @@ from groundstation.waypoints import Item
 
 Progress = Callable[[float], None]  # from 0 to 1
 
-_MISSION = mavlink.MAV_MISSION_TYPE_MISSION
+MISSION: int = mavlink.MAV_MISSION_TYPE_MISSION
+FENCE: int = mavlink.MAV_MISSION_TYPE_FENCE
 _ADVICE = {
     mavlink.MAV_MISSION_NO_SPACE: "It has no space for so many. Shorten the mission; for a job, set `mission_items` "
     "in the aircraft's profile to what it holds, and plan again.",
@@ -31,9 +32,9 @@ class BrokenOffError(OperationError):
     """The drone dropped the transfer, as after a time-out or a reboot. Starting again may work."""
 
 
-def item_message(target: tuple[int, int], seq: int, item: Item) -> Message:
+def item_message(target: tuple[int, int], seq: int, item: Item, kind: int = MISSION) -> Message:
     return mavlink.MAVLink_mission_item_int_message(
-        *target, seq, item.frame, item.command, 0, item.autocontinue, *item.params, item.x, item.y, item.z, _MISSION
+        *target, seq, item.frame, item.command, 0, item.autocontinue, *item.params, item.x, item.y, item.z, kind
     )
 
 
@@ -42,20 +43,20 @@ def message_item(message: Message) -> Item:
     return Item(message.command, message.frame, params, message.x, message.y, message.z, bool(message.autocontinue))
 
 
-async def upload(channel: Channel, rows: Sequence[Item], progress: Progress) -> None:
+async def upload(channel: Channel, rows: Sequence[Item], progress: Progress, kind: int = MISSION) -> None:
     """Send the rows. Only reading them back proves that they arrived: the last word may be lost or stale."""
     with channel.inbox("MISSION_REQUEST", "MISSION_REQUEST_INT", "MISSION_ACK") as inbox:
-        await _Upload(channel, rows, progress).run(inbox)
+        await _Upload(channel, rows, progress, kind).run(inbox)
 
 
 class _Upload:
     """An acknowledgement does not say what it answers, and may be left over from an earlier transfer.
 
-    So a refusal counts only once it has stood through two time-outs with no request for an item.
+    So a refusal counts only once it has been repeated, through two time-outs with no request for an item.
     """
 
-    def __init__(self, channel: Channel, rows: Sequence[Item], progress: Progress) -> None:
-        self.channel, self.rows, self.progress = channel, rows, progress
+    def __init__(self, channel: Channel, rows: Sequence[Item], progress: Progress, kind: int) -> None:
+        self.channel, self.rows, self.progress, self.kind = channel, rows, progress, kind
         self.seq = self.furthest = -1  # -1 stands for the count, which comes before item 0.
         self.repeats = 0
         self.sent_at = self.advanced_at = now()
@@ -72,10 +73,10 @@ class _Upload:
             reply = await inbox.next(self.sent_at + self.channel.round_trip.timeout_s(self.repeats))
             if reply is None:
                 self.refused_rounds += bool(self.refusals)
-                if self.refused_rounds == 2:
+                if self.refused_rounds >= 2 and len(self.refusals) > 2:
                     break
                 self.send(self.seq, self.repeats + 1)
-            elif reply.mission_type != _MISSION:
+            elif reply.mission_type != self.kind:
                 continue
             elif reply.get_type() != "MISSION_ACK":
                 self.on_request(reply.seq)
@@ -92,9 +93,9 @@ class _Upload:
     def send(self, seq: int, repeats: int = 0) -> None:
         self.seq, self.repeats, self.sent_at = seq, repeats, now()
         if seq < 0:
-            self.channel.send(mavlink.MAVLink_mission_count_message(*self.channel.target, len(self.rows), _MISSION))
+            self.channel.send(mavlink.MAVLink_mission_count_message(*self.channel.target, len(self.rows), self.kind))
         else:  # ArduPilot asks with the old MISSION_REQUEST, but takes positions as integers.
-            self.channel.send(item_message(self.channel.target, seq, self.rows[seq]))
+            self.channel.send(item_message(self.channel.target, seq, self.rows[seq], self.kind))
         if seq > self.furthest:
             self.furthest, self.advanced_at = seq, now()
             self.progress(seq / len(self.rows))
@@ -130,18 +131,18 @@ class _Upload:
         return RejectedError(f"{drone} rejected the mission at {what} with {name}. {advice}", untouched)
 
 
-async def download(channel: Channel, progress: Progress) -> list[Item]:
-    asking = mavlink.MAVLink_mission_request_list_message(*channel.target, _MISSION)
-    count = (await channel.request(asking, "MISSION_COUNT", lambda reply: reply.mission_type == _MISSION)).count
+async def download(channel: Channel, progress: Progress, kind: int = MISSION) -> list[Item]:
+    asking = mavlink.MAVLink_mission_request_list_message(*channel.target, kind)
+    count = (await channel.request(asking, "MISSION_COUNT", lambda reply: reply.mission_type == kind)).count
     rows = []
     for seq in range(count):
-        rows.append(await _download_item(channel, seq))
+        rows.append(await _download_item(channel, seq, kind))
         progress(len(rows) / count)
-    channel.send(mavlink.MAVLink_mission_ack_message(*channel.target, mavlink.MAV_MISSION_ACCEPTED, _MISSION))
+    channel.send(mavlink.MAVLink_mission_ack_message(*channel.target, mavlink.MAV_MISSION_ACCEPTED, kind))
     return rows
 
 
-async def _download_item(channel: Channel, seq: int) -> Item:
-    asking = mavlink.MAVLink_mission_request_int_message(*channel.target, seq, _MISSION)
-    reply = await channel.request(asking, "MISSION_ITEM_INT", lambda m: (m.seq, m.mission_type) == (seq, _MISSION))
+async def _download_item(channel: Channel, seq: int, kind: int) -> Item:
+    asking = mavlink.MAVLink_mission_request_int_message(*channel.target, seq, kind)
+    reply = await channel.request(asking, "MISSION_ITEM_INT", lambda m: (m.seq, m.mission_type) == (seq, kind))
     return message_item(reply)

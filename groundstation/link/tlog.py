@@ -22,7 +22,7 @@ def recording(hub: Hub, path: Path) -> Iterator[None]:
         nonlocal file
         try:
             if file is None:
-                path.parent.mkdir(exist_ok=True)
+                path.parent.mkdir(parents=True, exist_ok=True)
                 file = path.open("ab")
             file.write((time.time_ns() // 1000).to_bytes(8, "big") + frame)
         except OSError as error:
@@ -37,3 +37,12 @@ def recording(hub: Hub, path: Path) -> Iterator[None]:
         with contextlib.suppress(OSError):
             if file:
                 file.close()
+
+
+def prune(folder: Path, most_bytes: int = 2**30) -> None:
+    """Delete the oldest logs beyond so many bytes, since a full disk would stop the records that matter more."""
+    with contextlib.suppress(OSError):
+        for path in sorted(folder.glob("*.tlog"), reverse=True):
+            most_bytes -= path.stat().st_size
+            if most_bytes < 0:
+                path.unlink()

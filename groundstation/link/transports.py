@@ -13,6 +13,7 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 import serial
+from serial.tools import list_ports
 
 from groundstation.errors import OperationError
 from groundstation.link.address import NetworkAddress, SerialAddress
@@ -28,9 +29,15 @@ _MAX_PEERS = 1024
 class Peer:
     """The far end of a link: one UDP sender, one TCP server or one serial port. Many drones may be behind it."""
 
-    def __init__(self, link_name: str, write: Callable[[bytes], object]) -> None:
+    def __init__(self, link_name: str, write: Callable[[bytes], object], *, live: bool = True) -> None:
         self.link_name = link_name
         self.write = write
+        self.live = live
+        """False for a log that is replayed."""
+        self.bytes_s: float | None = None
+        """What it can carry, where that is known."""
+        self.radio_heard = False
+        self.congested_until = 0.0
         self.encoder = Encoder(STATION_SYSTEM, STATION_COMPONENT)
         self.decoder = Decoder()
         self.window = asyncio.Semaphore(WINDOW)
@@ -56,6 +63,11 @@ async def open_link(address: NetworkAddress | SerialAddress, receive: Receiver) 
     except (OSError, ValueError, OverflowError) as error:
         raise OperationError(f"Cannot open {address}: {_explain(address, error)}") from None
     return link
+
+
+def serial_ports() -> list[tuple[str, str]]:
+    """Each port's device, and the name that it goes by."""
+    return [(port.device, port.description) for port in sorted(list_ports.comports())]
 
 
 def _explain(address: NetworkAddress | SerialAddress, error: Exception) -> str:
@@ -134,6 +146,8 @@ class StreamLink:
         self._peer = Peer(self.name, lambda frame: self._stream.write(frame) if self._stream else None)
 
     async def start(self) -> None:
+        if isinstance(self._address, SerialAddress):  # A radio's air rate is about half of what its port could carry.
+            self._peer.bytes_s = self._address.baud / 19.2
         self._stream = await self._connect()
         self._task = asyncio.create_task(self._run())
 

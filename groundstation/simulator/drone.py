@@ -13,10 +13,13 @@ from groundstation.fields.frame import LocalFrame
 from groundstation.link.crew_call import crew_call_text
 from groundstation.link.dialect import Message, mavlink
 from groundstation.link.framing import Decoder, Encoder
+from groundstation.link.mission_protocol import FENCE
 from groundstation.link.modes import Mode
+from groundstation.link.signing import Signer
 from groundstation.simulator.autopilot import TICK_S, Autopilot
 from groundstation.simulator.commands import obey
 from groundstation.simulator.faults import Fault
+from groundstation.simulator.fence_store import FenceStore
 from groundstation.simulator.file_server import FileServer
 from groundstation.simulator.mission_store import MissionStore
 from groundstation.simulator.parameters import Parameters
@@ -42,13 +45,15 @@ class SimulatedDrone:
         self.pack = Pack(self.profile, scenario.charge(system_id))
         self.sprayer = Sprayer(self.profile, self.parameters)
         self.mission = MissionStore(UNKNOWN_HOME, self.profile.mission_items, self.faults, self.send, self.say)
-        self.files = FileServer(self.mission, self.faults, self.send)
+        self.files = FileServer(self.mission, self.faults, self.send, not scenario.stock)
+        self.fence = FenceStore(self.send)
         frame = LocalFrame(*scenario.pad(system_id))
         self.autopilot = Autopilot(frame, self.parameters, self.mission, self.sprayer, self.send)
         self.reports = Reports(self)
         self.heading_rad = 0.0
         self.has_cutoff = not scenario.stock
         self._encoder, self._decoder = Encoder(system_id, _COMPONENT), Decoder()
+        self._signer: Signer | None = None
         self._random = random.Random(system_id)
         self._ticks = 0
         self._station_silent_s: float | None = None
@@ -81,7 +86,7 @@ class SimulatedDrone:
         return round(lat * 1e7), round(lon * 1e7)
 
     def send(self, message: Message) -> None:
-        frame = self._encoder.encode(message)
+        frame = self._encoder.encode(message, self._signer)
         if not self._loses():
             self._write(frame)
 
@@ -90,6 +95,8 @@ class SimulatedDrone:
 
     def receive(self, data: bytes, now: float) -> None:
         for message in self._decoder.feed(data):
+            if self._signer and not self._signer.accepts(message):
+                continue
             for_me = getattr(message, "target_system", 0) in (0, self.system_id)
             if for_me and getattr(message, "target_component", 0) in (0, _COMPONENT) and not self._loses():
                 self._handle(message, now)
@@ -143,7 +150,7 @@ class SimulatedDrone:
         self.sprayer.switch(False)
         self.mission.transfer, self.pack.counted_mah = None, 0.0
         self._ticks, self._station_silent_s, self._failsafes = 0, None, set()
-        self.reports, self.files = Reports(self), FileServer(self.mission, self.faults, self.send)
+        self.reports, self.files = Reports(self), FileServer(self.mission, self.faults, self.send, self.has_cutoff)
 
     @property
     def _cutoff_runs(self) -> bool:
@@ -162,6 +169,8 @@ class SimulatedDrone:
             self._station_silent_s = 0.0
         elif kind in ("COMMAND_LONG", "COMMAND_INT"):
             self.send(mavlink.MAVLink_command_ack_message(message.command, obey(self, message), 0, 0, *sender))
+        elif kind == "SETUP_SIGNING" and not self.autopilot.armed:
+            self._signer = Signer(bytes(message.secret_key)) if any(message.secret_key) else None
         elif kind == "SET_MODE":
             self.set_mode(message.custom_mode)
         elif kind == "REQUEST_DATA_STREAM":
@@ -172,6 +181,8 @@ class SimulatedDrone:
             self.send(mavlink.MAVLink_timesync_message(self.boot_ms * 10**6 + 1, message.ts1))
         elif kind == "STATUSTEXT" and message.text == crew_call_text(self.system_id):
             self._swap_in_s = min(self._swap_in_s, SWAP_S)
+        elif getattr(message, "mission_type", None) == FENCE:
+            self.fence.handle(message)
         elif kind == "MISSION_SET_CURRENT":
             self.autopilot.set_current(message.seq)
         elif kind.startswith("MISSION_") and not self._trips(kind.startswith("MISSION_ITEM") and self.mission.half_way):

@@ -15,8 +15,11 @@ _CLAIMED_BYTES = 2**20  # What it gives as any mission's size.
 
 
 class FileServer:
-    def __init__(self, mission: MissionStore, faults: set[Fault], send: Callable[[Message], None]) -> None:
+    def __init__(
+        self, mission: MissionStore, faults: set[Fault], send: Callable[[Message], None], has_cutoff: bool
+    ) -> None:
         self._mission, self._faults, self._send = mission, faults, send
+        self._others = {b"scripts/spray-cutoff.lua"} if has_cutoff else set()
         self._session: int | None = None
         self._written: bytearray | None = None
         self._last: tuple[object, Message] = (None, None)
@@ -70,6 +73,8 @@ class FileServer:
     def _open(self, request: Packet) -> bytes | Nak:
         if self._session is not None or (request.op == Op.CREATE and Fault.REJECT_MISSION in self._faults):
             return Nak.FAIL
+        if request.op == Op.OPEN_TO_READ and request.data.rstrip(b"\0") in self._others:
+            return bytes(4)  # It is there to be found, and holds nothing.
         if request.data.rstrip(b"\0") != mission_file.PATH.encode():
             return Nak.NOT_FOUND
         self._session, self._written = request.session, bytearray() if request.op == Op.CREATE else None

@@ -51,7 +51,7 @@ class MissionStore:
             return
         if message.mission_type == mavlink.MAV_MISSION_TYPE_MISSION:
             result = self._handle_mission(kind, message, sender, now)
-        elif kind == "MISSION_REQUEST_LIST":  # It holds no fence and no rally points.
+        elif kind == "MISSION_REQUEST_LIST":  # It holds no rally points.
             self._send(mavlink.MAVLink_mission_count_message(*sender, 0, message.mission_type))
             return
         else:

@@ -174,8 +174,9 @@ class Reports:
         self._at_boot = dict(self._every)
 
     def tick(self) -> None:
-        for kind, every in self._every.items():
-            if every and self._ticks % every == 0:
+        # Real drones are not in step, so a fleet's messages do not all reach a shared radio at one instant.
+        for phase, (kind, every) in enumerate(tuple(self._every.items()), self._drone.system_id):
+            if every and (self._ticks - phase) % every == 0:
                 self.send(kind)
         self._ticks += 1
 

@@ -61,9 +61,9 @@ class Scenario:
 
     def settings(self) -> dict[str, float]:
         """The parameters that differ from the firmware's defaults."""
-        if self.stock:
-            return {}
-        settings = read_parameter_file(bundled("assets/ardupilot/sprayer.parm"))
+        settings = (
+            {"FS_GCS_TIMEOUT": 5.0} if self.stock else read_parameter_file(bundled("assets/ardupilot/sprayer.parm"))
+        )
         settings["FS_GCS_TIMEOUT"] *= max(1.0, self.speedup)  # The station's heartbeat is not sped up.
         return settings
 

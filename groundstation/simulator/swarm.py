@@ -43,9 +43,7 @@ class Swarm:
     def _add(self, system_id: int, stack: contextlib.ExitStack) -> None:
         host, port = self._scenario.to
         try:
-            family, kind, _, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM, family=_family(host))[
-                0
-            ]
+            family, kind, _, _, address = socket.getaddrinfo(host, port, _family(host), socket.SOCK_DGRAM)[0]
             connection = stack.enter_context(socket.socket(family, kind))
             connection.connect(address)
         except (OSError, UnicodeError) as error:

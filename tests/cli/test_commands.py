@@ -121,6 +121,16 @@ def test_a_file_goes_up_and_comes_down_and_a_broken_upload_is_remembered(tmp_pat
         assert "only 1, 2" in run("upload", tmp_path / "up.plan", *link, "--system-id", 7, code=1).stderr
 
 
+def test_preflight_changes_a_parameter_only_on_the_operators_word():
+    with simulating("--drones", 1, "--speedup", 5, "--stock", "--fault", "no-battery-monitor") as link:
+        assert "--yes" in run("preflight", *link, "--fix", code=2, stdin=subprocess.DEVNULL).stderr
+        (drone,) = ask("preflight", *link, "--charge", "1:90", code=1)["drones"]
+        assert (drone["ready"], drone["findings"][0]["fix"]) == (False, {"SPRAY_ENABLE": 1})
+        assert "ready, with warnings" in run("preflight", *link, "--charge", "1:90", "--fix", "--yes").stdout
+        assert "--yes" in run("sign", *link, code=2).stderr
+    assert isinstance(ask("ports")["ports"], list)
+
+
 def test_with_no_gps_fix_nothing_is_planned(tmp_path, plots):
     with simulating("--drones", 1, "--speedup", 5, "--fault", "no-gps") as link:
         assert "no GPS fix" in run("plan", plots, "--out", tmp_path / "job", *link, code=1).stderr

@@ -12,6 +12,7 @@ from groundstation.fleet.missions import download_mission
 from groundstation.link.framing import Decoder, Encoder
 from groundstation.link.ftp import Op, Packet
 from groundstation.link.mission_file import PATH
+from groundstation.link.mission_protocol import message_item
 from groundstation.simulator import Fault
 from groundstation.waypoints import Item
 from groundstation.waypoints.compare import first_difference
@@ -181,3 +182,29 @@ async def test_drones_share_a_slow_radio_fairly_and_a_dead_one_hardly_delays_the
         *living, dead = await asyncio.gather(*(air.upload(zigzag(100), i) for i in range(1, 6)))
         assert ([result.verified for result in living], dead.verified) == ([True] * 4, False)
         assert max(result.transfer_s for result in living) < 1.4 * max(times)
+
+
+@virtual
+async def test_a_px4_drone_is_listed_and_takes_a_plain_mission_with_no_home():
+    async with airfield(faults=[Fault.NO_FTP]) as air:
+        board, store = air.drones[1], []
+
+        def as_px4(frame, upwards):
+            (message,) = Decoder().feed(frame)
+            if not upwards and message.get_type() == "HEARTBEAT" and message.autopilot != 12:
+                message.autopilot = 12
+                board.send(message)
+                return []
+            if upwards and message.get_type() == "MISSION_ITEM_INT":
+                store.append(message)
+                board.mission.home = message_item(store[0])  # PX4 keeps item 0 as it was sent.
+            return None
+
+        air.tamper = as_px4
+        air.fleet.drones.clear()
+        await asyncio.sleep(8)
+        listed = air.snapshot()
+        assert (listed.charge, round(listed.lat, 4), "PX4" in listed.unfit) == (1, 13.1635, True)
+        result = await air.upload(mission := zigzag(5))
+        assert (result.verified, result.items) == (True, 4)
+        assert [message.x for message in store] == [item.x for item in mission.items]

@@ -11,14 +11,19 @@ from msgspec.structs import replace
 from groundstation.aircraft import load_profile
 from groundstation.fields import Obstacle
 from groundstation.fleet.missions import download_mission, upload_mission
+from groundstation.fleet.preflight import apply_fix, preflight
 from groundstation.fleet.setup import read_setup
+from groundstation.jobs import create_job
+from groundstation.jobs.checking import check_fleet
+from groundstation.jobs.loading import load_sorties
 from groundstation.link import ftp, mission_file, mission_protocol
 from groundstation.link.channel import now
 from groundstation.link.commands import send_command
 from groundstation.link.crew_call import crew_call
 from groundstation.link.dialect import mavlink
-from groundstation.link.mission_protocol import item_message
+from groundstation.link.mission_protocol import FENCE, item_message
 from groundstation.link.modes import Mode
+from groundstation.link.parameters import write_parameter
 from groundstation.planning import SpraySettings, make_plan
 from groundstation.planning.measures import measure
 from groundstation.waypoints import read_mission
@@ -39,11 +44,6 @@ def live(test):
 
 async def upload(fleet, mission):
     return await upload_mission(fleet.drone(1), mission, fleet.hangar, lambda _: None)
-
-
-async def set_parameter(drone, name, value):
-    setting = mavlink.MAVLink_param_set_message(*drone.channel.target, name.encode(), value, 9)
-    await drone.channel.request(setting, "PARAM_VALUE", lambda reply: reply.param_id == name)
 
 
 @live
@@ -69,7 +69,7 @@ async def test_a_planned_sortie_sprays_its_plot_alone_and_clears_a_mast_in_the_p
     )
     async with start() as fleet:
         fleet.hangar.set(1, profile=replace(load_profile(), rangefinder_m=40))
-        await set_parameter(drone := fleet.drone(1), "WPNAV_ACCEL", 150)
+        await write_parameter((drone := fleet.drone(1)).channel, "WPNAV_ACCEL", 150)
         drone.setup = await read_setup(drone.channel)
         await until(lambda: drone.aircraft.profile.rangefinder_m)
         mast = Obstacle("mast", FRAME.unproject(shapely.Point(60, 20)), radius_m=12)
@@ -95,7 +95,7 @@ async def test_a_return_in_mid_lane_sprays_all_the_way_home_unless_the_cut_off_i
     async with start(stock=stock) as fleet:
         drone = fleet.drone(1)
         for name, value in (("SPRAY_ENABLE", 1), ("SERVO9_FUNCTION", 22), ("SERVO9_MIN", 1000)):
-            await set_parameter(drone, name, value)
+            await write_parameter(drone.channel, name, value)
         await upload(fleet, mission_of(waypoint(0, 0, 10, 22), waypoint(100, 0), pump(True), waypoint(1500, 0)))
         await launch(drone)
         await Recorder(drone).until(
@@ -176,3 +176,43 @@ async def test_a_stock_drone_accepts_the_sprayer_and_sprays_nothing(start):
         assert (await upload(fleet, sortie.mission)).verified
         await launch(drone)
         assert (await Recorder(drone).until_landed()).wet_tracks() == []
+
+
+@live
+async def test_a_stock_drone_is_blocked_and_its_fixes_make_it_ready(start):
+    async with start(stock=True) as fleet:
+        drone = fleet.drone(1)
+        for _ in range(40):  # Its position estimate settles meanwhile.
+            findings = await preflight(drone)
+            if sum(finding.blocks for finding in findings) == 2:
+                break
+        assert [dict(finding.fix).popitem() for finding in findings[:2]] == [
+            ("SPRAY_ENABLE", 1),
+            ("SERVO9_FUNCTION", 22),
+        ]
+        for finding in findings:
+            await apply_fix(drone, finding)
+        assert [finding.text[:32] for finding in await preflight(drone)] == ["spray-cutoff.lua is not on board"]
+
+
+@live
+async def test_a_fence_takes_the_obstacles_that_fit_and_the_sortie_flies_within_it(start, tmp_path):
+    trees = [Obstacle(f"tree {k}", FRAME.unproject(shapely.Point(40 + k / 2, -9)), 1) for k in range(80)]
+    wire = Obstacle("wire", FRAME.unproject(shapely.LineString([(60, 5), (70, 40)])))
+    async with start() as fleet:
+        drone = fleet.drone(1)
+        job = create_job(make_plan([box("a", 100, 0, 40, 20)], fleet.snapshots(), obstacles=[wire, *trees]), tmp_path)
+        (upload,) = await load_sorties(fleet, job, lambda *_: None, fence=True)
+        assert upload.verified, upload.error
+        assert "did not fit its fence: tree" in upload.warnings[-1]
+        commands = [item.command for item in await mission_protocol.download(drone.channel, lambda _: None, FENCE)]
+        assert (commands.count(5001), 5002 in commands, commands.count(5004) > 10) == (12, True, True)
+        for _ in range(40):
+            if not (findings := (await check_fleet(fleet, job, 1, None))[1]):
+                break
+            for finding in findings:
+                await apply_fix(drone, finding)
+        assert findings == []
+        await launch(drone)
+        flight = await Recorder(drone).until_landed()
+        assert (fleet.snapshots()[0].mode, len(flight.wet_tracks())) == ("AUTO", 4)

@@ -71,19 +71,27 @@ def test_drones_on_tcp_and_udpout_are_one_fleet_and_tcp_comes_back():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
-def test_serial_works_over_a_pseudo_terminal():
+def test_serial_works_over_a_pseudo_terminal_and_comes_back_after_unplugging(tmp_path):
     async def run():
-        master, slave = os.openpty()
+        loop, wire, device = asyncio.get_running_loop(), Wire(4), tmp_path / "radio"
         async with Fleet(Hangar()) as fleet:
-            await fleet.hub.connect(f"{os.ttyname(slave)},57600")
-            wire = Wire(4)
-            wire.write = lambda frame: os.write(master, frame)
-            asyncio.get_running_loop().add_reader(master, lambda: wire.data_received(os.read(master, 4096)))
-            assert await uploads(fleet, 4)
-            wire.task.cancel()
-        asyncio.get_running_loop().remove_reader(master)
-        os.close(master)
-        os.close(slave)
+            for _ in range(2):
+                master, slave = os.openpty()
+                tty.setraw(slave)
+                device.symlink_to(os.ttyname(slave))
+                wire.write = lambda frame, master=master: os.write(master, frame)
+                loop.add_reader(master, lambda master=master: wire.data_received(os.read(master, 4096)))
+                await fleet.hub.connect(f"{device},57600")
+                assert await uploads(fleet, 4)
+                wire.write = lambda frame: None
+                loop.remove_reader(master)
+                device.unlink()
+                os.close(master)
+                os.close(slave)
+                await asyncio.sleep(0.3)
+            assert len(fleet.hub.links) == 1
+
+    import tty
 
     asyncio.run(run())
 

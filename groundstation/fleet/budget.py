@@ -1,0 +1,36 @@
+"""Sharing a radio's few bytes between its drones."""
+
+from __future__ import annotations
+
+import math
+
+from groundstation.fleet import streams
+from groundstation.link.transports import Peer
+
+_RADIO_BYTES_S = 3000.0  # What a 57,600-baud telemetry radio carries.
+_TELEMETRY_SHARE = 0.6  # The rest is for transfers and commands.
+_SLOW_BYTES_S = 115.0  # A drone's heartbeat, battery, GPS and status.
+_FIX_BYTES = 77.0  # A position and a pump output.
+_STEPS_HZ = (5.0, 2.5, 2.0, 1.0)
+
+
+def capacity_bytes_s(peer: Peer, drones: int, now: float) -> float:
+    """A network link tells nothing of its speed. Several drones behind one peer, or a radio's status, mean a radio."""
+    capacity = peer.bytes_s or (_RADIO_BYTES_S if drones > 1 or peer.radio_heard else math.inf)
+    return capacity / 2 if now < peer.congested_until else capacity
+
+
+def rates_for(armed: bool, peer: Peer, drones: int, flying: int, now: float) -> dict[str, float]:
+    """However crowded the link, every drone's position comes once a second."""
+    if not armed:
+        return streams.ON_GROUND
+    spare = (
+        _TELEMETRY_SHARE * capacity_bytes_s(peer, drones, now) - drones * _SLOW_BYTES_S - (drones - flying) * _FIX_BYTES
+    )
+    rate_hz = next((rate for rate in _STEPS_HZ if rate * _FIX_BYTES * flying <= spare), _STEPS_HZ[-1])
+    return streams.IN_FLIGHT | {"GLOBAL_POSITION_INT": rate_hz, "SERVO_OUTPUT_RAW": rate_hz}
+
+
+def is_crowded(peer: Peer, drones: int, now: float) -> bool:
+    """There is no room for messages that the station does not need."""
+    return capacity_bytes_s(peer, drones, now) / drones < 1000

@@ -1,0 +1,94 @@
+"""Asking a drone what preflight needs to know. Nothing here changes it."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from dataclasses import dataclass
+
+from groundstation.fleet.drone import Drone
+from groundstation.fleet.setup import PREFLIGHT, Setup, read_setup
+from groundstation.link import ftp
+from groundstation.link.channel import NoAnswerError, now
+from groundstation.link.commands import request_message, send_command
+from groundstation.link.dialect import mavlink
+from groundstation.link.parameters import read_parameters
+
+PUMP_FUNCTION = 22
+CUTOFF_PATHS = ("APM/scripts/spray-cutoff.lua", "scripts/spray-cutoff.lua")  # on an SD card, and in SITL
+_PATIENCE_S = 4.0
+_TEXTS_S = 0.7
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """None means that the drone did not tell."""
+
+    setup: Setup
+    pump_assigned: bool | None
+    estimator_flags: int | None
+    prearm_passed: bool | None
+    prearm_texts: tuple[str, ...]
+    mission_storage: int | None
+    has_cutoff: bool | None
+
+
+async def inspect(drone: Drone) -> Inspection:
+    async with drone.transfer:
+        drone.setup = setup = await read_setup(drone.channel, PREFLIGHT)
+        flags = None
+        with contextlib.suppress(NoAnswerError):
+            flags = (await request_message(drone.channel, "EKF_STATUS_REPORT", _PATIENCE_S)).flags
+        return Inspection(
+            setup,
+            await _pump_assigned(drone, setup),
+            flags,
+            *await _prearm(drone),
+            await _storage(drone),
+            await _cutoff(drone),
+        )
+
+
+async def _pump_assigned(drone: Drone, setup: Setup) -> bool | None:
+    if setup.values.get("output_9") == PUMP_FUNCTION:
+        return True
+    functions = await read_parameters(drone.channel, [[f"SERVO{number}_FUNCTION"] for number in range(1, 17)])
+    return PUMP_FUNCTION in functions.values() if functions else None
+
+
+async def _prearm(drone: Drone) -> tuple[bool | None, tuple[str, ...]]:
+    passed, texts = None, []
+    with drone.channel.inbox("STATUSTEXT") as inbox, contextlib.suppress(NoAnswerError):
+        await send_command(drone.channel, mavlink.MAV_CMD_RUN_PREARM_CHECKS, patience_s=_PATIENCE_S)
+        deadline = now() + _TEXTS_S
+        while said := await inbox.next(deadline):
+            texts += [said.text.removeprefix("PreArm:").strip()] if said.text.startswith("PreArm:") else []
+        status = await request_message(drone.channel, "SYS_STATUS", _PATIENCE_S)
+        if status.onboard_control_sensors_present & mavlink.MAV_SYS_STATUS_PREARM_CHECK:
+            passed = bool(status.onboard_control_sensors_health & mavlink.MAV_SYS_STATUS_PREARM_CHECK)
+    return False if texts else passed, tuple(dict.fromkeys(texts))
+
+
+async def _storage(drone: Drone) -> int | None:
+    """No parameter tells it. ArduPilot refuses a count that cannot fit before it touches its mission, and says why."""
+    too_many = mavlink.MAVLink_mission_count_message(*drone.channel.target, 65535)
+    pattern = re.compile(r"Only (\d+) items")
+    with contextlib.suppress(NoAnswerError):
+        said = await drone.channel.request(too_many, "STATUSTEXT", lambda m: bool(pattern.match(m.text)), _PATIENCE_S)
+        return int(pattern.findall(said.text)[0])
+    return None
+
+
+async def _cutoff(drone: Drone) -> bool | None:
+    if not drone.offers_ftp:
+        return None
+    for path in CUTOFF_PATHS:
+        try:
+            async with ftp.opened(drone.channel, path, ftp.Op.OPEN_TO_READ):
+                return True
+        except NoAnswerError:
+            return None
+        except ftp.FtpError as error:
+            if error.code != ftp.Nak.NOT_FOUND:
+                return None
+    return False

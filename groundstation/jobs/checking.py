@@ -1,0 +1,53 @@
+"""Preflight for a fleet, by itself or for a job's sorties."""
+
+from __future__ import annotations
+
+import asyncio
+
+import numpy as np
+import shapely
+
+from groundstation.errors import OperationError
+from groundstation.fields.frame import LocalFrame
+from groundstation.fleet.fleet import Fleet
+from groundstation.fleet.preflight import Finding, Needs, preflight
+from groundstation.jobs.folder import Job
+from groundstation.jobs.loading import check_is_as_planned, chosen_drones
+from groundstation.planning.measures import legs_of
+from groundstation.planning.plan import DronePlan, Plan
+
+
+async def check_fleet(fleet: Fleet, job: Job | None, number: int, system_id: int | None) -> dict[int, list[Finding]]:
+    plans = {plan.drone.system_id: plan for plan in chosen_drones(job, number, system_id)} if job else {}
+
+    async def check(each: int) -> list[Finding]:
+        try:
+            drone = fleet.drone(each)
+            if job is None:
+                return await preflight(drone)
+            check_is_as_planned(drone, drone.snapshot(None), plans[each].drone)
+            return await preflight(drone, needs_of(job.plan, plans[each], number))
+        except OperationError as error:
+            return [Finding(str(error), True)]
+
+    ids = list(plans) or ([system_id] if system_id else sorted(fleet.drones))
+    return dict(zip(ids, await asyncio.gather(*map(check, ids)), strict=True))
+
+
+def needs_of(plan: Plan, own: DronePlan, number: int) -> Needs:
+    sortie, frame = own.sorties[number - 1], LocalFrame(own.drone.lat or 0, own.drone.lon or 0)
+    points = frame.to_metres(legs_of(sortie.mission)[0].reshape(-1, 2))
+    # A failsafe returns in a straight line from anywhere on the track, so it must clear what stands in between.
+    reach, clearance_m = shapely.MultiPoint(points).convex_hull, plan.settings.clearance_m
+    tops_m = [
+        each.height_m + clearance_m
+        for each in plan.obstacles
+        if each.height_m and frame.project(each.shape).distance(reach) < each.radius_m + clearance_m
+    ]
+    charge = sortie.energy_wh / own.drone.profile.battery.energy_wh + plan.settings.reserve
+    return_height_m = own.transit_height_m
+    if max(tops_m, default=0) > return_height_m:  # Above everyone, and still in the fleet's order.
+        heights_m = [each.transit_height_m for each in plan.drones]
+        return_height_m += max(*tops_m, max(heights_m) + 5) - min(heights_m)
+    furthest_m = float(np.hypot(*points.T).max())
+    return Needs(sortie.mission, charge, sortie.pump_percent, return_height_m, own.transit_height_m, furthest_m)
