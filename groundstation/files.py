@@ -139,15 +139,15 @@ def check_folder(folder: Path) -> None:
         raise BadInputError(f"{folder} cannot be a folder: a file is in its way. Choose another.")
 
 
-def write_new(path: Path, text: str) -> None:
+def write_new(path: Path, content: str | bytes) -> None:
     """Write a file that does not exist yet, whole or not at all."""
     refuse_existing(path)
     created = False
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("x", encoding="utf-8", newline="\n") as file:
+        with path.open("xb") as file:
             created = True
-            file.write(text)
+            file.write(content.encode(errors="replace") if isinstance(content, str) else content)
     except OSError as error:
         if created:
             path.unlink(missing_ok=True)

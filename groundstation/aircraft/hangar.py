@@ -68,6 +68,12 @@ class Hangar:
                 (text, minutes_flown, system_id),
             )
 
+    def add_minutes(self, system_id: int, minutes: float) -> None:
+        with self._open() as db:
+            db.execute("INSERT OR IGNORE INTO aircraft (system_id) VALUES (?)", (system_id,))
+            query = "UPDATE aircraft SET minutes_flown = minutes_flown + ? WHERE system_id = ?"
+            db.execute(query, (minutes, system_id))
+
     def unverified_boards(self, system_id: int) -> frozenset[str]:
         """The autopilots with this system id whose last upload broke.
 

@@ -34,6 +34,7 @@ class DroneSnapshot:
     """The share of its recent frames that did not arrive."""
     delay_s: float | None = None
     """From a request to its answer."""
+    satellites: int | None = None
 
     @property
     def energy_wh(self) -> float | None:

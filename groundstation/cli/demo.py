@@ -14,6 +14,7 @@ from groundstation.cli.display import why_no_window
 from groundstation.cli.fleet import fleet_json, show_fleet
 from groundstation.cli.options import Algorithm, Json
 from groundstation.cli.plan import job_json, show_job
+from groundstation.cli.report import record_json, show_record
 from groundstation.cli.transfer import require_verified, show_uploads
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ def demo(
     seconds: Annotated[
         float, typer.Option(metavar="S", min=0, max=86400, help="Close the window after so long.")
     ] = 1800,
+    speedup: Annotated[float | None, typer.Option(metavar="K", help="The default is 50 for five drones.")] = None,
     algorithm: Algorithm = "irr",
     json: Json = False,
 ) -> None:
@@ -38,7 +40,7 @@ def demo(
     if not headless and (reason := why_no_window()):
         output.tell(f"{reason} The demo runs headless.")
         headless = True
-    with start_demo(plots, drones, out, algorithm) as running:
+    with start_demo(plots, drones, out, algorithm, speedup) as running:
         if headless:
             _run_headless(running)
         else:
@@ -51,7 +53,8 @@ def demo(
 
 
 def _run_headless(running: Demo) -> None:
-    from groundstation.jobs import create_job
+    from groundstation.cli.console import Console
+    from groundstation.jobs import create_job, read_record
     from groundstation.jobs.wording import counted
     from groundstation.jobs.worker import run_in_worker
 
@@ -71,5 +74,9 @@ def _run_headless(running: Demo) -> None:
         uploads = running.station.upload_job(job, progress)
     show_uploads(uploads, 1)
     document = {"fleet": fleet_json(drones), "plan": job_json(job, running.recipe.warnings)}
-    output.answer({**document, "uploads": [asdict(each) for each in uploads]})
     require_verified(uploads)
+    output.say("\nFlying the job, sped up.\n")
+    with running.fly(job) as flying:
+        Console(running.station, flying).follow(patience_s=60)
+    show_record(record := read_record(job))
+    output.answer({**document, "uploads": [asdict(each) for each in uploads], "record": record_json(record)})

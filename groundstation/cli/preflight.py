@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from groundstation.cli import output
 from groundstation.cli.options import WAIT_S, Charge, Connect, Json, Wait, listening
 from groundstation.errors import BadInputError, OperationError
-
-if TYPE_CHECKING:
-    from groundstation.jobs import Finding
 
 
 def preflight(
@@ -35,13 +32,13 @@ def preflight(
     opened = open_job(job) if job else None
     with listening(connect, wait, charges=charge) as station:
         found = station.preflight(opened, sortie=sortie, system_id=system_id)
-        offers = [(each, finding) for each, findings in found.items() for finding in findings if fix and finding.fix]
+        offers = [(each, finding) for each, findings in found.items() for finding in findings if fix and finding.offer]
         accepted = [
-            (i, f) for i, f in offers if yes or typer.confirm(f"Drone {i}: {f.text} Set {_changes(f)}?", err=True)
+            (i, f) for i, f in offers if yes or typer.confirm(f"Drone {i}: {f.text} Shall I {f.offer}?", err=True)
         ]
         for each, finding in accepted:
             station.fix(each, finding)
-            output.tell(f"Drone {each}: set {_changes(finding)}.")
+            output.tell(f"Drone {each}: done: {finding.offer}.")
         if accepted:
             found = station.preflight(opened, sortie=sortie, system_id=system_id)
     blocked = [each for each, findings in found.items() if any(finding.blocks for finding in findings)]
@@ -50,20 +47,18 @@ def preflight(
             f"Drone {each}: {'NOT READY' if each in blocked else 'ready, with warnings' if findings else 'ready'}"
         )
         for finding in findings:
-            offer = f" With --fix: {_changes(finding)}." if finding.fix else ""
+            offer = f" With --fix: {finding.offer}." if finding.offer else ""
             output.say(f"  {'Blocks' if finding.blocks else 'Warning'}: {finding.text}{offer}")
     drones = [
         {
             "system_id": each,
             "ready": each not in blocked,
-            "findings": [{"text": f.text, "blocks": f.blocks, "fix": dict(f.fix)} for f in findings],
+            "findings": [
+                {"text": f.text, "blocks": f.blocks, "fix": dict(f.fix), "installs": f.installs} for f in findings
+            ],
         }
         for each, findings in found.items()
     ]
     output.answer({"drones": drones})
     if blocked:
         raise OperationError(f"Do not launch drone {', '.join(map(str, blocked))}. Mend what blocks it first.")
-
-
-def _changes(finding: Finding) -> str:
-    return ", ".join(f"{name} to {value:g}" for name, value in finding.fix)

@@ -19,7 +19,11 @@ class Plot:
     outline: Area
     """Valid, longitude first. Across the 180th meridian its longitudes run on past 180."""
     rate_l_ha: float | None = None
-    """Overrules the job's."""
+    """Overrules the job's. With 0 the plot is left out."""
+    angle_deg: float | None = None
+    """The bearing of its lanes, which overrules the job's."""
+    pinned_to: int | None = None
+    """The system id of the drone that is to spray it."""
 
     @property
     def area_ha(self) -> float:

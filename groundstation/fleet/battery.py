@@ -22,7 +22,7 @@ class BatteryGauge:
         self.voltage_v: float | None = None
         self.entered: float | None = None
         """The operator's figure, for a drone that reports none. It lapses when the drone is armed."""
-        self._reported: float | None = None
+        self.reported: float | None = None
         self._at_rest: tuple[float, float] | None = None  # the reported charge and the volts
         self._detailed = False
 
@@ -39,28 +39,28 @@ class BatteryGauge:
         else:
             millivolts = 0 if message.voltage_battery == _UNKNOWN_MV else message.voltage_battery
         self.voltage_v = millivolts / 1000 or None
-        self._reported = message.battery_remaining / 100 if 0 <= message.battery_remaining <= 100 else None
+        self.reported = message.battery_remaining / 100 if 0 <= message.battery_remaining <= 100 else None
         if not armed and message.current_battery / 100 < _RESTING_A:
-            known = self._reported is not None and self.voltage_v is not None
+            known = self.reported is not None and self.voltage_v is not None
             self._at_rest = (message.battery_remaining / 100, millivolts / 1000) if known else None
 
     def read(self, pack: Battery) -> tuple[float | None, str | None]:
         """The charge from 0 to 1, and what is wrong with the pack or its monitor."""
-        if self._reported is None and self.entered is not None:
+        if self.reported is None and self.entered is not None:
             return self.entered, "Its charge is as entered. With no monitor, no battery failsafe guards it."
-        if self._reported is None:
+        if self.reported is None:
             return None, "Its charge is unknown. Set up its battery monitor, or enter it with --charge ID:PERCENT."
         if self._at_rest is None:
-            return self._reported, None
+            return self.reported, None
         reported, volts = self._at_rest
         if not _PLAUSIBLE_CELL_V[0] <= volts / pack.cells <= _PLAUSIBLE_CELL_V[1]:
-            return self._reported, (
+            return self.reported, (
                 f"Its pack reads {volts:.1f} V, which is no {pack.cells}S pack, so its charge cannot be checked. "
                 "Give it the right aircraft profile."
             )
         if pack.resting_voltage_v(reported) - volts <= _AGREES_CELL_V * pack.cells:
-            return self._reported, None
+            return self.reported, None
         by_voltage = pack.charge_at(volts)
-        return round(max(0.0, self._reported - reported + by_voltage), 3), (
+        return round(max(0.0, self.reported - reported + by_voltage), 3), (
             f"It reports {reported:.0%}, but {volts:.1f} V at rest means {by_voltage:.0%}. The lower figure is used."
         )

@@ -41,12 +41,18 @@ class Drone:
         self.greeted = asyncio.Event()
         """Set once its settings have been asked for, whether or not it answered."""
         self.transfer = asyncio.Lock()
+        self.listeners: list[Callable[[Message], None]] = []
+        """Each is given every message, after `telemetry`."""
         self._rates: dict[str, float] | None = None
         self._heartbeat: Message = None
 
     @property
     def system_id(self) -> int:
         return self.channel.system_id
+
+    @property
+    def mode(self) -> int:
+        return int(self._heartbeat.custom_mode)
 
     @property
     def mission_unverified(self) -> bool:
@@ -90,6 +96,8 @@ class Drone:
                 message.capabilities & mavlink.MAV_PROTOCOL_CAPABILITY_FTP
             )
         self.telemetry.update(message, now())
+        for listener in self.listeners:
+            listener(message)
         self.channel.deliver(message)
 
     async def attend(self, share: Callable[[], tuple[dict[str, float], bool]]) -> None:
@@ -167,11 +175,12 @@ class Drone:
             voltage_v=telemetry.battery.voltage_v,
             height_m=telemetry.height_m,
             heading_deg=telemetry.heading_deg,
-            mode=self.firmware.mode_name(self._heartbeat.custom_mode),
+            mode=self.firmware.mode_name(self.mode),
             armed=telemetry.armed,
             link=link,
             silent_s=silent_s,
             loss=loss,
+            satellites=telemetry.satellites,
             delay_s=self.channel.round_trip.mean_s,
             problems=tuple(dict.fromkeys(filter(None, problems))),
             unfit=next(filter(None, unfit), None),

@@ -6,16 +6,15 @@ import contextlib
 import re
 from dataclasses import dataclass
 
+from groundstation.fleet import cutoff
 from groundstation.fleet.drone import Drone
 from groundstation.fleet.setup import PREFLIGHT, Setup, read_setup
-from groundstation.link import ftp
 from groundstation.link.channel import NoAnswerError, now
 from groundstation.link.commands import request_message, send_command
 from groundstation.link.dialect import mavlink
 from groundstation.link.parameters import read_parameters
 
 PUMP_FUNCTION = 22
-CUTOFF_PATHS = ("APM/scripts/spray-cutoff.lua", "scripts/spray-cutoff.lua")  # on an SD card, and in SITL
 _PATIENCE_S = 4.0
 _TEXTS_S = 0.7
 
@@ -25,7 +24,8 @@ class Inspection:
     """None means that the drone did not tell."""
 
     setup: Setup
-    pump_assigned: bool | None
+    pump: tuple[int, float] | None
+    """Its output, and the microseconds on it that mean off."""
     estimator_flags: int | None
     prearm_passed: bool | None
     prearm_texts: tuple[str, ...]
@@ -41,19 +41,21 @@ async def inspect(drone: Drone) -> Inspection:
             flags = (await request_message(drone.channel, "EKF_STATUS_REPORT", _PATIENCE_S)).flags
         return Inspection(
             setup,
-            await _pump_assigned(drone, setup),
+            await _pump(drone, setup),
             flags,
             *await _prearm(drone),
             await _storage(drone),
-            await _cutoff(drone),
+            await cutoff.is_on_board(drone),
         )
 
 
-async def _pump_assigned(drone: Drone, setup: Setup) -> bool | None:
-    if setup.values.get("output_9") == PUMP_FUNCTION:
-        return True
+async def _pump(drone: Drone, setup: Setup) -> tuple[int, float] | None:
+    if setup.values.get("output_9") == PUMP_FUNCTION and "output_9_min" in setup.values:
+        return 9, setup.values["output_9_min"]
     functions = await read_parameters(drone.channel, [[f"SERVO{number}_FUNCTION"] for number in range(1, 17)])
-    return PUMP_FUNCTION in functions.values() if functions else None
+    number = next((k for k in range(1, 17) if functions.get(f"SERVO{k}_FUNCTION") == PUMP_FUNCTION), 0)
+    least = await read_parameters(drone.channel, [[f"SERVO{number}_MIN"]]) if number else {}
+    return (number, least.popitem()[1]) if least else None
 
 
 async def _prearm(drone: Drone) -> tuple[bool | None, tuple[str, ...]]:
@@ -77,18 +79,3 @@ async def _storage(drone: Drone) -> int | None:
         said = await drone.channel.request(too_many, "STATUSTEXT", lambda m: bool(pattern.match(m.text)), _PATIENCE_S)
         return int(pattern.findall(said.text)[0])
     return None
-
-
-async def _cutoff(drone: Drone) -> bool | None:
-    if not drone.offers_ftp:
-        return None
-    for path in CUTOFF_PATHS:
-        try:
-            async with ftp.opened(drone.channel, path, ftp.Op.OPEN_TO_READ):
-                return True
-        except NoAnswerError:
-            return None
-        except ftp.FtpError as error:
-            if error.code != ftp.Nak.NOT_FOUND:
-                return None
-    return False

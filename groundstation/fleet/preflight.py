@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import OperationError
+from groundstation.fleet import cutoff
 from groundstation.fleet.drone import DISABLED, UNSAFE, Drone
 from groundstation.fleet.inspection import PUMP_FUNCTION, Inspection, inspect
 from groundstation.fleet.missions import download_mission
@@ -25,6 +26,14 @@ class Finding:
     """It stops a launch. The rest are warnings."""
     fix: tuple[tuple[str, float], ...] = ()
     """The parameters that would mend it, under the names and in the units of this drone."""
+    installs: str | None = None
+    """The file that its fix puts on board."""
+
+    @property
+    def offer(self) -> str:
+        """Its fix in words, or nothing where it has none."""
+        changes = [f"set {name} to {value:g}" for name, value in self.fix]
+        return ", ".join(changes + [f"install {self.installs}"] * bool(self.installs))
 
 
 @dataclass(frozen=True)
@@ -45,11 +54,8 @@ async def preflight(drone: Drone, needs: Needs | None = None) -> list[Finding]:
     unfit = drone.snapshot(None).unfit
     if unfit and (drone.firmware.cannot_spray or drone.telemetry.armed or drone.is_lost or drone.has_twin):
         return [Finding(unfit, True)]
-    found = await inspect(drone)
-    now = drone.snapshot(None)
-    findings = [*_readiness(now, found), *_sprayer(found, needs), *_failsafes(now, found)]
+    findings = judge(drone, await inspect(drone), needs)
     if needs:
-        findings += _for_sortie(now, found, needs)
         try:
             difference = first_difference(needs.mission.items, (await download_mission(drone, lambda _: None)).items)
         except OperationError as error:
@@ -59,13 +65,25 @@ async def preflight(drone: Drone, needs: Needs | None = None) -> list[Finding]:
     return sorted(findings, key=lambda finding: not finding.blocks)
 
 
+def judge(drone: Drone, found: Inspection, needs: Needs | None) -> list[Finding]:
+    """All but the mission on board."""
+    now = drone.snapshot(None)
+    findings = [*_readiness(now, found), *_sprayer(found, needs), *_failsafes(now, found)]
+    if found.has_cutoff and found.setup.values.get("scripting") and not cutoff.is_running(drone):
+        findings.append(Finding("Its spray cut-off is on board, but is not running. Reboot it.", False))
+    return findings + (list(_for_sortie(now, found, needs)) if needs else [])
+
+
 async def apply_fix(drone: Drone, finding: Finding) -> None:
     """Only ever on the operator's word."""
     drone.check_is_one()
     if drone.telemetry.armed:
         raise OperationError(f"Drone {drone.system_id} is armed, so its parameters stay as they are. Land it first.")
+    drone.setup = replace(drone.setup)  # Whoever holds the old one must ask again.
     for name, value in finding.fix:
         await write_parameter(drone.channel, name, value)
+    if finding.installs:
+        await cutoff.install(drone)
 
 
 def _readiness(now: DroneSnapshot, found: Inspection) -> Iterator[Finding]:
@@ -96,7 +114,7 @@ def _sprayer(found: Inspection, needs: Needs | None) -> Iterator[Finding]:
     if values.get("sprayer_enabled") != 1:
         text = DISABLED if "sprayer_enabled" in values else "It did not tell whether its sprayer is enabled."
         yield Finding(text, True, setup.change(sprayer_enabled=1))
-    if not found.pump_assigned:
+    if not found.pump:
         # Output 9 is offered only if it is free: it may drive a motor.
         fix = (
             setup.change(output_9_min=1000, output_9_max=2000, output_9=PUMP_FUNCTION)
@@ -116,7 +134,10 @@ def _sprayer(found: Inspection, needs: Needs | None) -> Iterator[Finding]:
         yield Finding(text, False, setup.change(pump_percent=needs.pump_percent))
     if not found.has_cutoff:
         state = "is not on board" if found.has_cutoff is False else "could not be looked for"
-        yield Finding(f"spray-cutoff.lua {state}. Without it, an interrupted drone sprays all the way home.", False)
+        text = f"{cutoff.FILE} {state}. Without it, an interrupted drone sprays all the way home."
+        yield Finding(
+            text, False, installs=cutoff.FILE if found.has_cutoff is False and values.get("scripting") else None
+        )
     if values.get("scripting") == 0:
         yield Finding(
             "Scripts are off, so the spray cut-off cannot run. Reboot it after the fix.",

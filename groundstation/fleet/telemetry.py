@@ -19,6 +19,9 @@ class Telemetry:
         self.texts: deque[str] = deque(maxlen=20)
         self._heard_at: dict[str, float] = {}
         self._boot_ms = 0
+        self.pace = 1.0
+        """How fast its clock runs against ours. Only a simulated drone's is not 1."""
+        self._paced: tuple[float, int] | None = None
 
     def shows_reboot(self, message: Message) -> bool:
         return bool(_clock_ms(message, self._boot_ms) < self._boot_ms - _REORDERED_MS)
@@ -30,8 +33,18 @@ class Telemetry:
         self.latest[kind] = message
         if kind in ("BATTERY_STATUS", "SYS_STATUS"):
             self.battery.update(message, self.armed)
+        elif kind == "GLOBAL_POSITION_INT":
+            self._time(now)
+        elif kind == "NAMED_VALUE_FLOAT" and message.name.startswith("SPRAY_"):
+            self._heard_at[message.name] = now
         elif kind == "STATUSTEXT":
             self.texts.append(message.text)
+
+    def _time(self, now: float) -> None:
+        at, boot_ms = self._paced = self._paced or (now, self._boot_ms)
+        if now - at > 1.5:
+            pace = (self._boot_ms - boot_ms) / 1000 / (now - at)
+            self.pace, self._paced = pace if pace > 1.6 else 1.0, (now, self._boot_ms)  # Less is the radio's jitter.
 
     def age_s(self, now: float, *kinds: str) -> float:
         """Since the last message of any of these types, or of any type at all."""
@@ -52,6 +65,11 @@ class Telemetry:
             if source and (source.lat or source.lon) and abs(source.lat) <= 90e7 and abs(source.lon) <= 180e7:
                 return source.lat / 1e7, source.lon / 1e7
         return None
+
+    @property
+    def satellites(self) -> int | None:
+        gps = self.latest.get("GPS_RAW_INT")
+        return gps.satellites_visible if gps and gps.satellites_visible != 255 else None
 
     @property
     def height_m(self) -> float | None:

@@ -3,7 +3,29 @@
 from groundstation.fleet.missions import Upload
 from groundstation.fleet.preflight import Finding
 from groundstation.jobs.export import export_plan
+from groundstation.jobs.flying.alerts import Alert
+from groundstation.jobs.flying.handle import Flying
+from groundstation.jobs.flying.view import DayView, DroneStatus, Stage
 from groundstation.jobs.folder import Job, create_job, open_job
+from groundstation.jobs.record import PlotRecord, Record, read_record
+from groundstation.jobs.record_files import write_record
 from groundstation.jobs.station import Station
 
-__all__ = ["Finding", "Job", "Station", "Upload", "create_job", "export_plan", "open_job"]
+__all__ = [
+    "Alert",
+    "DayView",
+    "DroneStatus",
+    "Finding",
+    "Flying",
+    "Job",
+    "PlotRecord",
+    "Record",
+    "Stage",
+    "Station",
+    "Upload",
+    "create_job",
+    "export_plan",
+    "open_job",
+    "read_record",
+    "write_record",
+]

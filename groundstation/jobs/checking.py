@@ -7,6 +7,7 @@ import asyncio
 import numpy as np
 import shapely
 
+from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import OperationError
 from groundstation.fields.frame import LocalFrame
 from groundstation.fleet.fleet import Fleet
@@ -14,7 +15,8 @@ from groundstation.fleet.preflight import Finding, Needs, preflight
 from groundstation.jobs.folder import Job
 from groundstation.jobs.loading import check_is_as_planned, chosen_drones
 from groundstation.planning.measures import legs_of
-from groundstation.planning.plan import DronePlan, Plan
+from groundstation.planning.plan import Plan, Sortie
+from groundstation.planning.roster import CEILING_M
 
 
 async def check_fleet(fleet: Fleet, job: Job | None, number: int, system_id: int | None) -> dict[int, list[Finding]]:
@@ -25,8 +27,9 @@ async def check_fleet(fleet: Fleet, job: Job | None, number: int, system_id: int
             drone = fleet.drone(each)
             if job is None:
                 return await preflight(drone)
-            check_is_as_planned(drone, drone.snapshot(None), plans[each].drone)
-            return await preflight(drone, needs_of(job.plan, plans[each], number))
+            own = plans[each]
+            check_is_as_planned(drone, drone.snapshot(None), own.drone)
+            return await preflight(drone, needs_of(job.plan, own.drone, own.transit_height_m, own.sorties[number - 1]))
         except OperationError as error:
             return [Finding(str(error), True)]
 
@@ -34,8 +37,8 @@ async def check_fleet(fleet: Fleet, job: Job | None, number: int, system_id: int
     return dict(zip(ids, await asyncio.gather(*map(check, ids)), strict=True))
 
 
-def needs_of(plan: Plan, own: DronePlan, number: int) -> Needs:
-    sortie, frame = own.sorties[number - 1], LocalFrame(own.drone.lat or 0, own.drone.lon or 0)
+def needs_of(plan: Plan, drone: DroneSnapshot, height_m: float, sortie: Sortie) -> Needs:
+    frame = LocalFrame(drone.lat or 0, drone.lon or 0)
     points = frame.to_metres(legs_of(sortie.mission)[0].reshape(-1, 2))
     # A failsafe returns in a straight line from anywhere on the track, so it must clear what stands in between.
     reach, clearance_m = shapely.MultiPoint(points).convex_hull, plan.settings.clearance_m
@@ -44,10 +47,10 @@ def needs_of(plan: Plan, own: DronePlan, number: int) -> Needs:
         for each in plan.obstacles
         if each.height_m and frame.project(each.shape).distance(reach) < each.radius_m + clearance_m
     ]
-    charge = sortie.energy_wh / own.drone.profile.battery.energy_wh + plan.settings.reserve
-    return_height_m = own.transit_height_m
+    charge = sortie.energy_wh / drone.profile.battery.energy_wh + plan.settings.reserve
+    return_height_m = height_m
     if max(tops_m, default=0) > return_height_m:  # Above everyone, and still in the fleet's order.
         heights_m = [each.transit_height_m for each in plan.drones]
-        return_height_m += max(*tops_m, max(heights_m) + 5) - min(heights_m)
+        return_height_m = min(CEILING_M, height_m + max(*tops_m, max(heights_m) + 5) - min(heights_m))
     furthest_m = float(np.hypot(*points.T).max())
-    return Needs(sortie.mission, charge, sortie.pump_percent, return_height_m, own.transit_height_m, furthest_m)
+    return Needs(sortie.mission, charge, sortie.pump_percent, return_height_m, height_m, furthest_m)

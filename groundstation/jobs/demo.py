@@ -16,13 +16,15 @@ from groundstation.allocation.algorithms import check_algorithm
 from groundstation.fields.frame import PAD_SPACING_M, LocalFrame
 from groundstation.fields.plot import PlotSet
 from groundstation.files import bundled
-from groundstation.jobs.folder import check_free
+from groundstation.jobs.flying.handle import Flying
+from groundstation.jobs.folder import Job, check_free
 from groundstation.jobs.recipe import Recipe, read_recipe
 from groundstation.jobs.station import Station
 from groundstation.link.address import parse_host_port
 from groundstation.simulator import Scenario, simulated_drones
 
 _CLEAR_M = 15.0
+_DRONE_SECONDS_A_SECOND = 250  # About what one core can simulate and follow.
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,20 @@ class Demo:
     def listen(self) -> tuple[DroneSnapshot, ...]:
         return self.station.listen(30, until_drones=self.drones)
 
+    def fly(self, job: Job) -> Flying:
+        flying = self.station.fly(job, go=True, assume_serviced=True, fix=True, held=True)
+        flying.describe(product="Water", operator="Demo", weather="Simulated: still air")
+        flying.begin()
+        return flying
+
 
 @contextlib.contextmanager
 def demo(
-    plots: Path | None = None, drones: int | None = None, out: Path | None = None, algorithm: str = "irr"
+    plots: Path | None = None,
+    drones: int | None = None,
+    out: Path | None = None,
+    algorithm: str = "irr",
+    speedup: float | None = None,
 ) -> Iterator[Demo]:
     """It uses a free loopback port and a hangar of its own, so it touches no real drone and no real record."""
     check_algorithm(algorithm)
@@ -59,7 +71,11 @@ def demo(
     charges = tuple(drone.charge or 0.0 for drone in fleet[:count])
     with tempfile.TemporaryDirectory(prefix="groundstation-demo-") as scratch, Station(Path(scratch)) as station:
         address = parse_host_port(station.connect("udpin:127.0.0.1:0").removeprefix("udpin:"))
-        with simulated_drones(Scenario(count, home, address, charges)):
+        with simulated_drones(
+            Scenario(
+                count, home, address, charges, speedup or max(1, min(60, _DRONE_SECONDS_A_SECOND // max(count, 1)))
+            )
+        ):
             yield Demo(station, recipe, count, algorithm, out or Path(scratch) / "job")
 
 

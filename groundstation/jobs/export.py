@@ -30,7 +30,7 @@ def export_plan(plan: Plan, out: Path | str, kind: str | None = None) -> list[Pa
     out = Path(out)
     kind = kind or (out.suffix[1:].lower() if out.suffix[1:].lower() in MAP_FORMATS else None)
     if kind in MAP_FORMATS:
-        write_new(out, (_geojson if kind == "geojson" else _kml)(list(_shapes(plan))))
+        write_new(out, (geojson if kind == "geojson" else _kml)(list(_shapes(plan))))
         return [out]
     if kind not in MISSION_FORMATS or out.suffix[1:].lower() in (*MAP_FORMATS, *MISSION_FORMATS):
         raise BadInputError("Give --out a .geojson or .kml file, or a folder with --format waypoints or --format plan.")
@@ -77,14 +77,19 @@ def _shapes(plan: Plan) -> Iterator[Shape]:
             yield shapely.MultiLineString(legs[moves & ~wet].tolist()), {"kind": "transit", **which}
 
 
-def _geojson(shapes: list[Shape]) -> str:
+def geojson(shapes: list[Shape], **members: str) -> str:
     features = (
         json.dumps(
             {"type": "Feature", "properties": properties, "geometry": shape.__geo_interface__}, ensure_ascii=False
         )
         for shape, properties in shapes
     )
-    return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
+    return (
+        json.dumps({"type": "FeatureCollection", **members})[:-1]
+        + ', "features": [\n'
+        + ",\n".join(features)
+        + "\n]}\n"
+    )
 
 
 def _kml(shapes: list[Shape]) -> str:

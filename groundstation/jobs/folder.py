@@ -29,7 +29,7 @@ _SCHEMA = """
 CREATE TABLE job (settings TEXT NOT NULL, algorithm TEXT NOT NULL, warnings TEXT NOT NULL, refined TEXT NOT NULL);
 CREATE TABLE plots (
     number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, outline_wkb BLOB NOT NULL, rate_l_ha REAL,
-    unserved_reason TEXT
+    angle_deg REAL, pinned_to INTEGER, unserved_reason TEXT
 );
 CREATE TABLE obstacles (
     number INTEGER PRIMARY KEY, name TEXT NOT NULL, shape_wkb BLOB NOT NULL, radius_m REAL NOT NULL, height_m REAL,
@@ -44,18 +44,26 @@ CREATE TABLE sorties (
     plots TEXT NOT NULL, start_s REAL NOT NULL, duration_s REAL NOT NULL, energy_wh REAL NOT NULL,
     litres REAL NOT NULL, pump_percent REAL NOT NULL, swap_first INTEGER NOT NULL,
     PRIMARY KEY (system_id, number)
-)"""
+);
+CREATE TABLE ledger (kind TEXT NOT NULL, number INTEGER NOT NULL, document TEXT NOT NULL, PRIMARY KEY (kind, number));
+CREATE TABLE events (at REAL NOT NULL, text TEXT NOT NULL)"""
 
 
 @dataclass(frozen=True)
 class Job:
     folder: Path
     plan: Plan
+    begun: bool = False
+    """`plan` holds only the sorties that are left, so their numbers are not those of the files."""
 
     def check_copy(self, system_id: int, number: int, sortie: Sortie) -> None:
         """Someone who edits a sortie's file expects that to be flown, and the job would fly the original."""
         path = self.folder / mission_file(system_id, number)
-        if path.exists() and (difference := first_difference(sortie.mission.items, read_mission(path).items)):
+        if (
+            not self.begun
+            and path.exists()
+            and (difference := first_difference(sortie.mission.items, read_mission(path).items))
+        ):
             raise BadInputError(
                 f"{path} was changed after planning: {difference}. "
                 "Upload it as a file with --system-id, or delete it to upload the planned sortie."
@@ -119,8 +127,11 @@ def _store(plan: Plan, db: sqlite3.Connection) -> None:
     whole = (_json(plan.settings), plan.algorithm, _json(plan.warnings), _json(plan.refined))
     db.execute("INSERT INTO job VALUES (?, ?, ?, ?)", whole)
     db.executemany(
-        "INSERT INTO plots VALUES (?, ?, ?, ?, ?)",
-        [(n, plot.id, plot.outline.wkb, plot.rate_l_ha, reasons.get(plot.id)) for n, plot in enumerate(plan.plots, 1)],
+        "INSERT INTO plots VALUES (?, ?, ?, ?, ?, ?, ?)",
+        [
+            (n, p.id, p.outline.wkb, p.rate_l_ha, p.angle_deg, p.pinned_to, reasons.get(p.id))
+            for n, p in enumerate(plan.plots, 1)
+        ],
     )
     db.executemany(
         "INSERT INTO obstacles VALUES (?, ?, ?, ?, ?, ?)",
@@ -152,7 +163,7 @@ def _load(db: sqlite3.Connection) -> Plan:
         )
 
     settings, algorithm, warnings, refined = db.execute("SELECT * FROM job").fetchone()
-    plots = db.execute("SELECT id, outline_wkb, rate_l_ha, unserved_reason FROM plots ORDER BY number").fetchall()
+    plots = db.execute("SELECT * FROM plots ORDER BY number").fetchall()
     drones = tuple(
         DronePlan(
             msgspec.json.decode(snapshot, type=DroneSnapshot),
@@ -164,7 +175,7 @@ def _load(db: sqlite3.Connection) -> Plan:
         for system_id, snapshot, ids, share, height_m in db.execute("SELECT * FROM drones ORDER BY 1").fetchall()
     )
     return Plan(
-        tuple(Plot(plot_id, shapely.from_wkb(outline), rate) for plot_id, outline, rate, _ in plots),
+        tuple(Plot(plot_id, shapely.from_wkb(outline), *own) for _, plot_id, outline, *own, _ in plots),
         tuple(
             Obstacle(name, shapely.from_wkb(shape), radius_m, height_m, bool(solid))
             for _, name, shape, radius_m, height_m, solid in db.execute("SELECT * FROM obstacles ORDER BY number")
@@ -172,7 +183,7 @@ def _load(db: sqlite3.Connection) -> Plan:
         msgspec.json.decode(settings, type=SpraySettings),
         algorithm,
         drones,
-        tuple(Unserved(plot_id, reason) for plot_id, *_, reason in plots if reason is not None),
+        tuple(Unserved(plot_id, reason) for _, plot_id, *_, reason in plots if reason is not None),
         texts(warnings),
         msgspec.json.decode(refined, type=Outcome),
     )

@@ -51,7 +51,9 @@ async def load_sorties(
 
 async def _with_fence(upload: Upload, drone: Drone, job: Job, plan: DronePlan) -> Upload:
     try:
-        left_out = await upload_fence(drone, await asyncio.to_thread(fence_for, job.plan, plan))
+        left_out = await upload_fence(
+            drone, await asyncio.to_thread(fence_for, job.plan, plan.drone, plan.transit_height_m, plan.sorties)
+        )
     except OperationError as error:
         return replace(upload, verified=False, error=str(error))
     told = [f"These obstacles did not fit its fence: {', '.join(left_out)}."] if left_out else []
@@ -81,7 +83,9 @@ async def _load(fleet: Fleet, job: Job, plan: DronePlan, sortie: Sortie, progres
     return replace(upload, warnings=tuple(filter(None, warnings)), litres=sortie.litres, swap_first=swap_first)
 
 
-def check_is_as_planned(drone: Drone, now: DroneSnapshot, planned: DroneSnapshot) -> None:
+def check_is_as_planned(
+    drone: Drone, now: DroneSnapshot, planned: DroneSnapshot, way_out: str = "Carry it there, or plan again."
+) -> None:
     name = f"Drone {now.system_id}"
     drone.check_is_one()
     if drone.firmware.cannot_spray or now.lat is None or now.lon is None:
@@ -92,7 +96,7 @@ def check_is_as_planned(drone: Drone, now: DroneSnapshot, planned: DroneSnapshot
     if moved_m > _PAD_RADIUS_M and not now.armed:
         raise OperationError(
             f"{name} is {moved_m:,.0f} m from the pad that its sorties were planned for "
-            f"({planned.lat:.6f},{planned.lon:.6f}). Carry it there, or plan again."
+            f"({planned.lat:.6f},{planned.lon:.6f}). {way_out}"
         )
 
 

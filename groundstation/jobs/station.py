@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import os
 import threading
-import time
 from collections.abc import Callable, Coroutine
 from concurrent.futures import CancelledError, Future
 from dataclasses import replace
@@ -23,6 +21,9 @@ from groundstation.fleet.mission_review import review
 from groundstation.fleet.missions import Upload, download_mission, upload_mission
 from groundstation.fleet.preflight import Finding, apply_fix
 from groundstation.jobs.checking import check_fleet
+from groundstation.jobs.flying.day import Consent
+from groundstation.jobs.flying.handle import Flying
+from groundstation.jobs.flying.logbook import locked, what_is_left
 from groundstation.jobs.folder import Job
 from groundstation.jobs.loading import load_sorties
 from groundstation.link.address import exposure_warning, parse_address
@@ -39,10 +40,6 @@ _SETTLE_S = 4.0
 
 def _ignore(system_id: int, done: float) -> None:
     """The progress that nobody watches."""
-
-
-def _log_in(folder: Path) -> Path:
-    return folder / "logs" / f"{time.strftime('%Y-%m-%d-%H%M%S')}-{os.getpid()}.tlog"
 
 
 class Station:
@@ -135,19 +132,38 @@ class Station:
         system_id: int | None = None,
         fence: bool = False,
     ) -> list[Upload]:
-        """Give each drone, or one, its sortie of that number, and keep what was said in the job's `logs`."""
+        """Give each drone, or one, that one of the sorties that it has left, and log it in the job."""
 
         async def work() -> list[Upload]:
-            with recording(self._fleet.hub, _log_in(job.folder)):
-                return await load_sorties(self._fleet, job, progress, sortie, system_id, fence)
+            with recording(self._fleet.hub, job.folder):
+                return await load_sorties(self._fleet, left, progress, sortie, system_id, fence)
 
-        return self._call(work())
+        with locked(job):
+            left = what_is_left(job)
+            return self._call(work())
+
+    def fly(
+        self,
+        job: Job,
+        *,
+        go: bool = False,
+        assume_serviced: bool = False,
+        fix: bool = False,
+        fence: bool = False,
+        held: bool = False,
+    ) -> Flying:
+        """Fly what is left of a job, until the result is closed.
+
+        `go` and `fix` are the operator's word for every launch, and for every fix that preflight offers.
+        `assume_serviced` waits for no crew, and is for simulated drones. `held` launches nothing until `begin`.
+        """
+        return Flying(self._fleet, job, Consent(go, assume_serviced, fix, fence, held), self._call)
 
     def preflight(
         self, job: Job | None = None, *, sortie: int = 1, system_id: int | None = None
     ) -> dict[int, list[Finding]]:
         """What is wrong with each drone, by system id. It changes nothing."""
-        return self._call(check_fleet(self._fleet, job, sortie, system_id))
+        return self._call(check_fleet(self._fleet, job and what_is_left(job), sortie, system_id))
 
     def fix(self, system_id: int, finding: Finding) -> None:
         """Set the parameters that a finding offers. Call it only on the operator's word."""
@@ -193,7 +209,7 @@ class Station:
         try:
             prune(self._folder / "logs")
             async with self._fleet, contextlib.AsyncExitStack() as stack:
-                stack.enter_context(recording(self._fleet.hub, _log_in(self._folder)))
+                stack.enter_context(recording(self._fleet.hub, self._folder))
                 self._ready.set_result(asyncio.get_running_loop())
                 while not self._closing.is_set():
                     self.drones = self._fleet.snapshots()

@@ -7,6 +7,8 @@ import math
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.allocation.irr import dimension_for
 from groundstation.fleet.missions import Upload
+from groundstation.jobs.flying.view import DayView
+from groundstation.jobs.record import Record
 from groundstation.planning.plan import Plan
 
 UNKNOWN = "unknown"
@@ -73,3 +75,23 @@ def gain(plan: Plan) -> str | None:
         f"Refined, the day would take {duration(plan.refined.finish_s)} in place of {duration(plan.finish_s)}, "
         f"and the worst ratio would be {plan.refined.worst_ratio:.3f} in place of {plan.worst_ratio:.3f}."
     )
+
+
+def record_summary(record: Record) -> str:
+    served = [row for row in record.plots if row.status != "not served"]
+    return (
+        f"{sum(row.status == 'done' for row in served)} of {counted(len(served), 'plot')} done in "
+        f"{counted(record.sorties, 'sortie')}: {record.covered:.1%} covered and {record.outside:.1%} outside, "
+        f"with about {record.litres:,.1f} L. Waiting for each other took the drones {clock(record.waited_s)} in all."
+    )
+
+
+def clock(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
+
+
+def on_leaving(view: DayView) -> str:
+    """What the drones will do once the station has gone."""
+    aloft = [f"Drone {each.system_id} {each.if_left}" for each in view.drones if each.if_left]
+    return " ".join([*(aloft or ["No drone is in the air."]), "Nothing more is launched. Fly the job again to go on."])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import os
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,9 +15,9 @@ _log = logging.getLogger(__name__)
 
 
 @contextlib.contextmanager
-def recording(hub: Hub, path: Path) -> Iterator[None]:
-    """Log all of the hub's traffic. A log that cannot be written is a warning, and never stops the link."""
-    file = None
+def recording(hub: Hub, folder: Path) -> Iterator[None]:
+    """Log the hub's traffic in the folder's `logs`. One that cannot be written is a warning, and stops no link."""
+    file, path = None, folder / "logs" / f"{time.strftime('%Y-%m-%d-%H%M%S')}-{os.getpid()}.tlog"
 
     def tap(frame: bytes) -> None:
         nonlocal file

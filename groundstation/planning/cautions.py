@@ -84,3 +84,10 @@ def about_an_empty_plan(plots: Sequence[Plot], flyer: Flyer) -> str:
     swapped = abs(lon) <= 90 and distance_m(lon, lat, flyer.drone.lat or 0, flyer.drone.lon or 0) < 100_000
     hint = " With latitude and longitude swapped they would be near the drones: see --axes." if swapped else ""
     return f"No plot can be served.{hint}"
+
+
+def about_pins(works: Sequence[Work], plans: Sequence[DronePlan]) -> Iterator[str]:
+    owners = {plot: plan.drone.system_id for plan in plans for plot in plan.plots}
+    for work in works:
+        if work.pinned_to not in (None, owners.get(work.plot_id, work.pinned_to)):
+            yield f"Plot {work.plot_id} is pinned to drone {work.pinned_to}, which cannot serve it, so another does."

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from shapely import Polygon
 
+from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.plot import polygons
 from groundstation.planning.measures import legs_of
-from groundstation.planning.plan import DronePlan, Plan
+from groundstation.planning.plan import Plan, Sortie
 from groundstation.waypoints.mission import Frame, Item
 
 _INCLUDE_VERTEX, _EXCLUDE_VERTEX, _EXCLUDE_CIRCLE = 5001, 5002, 5004
@@ -29,10 +31,10 @@ class Fence:
     """By name, the nearest to the drone's track first. With no items, one that no fence can describe."""
 
 
-def fence_for(plan: Plan, own: DronePlan) -> Fence:
+def fence_for(plan: Plan, drone: DroneSnapshot, height_m: float, sorties: Sequence[Sortie]) -> Fence:
     """A fence has no height, so an obstacle that this drone may fly over is not in it."""
-    frame = LocalFrame(own.drone.lat or 0, own.drone.lon or 0)
-    legs = frame.to_metres(np.concatenate([legs_of(sortie.mission)[0] for sortie in own.sorties]))
+    frame = LocalFrame(drone.lat or 0, drone.lon or 0)
+    legs = frame.to_metres(np.concatenate([legs_of(sortie.mission)[0] for sortie in sorties]))
     track = shapely.multilinestrings(legs)
     # Sides at fixed bearings, each pushed out until the whole track is behind it.
     bearings = np.arange(_SIDES) * 2 * np.pi / _SIDES
@@ -50,7 +52,7 @@ def fence_for(plan: Plan, own: DronePlan) -> Fence:
     found = []
     for obstacle in plan.obstacles:
         shape, radius_m = frame.project(obstacle.shape), obstacle.radius_m + _SKIN_M
-        cleared = (obstacle.height_m or np.inf) + plan.settings.clearance_m <= own.transit_height_m
+        cleared = (obstacle.height_m or np.inf) + plan.settings.clearance_m <= height_m
         if not obstacle.solid or cleared or shape.distance(around) > radius_m:
             continue
         if len(corners := shapely.get_coordinates(obstacle.shape)) == 1:

@@ -37,6 +37,10 @@ class Flyer:
     charge: float
     transit_height_m: float
     level: Level
+    thirst: float = 1.0
+    """What it really draws, as a multiple of what its profile says."""
+    margin: float = 0.0
+    """A share of the pack that is kept beside the reserve."""
 
     @property
     def profile(self) -> Profile:
@@ -49,7 +53,7 @@ class Flyer:
         return Dosing(litres_a_metre, percent, speed_m_s, _TANK_FILL * sprayer.tank_l / litres_a_metre)
 
     def budget_ah(self, charge: float = 1.0) -> float:
-        return (charge - self.settings.reserve) * self.profile.battery.capacity_ah
+        return (charge - self.settings.reserve - self.margin) * self.profile.battery.capacity_ah / self.thirst
 
     def way(self, start_m: Floats, end_m: Floats) -> Floats | None:
         """The corners to pass in transit, or None where no way around the obstacles stays in range."""

@@ -29,6 +29,11 @@ class Ground:
     """With the scraps that are too narrow to be patches."""
     why_none: str = ""
 
+    @property
+    def reason(self) -> str:
+        """Why it got no lanes."""
+        return self.why_none or "It is too narrow to hold a lane's swath."
+
 
 def prepare(
     plots: Sequence[Plot], frame: LocalFrame, airspace: Airspace, settings: SpraySettings, warnings: list[str]

@@ -3,22 +3,60 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
+from groundstation.aircraft.motion import Floats
 from groundstation.fields.frame import LocalFrame
-from groundstation.planning.route import Flight
+from groundstation.planning.flyer import Flyer
+from groundstation.planning.plan import Sortie
+from groundstation.planning.sorties import Day
 from groundstation.waypoints.mission import Command, Frame, Item, Mission
 
 _GROUND_SPEED, _SAME_THROTTLE = 1.0, -1.0
 
 
-def mission_for(flight: Flight, frame: LocalFrame, terrain: bool) -> Mission:
+def sorties_for(day: Day, flyer: Flyer, frame: LocalFrame) -> tuple[Sortie, ...]:
+    sorties, clock_s = [], 0.0
+    for number, flight in enumerate(day.flights):
+        swap_first = number > 0 or day.swap_first
+        clock_s += swap_first * day.swap_s
+        sorties.append(
+            Sortie(
+                mission_for(flight.points_m, flight.wet, flight.speed_m_s, frame, flyer.settings.terrain),
+                flight.plots,
+                start_s=clock_s,
+                duration_s=flight.usage.duration_s,
+                energy_wh=flight.usage.charge_ah * flyer.profile.battery.wh_per_ah,
+                litres=flight.litres,
+                pump_percent=round(flight.pump_percent, 4),
+                swap_first=swap_first,
+            )
+        )
+        clock_s += flight.usage.duration_s
+    return tuple(sorties)
+
+
+def way_back(from_m: Floats, flyer: Flyer, frame: LocalFrame) -> Mission | None:
+    """From anywhere in the air to the pad, around the obstacles. In the air a take-off is a climb."""
+    way = flyer.way(from_m, flyer.pad_m)
+    if way is None:
+        return None
+    points_m = np.pad(np.vstack((from_m[:2], from_m[:2], way, flyer.pad_m)), ((0, 0), (0, 1)))
+    points_m[1:, 2] = flyer.transit_height_m
+    speeds_m_s = np.full(len(points_m) - 1, flyer.profile.transit_speed_m_s)
+    return mission_for(points_m, np.zeros(len(speeds_m_s), bool), speeds_m_s, frame, flyer.settings.terrain)
+
+
+def mission_for(
+    points_m: Floats, wets: NDArray[np.bool_], speeds_m_s: Floats, frame: LocalFrame, terrain: bool
+) -> Mission:
     """Pump off, take off, fly the legs, and return.
 
     The pump outlasts an interrupted mission, a landing and a new upload, so it is switched off before anything
     moves. The last leg ends over the pad at the drone's own height, which leaves RTL only the landing.
     """
-    lon, lat = np.round(frame.to_degrees(flight.points_m[:, :2]) * 1e7).astype(np.int64).T.tolist()
-    heights = np.round(flight.points_m[:, 2], 2).tolist()
+    lon, lat = np.round(frame.to_degrees(points_m[:, :2]) * 1e7).astype(np.int64).T.tolist()
+    heights = np.round(points_m[:, 2], 2).tolist()
 
     def at(command: Command, point: int) -> Item:
         # On the ground a rangefinder is too close to read, so the take-off is always above home.
@@ -27,7 +65,7 @@ def mission_for(flight: Flight, frame: LocalFrame, terrain: bool) -> Mission:
 
     items = [_pump(False), at(Command.NAV_TAKEOFF, 1)]
     pumping, speed_m_s = False, None
-    for point, (wet, speed) in enumerate(zip(flight.wet[1:].tolist(), flight.speed_m_s[1:].tolist(), strict=True), 2):
+    for point, (wet, speed) in enumerate(zip(wets[1:].tolist(), speeds_m_s[1:].tolist(), strict=True), 2):
         if wet != pumping:
             items.append(_pump(pumping := wet))
         if speed != speed_m_s:

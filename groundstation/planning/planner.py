@@ -18,8 +18,8 @@ from groundstation.planning import cautions
 from groundstation.planning.costs import beyond_range
 from groundstation.planning.flyer import Flyer
 from groundstation.planning.ground import prepare, within_reach
-from groundstation.planning.mission import mission_for
-from groundstation.planning.plan import DronePlan, Plan, Sortie, Unserved
+from groundstation.planning.mission import sorties_for
+from groundstation.planning.plan import DronePlan, Plan, Unserved
 from groundstation.planning.roster import Roster, enlist
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.sharing import share_out
@@ -51,7 +51,7 @@ def make_plan(
         if work.patches:
             works.append(work)
         else:
-            reasons[ground.plot.id] = ground.why_none or "It is too narrow to hold a lane's swath."
+            reasons[ground.plot.id] = ground.reason
 
     sharing = share_out(works, roster.flyers, algorithm, seed)
     reasons |= sharing.refusals
@@ -64,6 +64,7 @@ def make_plan(
         *cautions.about_fleet(roster.flyers, grounds),
         *cautions.about_drones(plans, sharing.days, roster),
         *warnings,
+        *cautions.about_pins(works, plans),
         *cautions.about_work([work for work in works if work.plot_id not in reasons], settings.swath_m),
     ]
     unserved = tuple(Unserved(plot.id, reasons[plot.id]) for plot in plots if plot.id in reasons)
@@ -86,22 +87,6 @@ def _out_of_range(plots: Sequence[Plot], roster: Roster) -> dict[str, str]:
 
 
 def _drone_plan(flyer: Flyer, day: Day, share: Share, frame: LocalFrame) -> DronePlan:
-    sorties, clock_s = [], 0.0
-    for number, flight in enumerate(day.flights):
-        swap_first = number > 0 or day.swap_first
-        clock_s += swap_first * day.swap_s
-        sorties.append(
-            Sortie(
-                mission_for(flight, frame, flyer.settings.terrain),
-                flight.plots,
-                start_s=clock_s,
-                duration_s=flight.usage.duration_s,
-                energy_wh=flight.usage.charge_ah * flyer.profile.battery.wh_per_ah,
-                litres=flight.litres,
-                pump_percent=round(flight.pump_percent, 4),
-                swap_first=swap_first,
-            )
-        )
-        clock_s += flight.usage.duration_s
+    sorties = sorties_for(day, flyer, frame)
     plots = tuple(dict.fromkeys(plot for sortie in sorties for plot in sortie.plots))
-    return DronePlan(flyer.drone, plots, share, flyer.transit_height_m, tuple(sorties))
+    return DronePlan(flyer.drone, plots, share, flyer.transit_height_m, sorties)

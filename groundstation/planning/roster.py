@@ -50,7 +50,7 @@ def enlist(
     for drone in sorted(drones, key=lambda drone: drone.system_id):
         if drone.unfit or drone.lat is None or drone.lon is None or drone.charge is None:
             left_out[drone.system_id] = drone.unfit or "Its position or charge is unknown."
-        elif not _levels(drone, settings):
+        elif not levels(drone, settings):
             left_out[drone.system_id] = "Its profile has no rangefinder that reaches the lowest transit height."
         else:
             pads[drone] = (drone.lon, drone.lat)
@@ -58,9 +58,7 @@ def enlist(
     flyers: list[Flyer] = []
     if pads:
         frame = _frame(list(pads.values()), plots)
-        # The clearance allows for ArduCopter's default cutting of corners.
-        cutting_m = max(0, *(drone.profile.motion.corner_radius_m - Motion().corner_radius_m for drone in pads))
-        airspace = Airspace(obstacles, frame, settings.clearance_m + cutting_m)
+        airspace = airspace_for(list(pads), obstacles, frame, settings)
         for drone, pad in pads.items():
             pad_m = frame.to_metres(pad)
             if (away_m := float(np.hypot(*pad_m))) > _FRAME_RADIUS_M:
@@ -69,7 +67,7 @@ def enlist(
                 left_out[drone.system_id] = f"Its pad is within the clearance of obstacle {solid.name}. Move it."
             else:
                 taken = Counter(flyer.transit_height_m for flyer in flyers)
-                height_m = min(_levels(drone, settings), key=taken.__getitem__)
+                height_m = min(levels(drone, settings), key=taken.__getitem__)
                 flyers.append(Flyer(drone, settings, pad_m, drone.charge or 0.0, height_m, airspace.level(height_m)))
     told = [f"Drone {system_id} gets no work. {reason}" for system_id, reason in sorted(left_out.items())]
     if not flyers:
@@ -78,7 +76,15 @@ def enlist(
     return Roster(frame, airspace, flyers)
 
 
-def _levels(drone: DroneSnapshot, settings: SpraySettings) -> list[float]:
+def airspace_for(
+    drones: Sequence[DroneSnapshot], obstacles: Sequence[Obstacle], frame: LocalFrame, settings: SpraySettings
+) -> Airspace:
+    """The clearance allows for ArduCopter's default cutting of corners, and grows for a drone that cuts more."""
+    cutting_m = max(0, *(drone.profile.motion.corner_radius_m - Motion().corner_radius_m for drone in drones))
+    return Airspace(obstacles, frame, settings.clearance_m + cutting_m)
+
+
+def levels(drone: DroneSnapshot, settings: SpraySettings) -> list[float]:
     """The transit heights that this drone could take, lowest first."""
     highest = min(CEILING_M, _RANGEFINDER_SHARE * (drone.profile.rangefinder_m or 0)) if settings.terrain else CEILING_M
     return list(np.arange(settings.height_m + _ABOVE_SPRAY_M, highest + 1e-6, _LEVEL_STEP_M).round(2).tolist())

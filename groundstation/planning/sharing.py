@@ -28,9 +28,13 @@ class Sharing:
     """By plot id, why no drone can serve it."""
 
 
-def share_out(works: Sequence[Work], flyers: Sequence[Flyer], algorithm: str, seed: int) -> Sharing:
+def share_out(
+    works: Sequence[Work], flyers: Sequence[Flyer], algorithm: str, seed: int, weigh_refined: bool = True
+) -> Sharing:
+    """Without `weigh_refined`, which takes about a second, `refined` stands for plain IRR."""
     model = CostModel(works)
     costs = [model.costs(flyer) for flyer in flyers]
+    _keep_pins(works, flyers, costs)
     _spare_the_weak(costs)
     while True:
         servable = np.ones((len(flyers), len(works)), bool)
@@ -41,10 +45,18 @@ def share_out(works: Sequence[Work], flyers: Sequence[Flyer], algorithm: str, se
             nearest = min(range(len(flyers)), key=lambda i: np.hypot(*(model.centres_m[plot] - flyers[i].pad_m)))
             refusals[works[plot].plot_id] = costs[nearest].refusals[plot]
         try:
-            return Sharing(*_share(works, flyers, costs, servable, algorithm, seed), refusals)
+            return Sharing(*_share(works, flyers, costs, servable, algorithm, seed, weigh_refined), refusals)
         except UnflyableError as error:  # Each time, one drone loses one plot, so this ends.
             plot = next(k for k, work in enumerate(works) if work.plot_id == error.plot_id)
             costs[flyers.index(error.flyer)].refusals[plot] = error.reason
+
+
+def _keep_pins(works: Sequence[Work], flyers: Sequence[Flyer], costs: Sequence[Costs]) -> None:
+    by_id = {flyer.drone.system_id: each for flyer, each in zip(flyers, costs, strict=True)}
+    for plot, work in enumerate(works):
+        if work.pinned_to in by_id and plot not in by_id[work.pinned_to].refusals:
+            for system_id in by_id.keys() - {work.pinned_to}:
+                by_id[system_id].refusals[plot] = f"It is pinned to drone {work.pinned_to}, which cannot fly it."
 
 
 def _spare_the_weak(costs: Sequence[Costs]) -> None:
@@ -64,6 +76,7 @@ def _share(
     servable: np.typing.NDArray[np.bool_],
     algorithm: str,
     seed: int,
+    weigh_refined: bool,
 ) -> tuple[list[Day], tuple[Share, ...], Outcome]:
     """A plot that no drone can serve is no part of the problem, so Theorem 1 still holds for the rest."""
     served = np.flatnonzero(servable.any(axis=0))
@@ -76,7 +89,7 @@ def _share(
     )
     packer = Packer([works[plot] for plot in served.tolist()], flyers)
     day_s = np.where(servable, [each.day_s for each in costs], np.inf)[:, served]
-    refined = quickest(allocate(problem, "irr"), day_s, packer)
+    refined = quickest(allocate(problem, "irr"), day_s, packer) if weigh_refined else allocate(problem, "irr")
     outcome = Outcome(worst_ratio(assess(problem, refined)) or 0.0, max(day.finish_s for day in packer.days(refined)))
     allocation = refined if algorithm == "refined" else allocate(problem, algorithm, seed=seed)
     return packer.days(allocation), assess(problem, allocation), outcome

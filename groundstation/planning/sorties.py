@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from groundstation.allocation import Allocation
 from groundstation.planning.costs import LEAST_LOAD
 from groundstation.planning.flyer import Flyer
 from groundstation.planning.route import Flight, Route, UnflyableError
-from groundstation.planning.tour import backwards, nearest_first, tour
+from groundstation.planning.tour import Stop, backwards, nearest_first, tour
 from groundstation.planning.work import Work
 
 _WORTHWHILE_LOAD = 0.15  # Rather than spray less than this share of a tank on a part-used pack, swap it first.
+_FRESH = 0.9  # A pack this full is not worth swapping.
 _FULL_ENOUGH, _AIM = 0.988, 0.995
 _LONG_DAY_TANKS = 25  # In a day this long, which way round the tour is flown hardly matters.
 _SEARCH_STEPS = 12
@@ -86,6 +88,22 @@ class Packer:
         ]
         self.effort += outwards.flights_tried + inwards.flights_tried + len(stops)
         return min(days, key=lambda day: day.finish_s)
+
+
+def in_order(stops: Sequence[Stop], rates: Mapping[str, float], flyer: Flyer, litres: float | None) -> Day:
+    """Sorties that take the stops as they come. The first is on the pack that is in, and sprays at most `litres`."""
+    flights: list[Flight] = []
+    swap_first = False
+    for rate, group in itertools.groupby(stops, lambda stop: rates[stop[0]]):
+        route, start_m = Route(list(group), flyer, flyer.dosing(rate)), 0.0
+        if not flights:
+            most_m = route.length_m if litres is None else litres / route.dosing.litres_a_metre
+            end_m = route.length_m if most_m >= route.length_m else route.tidy_cut(0.0, most_m, 0.0)
+            least_m = 0.5 if flyer.charge > _FRESH else _WORTHWHILE_LOAD * route.dosing.tank_m
+            first = _Cutter(route, flyer.budget_ah(flyer.charge)).longest(0.0, end_m, least_m)
+            start_m, flights, swap_first = (first[0], [first[1]], False) if first else (0.0, [], True)
+        flights += _cut(route, start_m, route.length_m)
+    return Day(tuple(flights), swap_first, flyer.settings.swap_s)
 
 
 def _first(route: Route, charge: float) -> Cut | None:

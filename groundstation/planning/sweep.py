@@ -50,6 +50,14 @@ def sweeps(patch: Polygon, pattern: Pattern, airspace: Airspace) -> tuple[Sweep,
     return (*forwards, *(sweep.reversed() for sweep in forwards))
 
 
+def free_area(patch: Polygon, airspace: Airspace) -> BaseGeometry:
+    """Where a drone that sprays this patch may be at the spraying height."""
+    roomy = Polygon(patch.exterior).buffer(_LEEWAY_M, join_style="mitre", mitre_limit=1.5)
+    near = airspace.keep_outs.geometries[airspace.keep_outs.query(roomy, "intersects")]
+    closed = [shape.buffer(-GRAZE_M) for shape in (*map(Polygon, patch.interiors), *near)]
+    return roomy.difference(shapely.union_all(closed)) if closed else roomy
+
+
 def _blocks(lanes: Lanes) -> list[Floats]:
     """Runs of stretches in neighbouring lanes that can be flown back and forth without a break, each (k, 2, 2)."""
     lane, start, end = lanes.lane.tolist(), lanes.start_m.tolist(), lanes.end_m.tolist()
@@ -94,10 +102,7 @@ class _Steps:
 
     def __init__(self, patch: Polygon, airspace: Airspace) -> None:
         self._patch = patch
-        roomy = Polygon(patch.exterior).buffer(_LEEWAY_M, join_style="mitre", mitre_limit=1.5)
-        near = airspace.keep_outs.geometries[airspace.keep_outs.query(roomy, "intersects")]
-        closed = [shape.buffer(-GRAZE_M) for shape in (*map(Polygon, patch.interiors), *near)]
-        self._free = roomy.difference(shapely.union_all(closed)) if closed else roomy
+        self._free = free_area(patch, airspace)
         self._sight = Pathfinder(self._free, np.empty((0, 2)))
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,6 +27,7 @@ class Work:
     area_m2: float
     missed_m2: float
     outside_m2: float
+    pinned_to: int | None = None
 
     @property
     def points_m(self) -> Floats:
@@ -41,18 +43,31 @@ def works_on(grounds: Sequence[Ground], flyer: Flyer, airspace: Airspace) -> lis
     settings = flyer.settings
     rates = [ground.plot.rate_l_ha or settings.rate_l_ha for ground in grounds]
 
-    def rules(rate_l_ha: float) -> LaneRules:
+    def rules(rate_l_ha: float, angle_deg: float | None) -> LaneRules:
         speed_m_s = max(flyer.dosing(rate_l_ha).speed_m_s, SLOWEST_SPRAY_M_S)
-        return LaneRules(
-            settings.swath_m, speed_m_s, flyer.profile.motion, settings.lane_angle_rad, settings.margin_m > 0
-        )
+        angle_rad = settings.lane_angle_rad if angle_deg is None else math.radians(90 - angle_deg)
+        return LaneRules(settings.swath_m, speed_m_s, flyer.profile.motion, angle_rad, settings.margin_m > 0)
 
-    patterns = iter(patterns_for([(p, rules(rate)) for g, rate in zip(grounds, rates, strict=True) for p in g.patches]))
+    patterns = iter(
+        patterns_for(
+            [(p, rules(rate, g.plot.angle_deg)) for g, rate in zip(grounds, rates, strict=True) for p in g.patches]
+        )
+    )
     works = []
     for ground, rate_l_ha in zip(grounds, rates, strict=True):
         laid = [(patch, pattern) for patch in ground.patches if (pattern := next(patterns))]
         ways = tuple(sweeps(patch, pattern, airspace) for patch, pattern in laid)
         missed_m2 = ground.area_m2 - sum(patch.area - pattern.figures[MISSED_M2] for patch, pattern in laid)
         outside_m2 = sum(pattern.figures[OUTSIDE_M2] for _, pattern in laid)
-        works.append(Work(ground.plot.id, rate_l_ha, ways, ground.area_m2, float(missed_m2), float(outside_m2)))
+        works.append(
+            Work(
+                ground.plot.id,
+                rate_l_ha,
+                ways,
+                ground.area_m2,
+                float(missed_m2),
+                float(outside_m2),
+                ground.plot.pinned_to,
+            )
+        )
     return works

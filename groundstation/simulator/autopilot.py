@@ -43,11 +43,17 @@ class Autopilot:
         """The mission item under way. A mission that was interrupted resumes here; disarming resets it."""
         self.mission_state: int = mavlink.MISSION_STATE_NOT_STARTED
         self._speed_m_s = 0.0
+        self._target = self.home
         self._steps: Steps = iter(())
 
     @property
     def airborne(self) -> bool:
         return self.trajectory.position[2] > 0
+
+    @property
+    def short_m(self) -> float:
+        """How far it is from the place that it flies to."""
+        return math.dist(self.trajectory.position[:2], self._target[:2])
 
     def tick(self) -> None:
         if self.armed:
@@ -94,10 +100,11 @@ class Autopilot:
         return True
 
     def pause(self, paused: bool) -> bool:
-        """The mode stays AUTO, so the pump runs on until the drone is too slow for it."""
-        if self.mode == Mode.AUTO and self.airborne:
+        """The mode stays AUTO, so the pump runs on until the drone is too slow. A take-off or landing goes on."""
+        on_a_leg = any(item.command in _FLY_TO for item in self._mission.rows[self.current :][:1])
+        if obeys := self.mode == Mode.AUTO and self.airborne and (on_a_leg or not paused):
             self.trajectory.paused = paused
-        return self.mode == Mode.AUTO and self.airborne
+        return obeys
 
     def take_off(self, height_m: float) -> bool:
         if not (self.armed and self.mode == Mode.GUIDED and not self.airborne and 0 < height_m < 1e4):
@@ -123,6 +130,7 @@ class Autopilot:
 
     def _go(self, target: Vector, then: tuple[Vector, float] | None = None) -> Steps:
         speed_m_s = self._speed_m_s or self._parameters.si("WPNAV_SPEED")
+        self._target = target
         reached_s = self.trajectory.go(target, speed_m_s, self._parameters.motion(), then)
         while self.trajectory.clock_s < reached_s:
             yield

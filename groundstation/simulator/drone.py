@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from groundstation.aircraft.profile import load_profile
 from groundstation.fields.frame import LocalFrame
+from groundstation.files import bundled
 from groundstation.link.crew_call import crew_call_text
 from groundstation.link.dialect import Message, mavlink
 from groundstation.link.framing import Decoder, Encoder
@@ -18,6 +19,7 @@ from groundstation.link.modes import Mode
 from groundstation.link.signing import Signer
 from groundstation.simulator.autopilot import TICK_S, Autopilot
 from groundstation.simulator.commands import obey
+from groundstation.simulator.cutoff import Cutoff
 from groundstation.simulator.faults import Fault
 from groundstation.simulator.fence_store import FenceStore
 from groundstation.simulator.file_server import FileServer
@@ -32,6 +34,7 @@ from groundstation.waypoints.mission import UNKNOWN_HOME
 _COMPONENT = 1
 _SETTLE_S = 5.0
 _LOSS = 0.2
+_SCRIPT = b"scripts/spray-cutoff.lua"
 _BATTERY_ACTIONS = {1: Mode.LAND, 2: Mode.RTL, 3: Mode.RTL, 4: Mode.LAND}
 _NEED_POSITION = (Mode.AUTO, Mode.GUIDED, Mode.LOITER, Mode.RTL, Mode.POSHOLD, Mode.BRAKE)
 
@@ -41,17 +44,17 @@ class SimulatedDrone:
         self.system_id, self.faults, self._write = system_id, scenario.faults_of(system_id), write
         self.profile = load_profile()
         self.serial_number = os.urandom(18)
-        self.parameters = Parameters(scenario.settings() | {"MAV_SYSID": system_id}, self.send)
+        self.parameters = Parameters(scenario.settings(system_id), self.send)
         self.pack = Pack(self.profile, scenario.charge(system_id))
-        self.sprayer = Sprayer(self.profile, self.parameters)
+        self.sprayer = Sprayer(self.profile, self.parameters, self.faults)
         self.mission = MissionStore(UNKNOWN_HOME, self.profile.mission_items, self.faults, self.send, self.say)
-        self.files = FileServer(self.mission, self.faults, self.send, not scenario.stock)
+        self.files = FileServer(self.mission, self.faults, self.send, {} if scenario.stock else {_SCRIPT: _script()})
         self.fence = FenceStore(self.send)
         frame = LocalFrame(*scenario.pad(system_id))
         self.autopilot = Autopilot(frame, self.parameters, self.mission, self.sprayer, self.send)
         self.reports = Reports(self)
         self.heading_rad = 0.0
-        self.has_cutoff = not scenario.stock
+        self._cutoff = self._start_scripts()
         self._encoder, self._decoder = Encoder(system_id, _COMPONENT), Decoder()
         self._signer: Signer | None = None
         self._random = random.Random(system_id)
@@ -108,8 +111,8 @@ class SimulatedDrone:
         autopilot.tick()
         if trajectory.ground_speed_m_s > 1:
             self.heading_rad = math.atan2(*trajectory.velocity[:2])
-        if self._cutoff_runs and autopilot.armed and autopilot.mode != Mode.AUTO:
-            self.sprayer.switch(False)
+        if self._cutoff:
+            self._cutoff.tick()
         self.sprayer.advance(TICK_S, trajectory.ground_speed_m_s)
         load = 1.0 if trajectory.velocity[2] > 0.5 else self.sprayer.tank_l / self.profile.sprayer.tank_l
         self.pack.drain(TICK_S, load if autopilot.airborne else None)
@@ -150,11 +153,12 @@ class SimulatedDrone:
         self.sprayer.switch(False)
         self.mission.transfer, self.pack.counted_mah = None, 0.0
         self._ticks, self._station_silent_s, self._failsafes = 0, None, set()
-        self.reports, self.files = Reports(self), FileServer(self.mission, self.faults, self.send, self.has_cutoff)
+        self.reports, self.files = Reports(self), FileServer(self.mission, self.faults, self.send, self.files.card)
+        self._cutoff, self.sprayer.flowed_l = self._start_scripts(), 0.0
 
-    @property
-    def _cutoff_runs(self) -> bool:
-        return self.has_cutoff and bool(self.parameters["SCR_ENABLE"])
+    def _start_scripts(self) -> Cutoff | None:
+        runs = self.files.card.get(_SCRIPT) == _script() and self.parameters["SCR_ENABLE"]
+        return Cutoff(self.autopilot, self.sprayer, self.send) if runs else None
 
     def _loses(self) -> bool:
         return Fault.LOSSY in self.faults and self._random.random() < _LOSS
@@ -233,10 +237,12 @@ class SimulatedDrone:
 
     def _tell_changes(self) -> None:
         state = (self.autopilot.mode, self.autopilot.armed, self.autopilot.current)
-        if state[1] != self._last_told[1] and self._cutoff_runs:
-            self.sprayer.switch(False)
         if state[:2] != self._last_told[:2]:
             self.reports.send("HEARTBEAT")
         if state[2] != self._last_told[2]:
             self.reports.send("MISSION_CURRENT")
         self._last_told = state
+
+
+def _script() -> bytes:
+    return bundled("assets/ardupilot/spray-cutoff.lua").read_bytes()

@@ -20,6 +20,8 @@ class Fault(StrEnum):
     CORRUPT_ITEM = "corrupt-item"
     NO_INTERVALS = "no-intervals"
     NO_FTP = "no-ftp"
+    DEAD_PUMP = "dead-pump"
+    LEAKING_TANK = "leaking-tank"
 
 
 def parse_fault(text: str) -> tuple[int | None, Fault]:

@@ -1,4 +1,4 @@
-"""A simulated drone's side of MAVLink FTP, with ArduPilot's habits. It serves the mission file alone."""
+"""A simulated drone's side of MAVLink FTP, with ArduPilot's habits. It serves the mission, and a scripts folder."""
 
 from __future__ import annotations
 
@@ -16,10 +16,12 @@ _CLAIMED_BYTES = 2**20  # What it gives as any mission's size.
 
 class FileServer:
     def __init__(
-        self, mission: MissionStore, faults: set[Fault], send: Callable[[Message], None], has_cutoff: bool
+        self, mission: MissionStore, faults: set[Fault], send: Callable[[Message], None], card: dict[bytes, bytes]
     ) -> None:
         self._mission, self._faults, self._send = mission, faults, send
-        self._others = {b"scripts/spray-cutoff.lua"} if has_cutoff else set()
+        self.card = card
+        """The files that outlast a reboot, by path."""
+        self._path = b""
         self._session: int | None = None
         self._written: bytearray | None = None
         self._last: tuple[object, Message] = (None, None)
@@ -67,21 +69,27 @@ class FileServer:
             return b""
         if request.op == Op.READ and self._written is None:
             data = b"".join(mission_file.pack([self._mission.home, *self._mission.rows[1:]][: len(self._mission.rows)]))
-            return data[request.offset :][: min(DATA_BYTES, request.size or 0)] or Nak.END_OF_FILE
+            return (
+                self.card.get(self._path, data)[request.offset :][: min(DATA_BYTES, request.size or 0)]
+                or Nak.END_OF_FILE
+            )
         return Nak.FAIL
 
     def _open(self, request: Packet) -> bytes | Nak:
         if self._session is not None or (request.op == Op.CREATE and Fault.REJECT_MISSION in self._faults):
             return Nak.FAIL
-        if request.op == Op.OPEN_TO_READ and request.data.rstrip(b"\0") in self._others:
-            return bytes(4)  # It is there to be found, and holds nothing.
-        if request.data.rstrip(b"\0") != mission_file.PATH.encode():
+        self._path = request.data.rstrip(b"\0")
+        if request.op == Op.CREATE and self._path.startswith(b"scripts/"):
+            self.card[self._path] = b""
+        if self._path != mission_file.PATH.encode() and self._path not in self.card:
             return Nak.NOT_FOUND
         self._session, self._written = request.session, bytearray() if request.op == Op.CREATE else None
         return b"" if request.op == Op.CREATE else _CLAIMED_BYTES.to_bytes(4, "little")
 
     def _close(self) -> None:
         rows = mission_file.unpack(bytes(self._written or b""))
-        if rows is not None and all(item.command for item in rows):
+        if self._path in self.card and self._written is not None:
+            self.card[self._path] = bytes(self._written)
+        elif rows is not None and all(item.command for item in rows):
             self._mission.replace(rows)
         self._session = self._written = None

@@ -10,6 +10,7 @@ from groundstation.link.dialect import Message, mavlink
 # ArduCopter's defaults for what the simulation follows, and a battery monitor.
 STOCK: dict[str, float] = {
     "BATT_MONITOR": 4,
+    "BATT2_MONITOR": 0,
     "BATT_CAPACITY": 12000,
     "BATT_LOW_MAH": 0,
     "BATT_LOW_VOLT": 10.5,
@@ -32,6 +33,7 @@ STOCK: dict[str, float] = {
     "RTL_ALT": 1500,
     "RTL_CONE_SLOPE": 3,
     "RTL_LOIT_TIME": 5000,
+    "RTL_SPEED": 0,
     "SCR_ENABLE": 0,
     "SERVO9_FUNCTION": 0,
     "SERVO9_MAX": 1900,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from groundstation.aircraft.profile import Profile
 from groundstation.aircraft.usage import drawn_ah
+from groundstation.simulator.faults import Fault
 from groundstation.simulator.parameters import Parameters
 
 _SAG_OHMS = 0.015
@@ -16,6 +17,8 @@ class Pack:
         self._profile = profile
         self.charge = charge
         self.current_a = 0.0
+        self.thirst = 1.0
+        """What the aircraft draws, as a multiple of what its profile says."""
         self.counted_mah = (1 - charge) * profile.battery.capacity_ah * 1000
         """What the autopilot believes is used. A boot sets it to 0, whatever the pack holds."""
 
@@ -25,7 +28,7 @@ class Pack:
 
     def drain(self, dt_s: float, load: float | None) -> None:
         """`load` is the share of a full tank that the rotors carry, or None on the ground."""
-        used_ah = 0.0 if load is None else drawn_ah(self._profile, dt_s, dt_s * load)
+        used_ah = 0.0 if load is None else self.thirst * drawn_ah(self._profile, dt_s, dt_s * load)
         self.current_a = used_ah * 3600 / dt_s
         self.charge = max(0.0, self.charge - used_ah / self._profile.battery.capacity_ah)
         self.counted_mah += used_ah * 1000
@@ -37,8 +40,9 @@ class Pack:
 class Sprayer:
     """As in the firmware, nothing but a command switches it off: no change of mode, landing or new mission."""
 
-    def __init__(self, profile: Profile, parameters: Parameters) -> None:
-        self._profile, self._parameters = profile, parameters
+    def __init__(self, profile: Profile, parameters: Parameters, faults: set[Fault]) -> None:
+        self._profile, self._parameters, self._faults = profile, parameters, faults
+        self.flowed_l = 0.0
         self.tank_l = profile.sprayer.tank_l
         self.running = False
         self.output = 0.0  # from 0 to 1, with no feedback: an empty tank does not show in it
@@ -46,7 +50,7 @@ class Sprayer:
         self._wavering_s = 0.0
 
     def switch(self, on: bool) -> None:
-        self.running = on and bool(self._parameters["SPRAY_ENABLE"])
+        self.running = on and bool(self._parameters["SPRAY_ENABLE"]) and Fault.DEAD_PUMP not in self._faults
 
     @property
     def pwm(self) -> int:
@@ -59,6 +63,9 @@ class Sprayer:
         """The crew loads what the mission sprays, with a little over, as the plan tells it to."""
         litres_a_metre = self._parameters["SPRAY_PUMP_RATE"] / 100 * self._profile.sprayer.pump_l_per_min / 60
         self.tank_l = min(self.tank_l, 1.02 * wet_m * litres_a_metre)
+        if Fault.LEAKING_TANK in self._faults:
+            self._faults.remove(Fault.LEAKING_TANK)
+            self.tank_l /= 2
 
     def advance(self, dt_s: float, ground_speed_m_s: float) -> None:
         parameters = self._parameters
@@ -73,4 +80,5 @@ class Sprayer:
                 self._spraying, self._wavering_s = fast_enough, 0.0
         percent = max(ground_speed_m_s * parameters["SPRAY_PUMP_RATE"], parameters["SPRAY_PUMP_MIN"])
         self.output = min(1.0, percent / 100) if self._spraying else 0.0
-        self.tank_l = max(0.0, self.tank_l - self.output * self._profile.sprayer.pump_l_per_min * dt_s / 60)
+        flow_l = min(self.tank_l, self.output * self._profile.sprayer.pump_l_per_min * dt_s / 60)
+        self.tank_l, self.flowed_l = self.tank_l - flow_l, self.flowed_l + flow_l

@@ -10,6 +10,7 @@ from groundstation.link.dialect import Message, mavlink
 from groundstation.link.modes import Mode
 from groundstation.simulator.autopilot import TICK_S
 from groundstation.simulator.faults import Fault
+from groundstation.simulator.scenario import FLOW_SENSOR
 
 if TYPE_CHECKING:
     from groundstation.simulator.drone import SimulatedDrone
@@ -84,6 +85,11 @@ def _system_status(drone: SimulatedDrone) -> Message:
 def _battery(drone: SimulatedDrone) -> Message | None:
     if not drone.has_battery_monitor:
         return None
+    # The firmware sends one battery at a time, in turn. A flow sensor counts millilitres.
+    drone.reports.battery = (drone.reports.battery + 1) % (2 if drone.parameters["BATT2_MONITOR"] == FLOW_SENSOR else 1)
+    if drone.reports.battery:
+        millilitres = round(1000 * drone.sprayer.flowed_l)
+        return mavlink.MAVLink_battery_status_message(1, 0, 0, 32767, [1000] + [_UNKNOWN] * 9, 0, millilitres, -1, -1)
     millivolts, current, percent = _pack(drone)
     cells = [millivolts] + [_UNKNOWN] * 9
     return mavlink.MAVLink_battery_status_message(
@@ -168,7 +174,7 @@ class Reports:
     def __init__(self, drone: SimulatedDrone) -> None:
         self._drone = drone
         self._every: dict[str, int] = {"HEARTBEAT": round(1 / TICK_S)}
-        self._ticks = 0
+        self._ticks = self.battery = 0
         self.set_stream(mavlink.MAV_DATA_STREAM_POSITION, drone.parameters["MAV1_POSITION"])
         self.set_stream(mavlink.MAV_DATA_STREAM_EXTENDED_STATUS, drone.parameters["MAV1_EXT_STAT"])
         self._at_boot = dict(self._every)

@@ -12,6 +12,7 @@ from groundstation.simulator.faults import Fault
 
 SWAP_S = 5.0  # The simulated crew is quick, so that tests and demos need not wait.
 MAX_SPEEDUP = 200
+FLOW_SENSOR = 11  # as a kind of battery monitor
 
 
 @dataclass(frozen=True)
@@ -59,12 +60,18 @@ class Scenario:
     def faults_of(self, system_id: int) -> set[Fault]:
         return {fault for drone, fault in self.faults if drone in (None, system_id)}
 
-    def settings(self) -> dict[str, float]:
+    def settings(self, system_id: int) -> dict[str, float]:
         """The parameters that differ from the firmware's defaults."""
         settings = (
             {"FS_GCS_TIMEOUT": 5.0} if self.stock else read_parameter_file(bundled("assets/ardupilot/sprayer.parm"))
         )
         settings["FS_GCS_TIMEOUT"] *= max(1.0, self.speedup)  # The station's heartbeat is not sped up.
+        settings["MAV_SYSID"] = system_id
+        if not self.stock:  # Its transit height in a plan for the whole fleet, up to the ceiling.
+            height_m = 10 + 5 * ((system_id - 1) % 23)
+            settings |= {"RTL_ALT": 100 * height_m, "RTL_ALT_M": height_m}
+        if Fault.LEAKING_TANK in self.faults_of(system_id):
+            settings["BATT2_MONITOR"] = FLOW_SENSOR
         return settings
 
 

@@ -62,7 +62,7 @@ class Sitl:
             f"local CURVE = {{{curve}}}\n" + (assets / "sitl/crew.lua").read_text(encoding="utf-8"),
             encoding="utf-8",
         )
-        settings = read_parameter_file(assets / "sitl/airframe.parm") | scenario.settings()
+        settings = read_parameter_file(assets / "sitl/airframe.parm") | scenario.settings(system_id)
         settings["SIM_BATT_VOLTAGE"] = pack.resting_voltage_v(scenario.charge(system_id))
         (folder / "defaults.parm").write_text("".join(f"{name} {value:g}\n" for name, value in settings.items()))
 

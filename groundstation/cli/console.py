@@ -1,0 +1,143 @@
+"""Following a day's flying in the terminal, and the words that the operator types."""
+
+from __future__ import annotations
+
+import math
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from groundstation.cli import output
+from groundstation.errors import BadInputError, OperationError, StationError
+from groundstation.fields import read_plots
+from groundstation.jobs import Flying, Stage, Station, wording
+
+HELP = """\
+Type an order and Enter. N is a drone, and where it is in brackets, leaving it out means all.
+  serviced N [LITRES]   The crew has swapped its pack and filled its tank.
+  go [N]                Launch it. This accepts its warnings.
+  hold [N]   resume [N]   return [N]   land [N]
+  empty N               Its tank has run dry.
+  charge N PERCENT      For a drone with no battery monitor.
+  drop N     join N     Take it out of the job or into it, and share the work out again.
+  add FILE   remove PLOT   respray   reallocate
+  product TEXT   operator TEXT   weather TEXT   status   help"""
+
+_POLL_S = 0.1
+_ASKS = {Stage.CREW: "Then type: serviced {}", Stage.READY: "To launch it, type: go {}"}
+
+
+class Console:
+    def __init__(self, station: Station, flying: Flying) -> None:
+        self._station, self._flying = station, flying
+        self._listening = False
+        self._told = 0
+        self._asked: dict[int, Stage] = {}
+
+    def listen(self) -> None:
+        self._listening = True
+        threading.Thread(target=self._read, name="console", daemon=True).start()
+
+    def follow(self, patience_s: float, asks: tuple[Stage, ...] = ()) -> None:
+        """Until the job is finished. With nobody to type, it gives up once no drone has flown for `patience_s`."""
+        busy_at = time.monotonic()
+        while True:
+            view = self._flying.view
+            for event in view.events:
+                if event.number > self._told:
+                    output.tell(
+                        f"{time.strftime('%H:%M:%S', time.localtime(event.at))} {'ALARM: ' * event.alarm}{event.text}"
+                    )
+                    self._told = event.number
+            for each in view.drones:
+                if each.stage in asks and self._asked.get(each.system_id) != each.stage:
+                    output.tell(f"Drone {each.system_id}: {each.text} {_ASKS[each.stage].format(each.system_id)}")
+                self._asked[each.system_id] = each.stage
+            if view.finished:
+                return
+            if self._listening or any(each.airborne and each.stage != Stage.SILENT for each in view.drones):
+                busy_at = time.monotonic()
+            needs_word = all(each.stage in (*asks, Stage.DONE, Stage.DROPPED) for each in view.drones)
+            if time.monotonic() - busy_at > (min(2, patience_s) if needs_word else patience_s):
+                stuck = [
+                    f"Drone {e.system_id}: {e.text}" for e in view.drones if e.stage not in (Stage.DONE, Stage.DROPPED)
+                ]
+                raise OperationError(
+                    f"The job cannot go on with nobody to give an order. {' '.join(stuck)} "
+                    "Run `fly` again in a terminal, or with --yes, --assume-serviced or --drop N."
+                )
+            time.sleep(_POLL_S)
+
+    def _read(self) -> None:
+        """Unbuffered, since a thread that holds `sys.stdin` would stop the program from ending."""
+        pending = b""
+        try:
+            while data := os.read(0, 4096) or b"\n" * bool(pending):
+                *lines, pending = (pending + data).split(b"\n")
+                for line in lines:
+                    try:
+                        self._obey(*line.decode(sys.stdin.encoding, "replace").strip().partition(" ")[::2])
+                    except StationError as error:
+                        output.tell(f"Not done: {error}")
+        except OSError:
+            pass
+        finally:
+            self._listening = False
+
+    def _obey(self, word: str, rest: str) -> None:
+        flying, word, rest = self._flying, word.lower(), rest.strip()
+        to_any = {
+            "go": flying.go,
+            "hold": flying.hold,
+            "resume": flying.resume,
+            "return": flying.send_home,
+            "land": flying.land,
+        }
+        to_one = {"empty": flying.tank_empty, "drop": flying.drop, "join": flying.join}
+        plain: dict[str, Callable[[], None]] = {
+            "respray": flying.respray,
+            "reallocate": flying.reallocate,
+            "status": self._status,
+        }
+        if word in to_any:
+            to_any[word](None if rest.lower() in ("", "all") else _numbers(rest, f"{word} 2")[0])
+        elif word in to_one:
+            to_one[word](_numbers(rest, f"{word} 2")[0])
+        elif word in plain:
+            plain[word]()
+        elif word == "serviced":
+            flying.serviced(*_numbers(rest, "serviced 2 9.5", figure=True))
+        elif word == "charge":
+            system_id, percent = _numbers(rest, "charge 2 80", figure=True)
+            self._station.enter_charge(system_id, math.nan if percent is None else percent / 100)
+        elif word == "add" and rest:
+            found = read_plots(Path(rest.strip("\"'")))
+            output.warn(found.warnings)
+            flying.add_plots(found.plots)
+        elif word == "remove" and rest:
+            flying.remove_plot(rest)
+        elif word in ("product", "operator", "weather"):
+            flying.describe(**{word: rest})
+        elif word:
+            output.tell(HELP if word == "help" else f"{word!r} is no order, or lacks what it is for. Type: help")
+
+    def _status(self) -> None:
+        view = self._flying.view
+        for each in view.drones:
+            lands = f" It lands in {wording.clock(each.lands_in_s)}." if each.lands_in_s else ""
+            output.tell(f"Drone {each.system_id}: {each.text}{lands} Sorties left: {each.sorties_left}.")
+        for alert in view.alerts:
+            output.tell(f"{'ALARM' if alert.alarm else 'Warning'}: {alert.text}")
+        left_s = max(each.finish_s for each in view.drones)
+        output.tell(f"{view.done:.0%} is sprayed, and about {wording.duration(left_s)} is left.")
+
+
+def _numbers(text: str, example: str, figure: bool = False) -> tuple[int, float | None]:
+    try:
+        system_id, *more = text.split(maxsplit=figure)
+        return int(system_id), float(more[0].replace(",", ".")) if more else None
+    except ValueError:
+        raise BadInputError(f"That cannot be read. Type it as: {example}") from None

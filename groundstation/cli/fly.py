@@ -1,0 +1,65 @@
+"""`groundstation fly`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from groundstation.cli import output
+from groundstation.cli.options import WAIT_S, Charge, Connect, Json, Wait, listening
+from groundstation.cli.report import record_json, show_record
+from groundstation.errors import OperationError
+
+Entered = Annotated[str | None, typer.Option(metavar="TEXT", help="For the spray record.")]
+
+
+def fly(
+    job: Annotated[Path, typer.Argument(help="A job's folder.")],
+    connect: Connect = None,
+    yes: Annotated[bool, typer.Option("--yes", help="Your go for every launch, with whatever warnings.")] = False,
+    assume_serviced: Annotated[
+        bool, typer.Option("--assume-serviced", help="Wait for no crew. It relaunches within seconds: for simulation.")
+    ] = False,
+    fix: Annotated[bool, typer.Option("--fix", help="Apply each fix that preflight offers.")] = False,
+    fence: Annotated[bool, typer.Option("--fence", help="Give each sortie a geofence.")] = False,
+    drop: Annotated[list[int] | None, typer.Option(metavar="N", help="Hand on this drone's work. It repeats.")] = None,
+    join: Annotated[list[int] | None, typer.Option(metavar="N", help="Take this drone into the job.")] = None,
+    product: Entered = None,
+    operator: Entered = None,
+    weather: Entered = None,
+    patience: Annotated[
+        float, typer.Option(metavar="S", min=0, help="With nobody to type: stop once no drone has flown for so long.")
+    ] = 90,
+    charge: Charge = None,
+    wait: Wait = WAIT_S,
+    json: Json = False,
+) -> None:
+    """Fly what is left of a job."""
+    from groundstation.cli.console import HELP, Console
+    from groundstation.jobs import Stage, open_job, read_record, wording
+    from groundstation.jobs.flying.logbook import locked
+
+    opened = open_job(job)
+    with locked(opened):  # Told at once, and before a second station's heartbeat is heard.
+        pass
+    with (
+        listening(connect, wait, charges=charge) as station,
+        station.fly(opened, go=yes, assume_serviced=assume_serviced, fix=fix, fence=fence, held=True) as flying,
+    ):
+        try:
+            flying.describe(product=product, operator=operator, weather=weather)
+            for order, system_ids in ((flying.join, join), (flying.drop, drop)):
+                for system_id in system_ids or ():
+                    order(system_id)
+            flying.begin()
+            output.tell(HELP)
+            console = Console(station, flying)
+            console.listen()
+            console.follow(patience, (Stage.CREW,) * (not assume_serviced) + (Stage.READY,) * (not yes))
+        except KeyboardInterrupt:
+            raise OperationError(f"The station was stopped. {wording.on_leaving(flying.view)}") from None
+    record = read_record(opened)
+    show_record(record)
+    output.answer(record_json(record))

@@ -1,0 +1,260 @@
+"""One flight, from its launch until the drone is disarmed."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import math
+from collections.abc import Coroutine
+from typing import Any
+
+from groundstation.aircraft.motion import Floats
+from groundstation.errors import OperationError, StationError
+from groundstation.fleet import control
+from groundstation.fleet.drone import Drone
+from groundstation.jobs.flying import learning
+from groundstation.jobs.flying.day import Day
+from groundstation.jobs.flying.ledger import Action, Flight, Lesson
+from groundstation.jobs.flying.outlook import Outlook
+from groundstation.jobs.flying.steering import Steering
+from groundstation.jobs.flying.tracking import Tracker
+from groundstation.link.channel import now
+from groundstation.link.dialect import Message
+from groundstation.link.modes import Mode
+from groundstation.planning.course import STEP_S, Course
+
+_SILENT_S = 2.5
+_DISARMED_BEATS = 2
+_UNSETTLED_BEATS = 10  # By then the script on board has told where the mission stopped.
+_SPARE = 0.012  # It turns home with this much over the reserve.
+_FLOORED = 0.005  # A charge in whole percent is this much too low, on average.
+_ON_ITS_OWN: dict[int | None, Action] = {
+    Mode.AUTO: Action.FLY,
+    Mode.RTL: Action.RETURN,
+    Mode.LAND: Action.LAND,
+    Mode.BRAKE: Action.HOLD,
+}
+
+
+class Airborne:
+    def __init__(self, day: Day, flight: Flight, course: Course | None = None) -> None:
+        """With no `course`, the flight is one that an earlier run launched."""
+        self._day, self.flight = day, flight
+        self.launching = course is not None
+        flight.trace.blind |= not self.launching
+        site = day.work.site
+        self.course = course or Course(flight.sortie.mission, site.frame, flight.drone.profile, flight.sortie.litres)
+        self.tracker = Tracker(flight, self.course, site.frame, day.clock)
+        self.outlook = Outlook(flight, self.course, self.tracker, site)
+        self.yielding_since: float | None = None
+        """It is held for another drone."""
+        self.drone: Drone | None = None
+        self._fix_at = now()
+        self._disarmed_beats = 0
+        self._undisturbed = self.launching
+        self._pump_cut = False
+        self._unheard: tuple[float, list[Floats]] = (math.nan, [])
+        self._steering: tuple[Action | None, asyncio.Task[None] | None] = (None, None)
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._attach()
+
+    @property
+    def action(self) -> Action:
+        return self.flight.order if self.yielding_since is None else Action.HOLD
+
+    @property
+    def silent(self) -> bool:
+        return self.unseen or now() - self._fix_at > _SILENT_S
+
+    @property
+    def unseen(self) -> bool:
+        """This run does not know where it is at all."""
+        return self.tracker.point_m is None and not self.launching
+
+    @property
+    def steerable(self) -> bool:
+        return (
+            not (self.silent or self.launching or self.flight.taken)
+            and self.tracker.mode is not None
+            and not self._disarmed_beats
+        )
+
+    @property
+    def landed(self) -> bool:
+        return (
+            self._disarmed_beats >= (_UNSETTLED_BEATS if self.flight.trace.blind else _DISARMED_BEATS)
+            and not self.unseen
+        )
+
+    @property
+    def charge(self) -> float | None:
+        reported = self.drone.telemetry.battery.reported if self.drone else None
+        return None if reported is None else reported - self.flight.rigging.overcount
+
+    @property
+    def litres(self) -> float:
+        """In the tank, by the pump's setting."""
+        return max(0.0, self.flight.loaded_l - self.tracker.litres_a_metre * self.tracker.sprayed_m(0))
+
+    @property
+    def spare(self) -> float:
+        """What it would have over the reserve, if it finished its mission."""
+        return self._over_reserve(self.outlook.charge_to_finish())
+
+    def paths(self, action: Action | None = None) -> list[Floats]:
+        """What it may do from now on: if it is told `action`, or else as things stand."""
+        if self.unseen or self._disarmed_beats:
+            return []
+        if self.silent and self._unheard[0] == self._fix_at:
+            paths = self._unheard[1]
+        elif self.flight.taken:
+            own = _ON_ITS_OWN.get(self.tracker.mode)
+            paths = self.outlook.paths(own) if own else self.outlook.piloted()
+        else:
+            paths = self.outlook.paths(action or self.action)
+        if self.silent and self._unheard[0] != self._fix_at:
+            doing = self.flight.doing
+            unsure = [] if self.flight.taken or doing == self.action else self.outlook.paths(doing or Action.FLY)
+            self._unheard = self._fix_at, (paths := self.outlook.unheard(unsure + paths))
+        return [path[int(self._since_fix_s / STEP_S) :] for path in paths]
+
+    async def launch(self, drone: Drone) -> None:
+        try:
+            await control.start_mission(drone)
+            self.flight.trace.started = True
+        finally:
+            self.launching = False
+
+    def order(self, action: Action, why: str) -> None:
+        flight = self.flight
+        if flight.order != action:
+            flight.order, self.yielding_since = action, None
+            flight.why = flight.why or (why if action in (Action.RETURN, Action.LAND) else "")
+            self._day.book.keep(flight)
+
+    def watch(self) -> None:
+        """Decide what it is to do, but for the other drones."""
+        self._attach()
+        flight, alerts = self.flight, self._day.alerts
+        if not self.silent:
+            self.outlook.update()
+            self._learn()
+        alerts.show("taken", flight.system_id, (flight.taken and self._about_taken()) or None)
+        if fault := flight.trace.fault:
+            alerts.show(
+                "fault", flight.system_id, f"{fault}, so that ground is not counted. Check it when it is down.", True
+            )
+        if not self.steerable or flight.order in (Action.RETURN, Action.LAND):
+            return
+        lanes_left = flight.trace.reached_m < self.course.length_m - 1
+        if fault and lanes_left:
+            self.order(Action.RETURN, fault)
+        elif (
+            (lanes_left or flight.order == Action.HOLD)
+            and self.spare < _SPARE
+            and self._over_reserve(self.outlook.charge_to_return(self.litres)) < _SPARE
+        ):
+            alerts.show("battery", flight.system_id, "It turns home, to land with its reserve. Have a pack ready.")
+            self.order(Action.RETURN if lanes_left else Action.FLY, "Its battery ran low")
+
+    def steer(self) -> None:
+        told, task = self._steering
+        if not self.steerable or self.drone is None or (task and not task.done() and told == self.action):
+            return
+        if task:
+            task.cancel()
+        if self.flight.doing != self.action:
+            self._undisturbed = False
+            self._steering = self.action, self._spawn(self._carry_out(self.drone, self.action))
+
+    def close(self, landed: bool) -> None:
+        day, flight = self._day, self.flight
+        self.let_go()
+        flight.flown_s = max(0, flight.trace.clock_ms - flight.trace.launched_ms) / 1000 * flight.trace.started
+        if flight.trace.blind or flight.trace.inferred:  # It may have stood on the ground for a long time.
+            flight.flown_s = min(flight.flown_s or math.inf, flight.sortie.duration_s)
+        flight.ended_at, flight.landed_charge = day.clock(), self.charge if landed else None
+        day.work.take_back(flight, self.tracker.settle(landed))
+        day.book.keep(flight)
+        for topic in ("taken", "battery", "command"):
+            day.alerts.show(topic, flight.system_id, None)
+        with contextlib.suppress(StationError):
+            day.fleet.hangar.add_minutes(flight.system_id, flight.flown_s / 60)
+
+    def let_go(self) -> None:
+        for task in self._tasks:
+            task.cancel()
+        if self.drone and self._hear in self.drone.listeners:
+            self.drone.listeners.remove(self._hear)
+
+    @property
+    def _since_fix_s(self) -> float:
+        return (now() - self._fix_at) * (self.drone.telemetry.pace if self.drone else 1)
+
+    def _attach(self) -> None:
+        if self.drone is None and (drone := self._day.fleet.drones.get(self.flight.system_id)):
+            self.drone = drone
+            drone.listeners.append(self._hear)
+
+    def _hear(self, message: Message) -> None:
+        drone, flight, kind = self.drone, self.flight, message.get_type()
+        assert drone is not None
+        self.tracker.hear(message, self._since_fix_s)
+        if kind == "GLOBAL_POSITION_INT":
+            self._fix_at = now()
+        elif kind == "STATUSTEXT":
+            flight.failsafe |= "failsafe" in message.text.lower()
+        elif kind == "HEARTBEAT":
+            armed = drone.telemetry.armed
+            self._disarmed_beats = 0 if armed or self.launching else self._disarmed_beats + 1
+            if armed and drone.mode == flight.modes[-1]:
+                flight.modes = (drone.mode,)
+            elif armed and drone.mode not in flight.modes:
+                flight.taken, flight.why = True, flight.why or f"It went into {drone.firmware.mode_name(drone.mode)}"
+                self._undisturbed, self.yielding_since = False, None
+                if task := self._steering[1]:
+                    task.cancel()
+            off_mission = armed and flight.trace.started and drone.mode != Mode.AUTO
+            if off_mission and (self.tracker.pumping or not self._pump_cut):
+                self._spawn(self._cut_pump(drone))
+            self._pump_cut = off_mission
+
+    async def _cut_pump(self, drone: Drone) -> None:
+        with contextlib.suppress(OperationError):  # Each heartbeat tries again while the pump runs.
+            await control.switch_pump(drone, False, unless=Mode.AUTO)
+
+    async def _carry_out(self, drone: Drone, action: Action) -> None:
+        alerts, steering = self._day.alerts, Steering(self._day, self.flight, self.tracker, drone)
+        try:
+            await steering.carry_out(action, action == Action.RETURN and self.outlook.obstacle_in_the_way())
+            alerts.show("command", drone.system_id, None)
+        except OperationError as error:
+            alerts.show("command", drone.system_id, f"{error} The order to {action} is being sent again.", True)
+            await self._day.sleep(1)
+
+    def _spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
+        self._tasks.add(task := asyncio.create_task(work))
+        task.add_done_callback(self._tasks.discard)
+        return task
+
+    def _learn(self) -> None:
+        flight, moment, charge = self.flight, self.outlook.moment, self.charge
+        if self._undisturbed and not self._disarmed_beats and not flight.trace.blind and self.tracker.mode == Mode.AUTO:
+            flown_s, predicted = (
+                (flight.trace.clock_ms - flight.trace.launched_ms) / 1000,
+                float(self.course.timeline.charge[moment]),
+            )
+            used = predicted if charge is None else max(0.0, (flight.drone.charge or 0) - charge - _FLOORED)
+            flight.lesson = Lesson(moment * STEP_S, flown_s, predicted, used)
+
+    def _over_reserve(self, predicted: float) -> float:
+        if self.charge is None:
+            return math.inf
+        thirst = learning.thirst(learning.lessons(self._day.book.ledger.flights, self.flight.system_id))
+        return self.charge - thirst * predicted - self._day.plan.settings.reserve
+
+    def _about_taken(self) -> str:
+        mode = self.drone.firmware.mode_name(self.drone.mode) if self.drone else "another mode"
+        if self.flight.failsafe:
+            return f"A failsafe has put it in {mode}. Keep its pad clear."
+        return f"It is in {mode}, which the station did not choose. It is its pilot's until it is down."

@@ -1,0 +1,57 @@
+"""What all the parts of a day's flying share."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from groundstation.fleet.drone import Drone
+from groundstation.fleet.fleet import Fleet
+from groundstation.jobs.flying.alerts import Alerts
+from groundstation.jobs.flying.logbook import Logbook
+from groundstation.jobs.flying.workload import Workload
+from groundstation.planning.plan import Plan
+
+_SHORTEST_SLEEP_S = 0.02
+
+
+@dataclass(frozen=True)
+class Consent:
+    """What the operator has said once, for the whole run."""
+
+    go: bool = False
+    """Launch each sortie as soon as it is ready, with whatever warnings."""
+    assume_serviced: bool = False
+    fix: bool = False
+    """Apply the fixes that preflight offers."""
+    fence: bool = False
+    """Give each sortie a fence of its own."""
+    held: bool = False
+    """Launch nothing yet."""
+
+
+@dataclass(frozen=True)
+class Day:
+    fleet: Fleet
+    plan: Plan
+    book: Logbook
+    work: Workload
+    alerts: Alerts
+    consent: Consent
+    clock: Callable[[], float]
+    """Seconds since 1970."""
+    began: float
+    """By the loop's clock."""
+
+    @property
+    def pace(self) -> float:
+        return max((drone.telemetry.pace for drone in self.fleet.drones.values()), default=1.0)
+
+    def heard(self, system_id: int) -> Drone | None:
+        drone = self.fleet.drones.get(system_id)
+        return drone if drone and not drone.is_lost else None
+
+    async def sleep(self, seconds: float) -> None:
+        """By the drones' clocks."""
+        await asyncio.sleep(max(_SHORTEST_SLEEP_S, seconds / self.pace))

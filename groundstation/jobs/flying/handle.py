@@ -1,0 +1,140 @@
+"""A job that is being flown, as other threads see and command it."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Callable, Coroutine, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Self
+
+from groundstation.fields.plot import Plot
+from groundstation.fleet.fleet import Fleet
+from groundstation.jobs.flying.day import Consent
+from groundstation.jobs.flying.dispatch import Dispatch
+from groundstation.jobs.flying.ledger import Action, Details
+from groundstation.jobs.flying.logbook import Logbook, locked
+from groundstation.jobs.flying.orders import Orders
+from groundstation.jobs.flying.showing import Picture, picture_of, view_of
+from groundstation.jobs.flying.view import DayView
+from groundstation.jobs.folder import Job
+from groundstation.link.tlog import recording
+
+_REFRESH_S = 0.2
+
+
+class Flying:
+    """`Station.fly` makes it. `view` never waits; the methods block, and any thread may call them.
+
+    Where a `system_id` may be left out, that means every drone.
+    """
+
+    def __init__(
+        self, fleet: Fleet, job: Job, consent: Consent, call: Callable[[Coroutine[Any, Any, Any]], Any]
+    ) -> None:
+        self.job, self._fleet, self._call = job, fleet, call
+        self.view = DayView()
+        self.picture: Picture | None = None
+        """What the window draws. It is no part of the public API."""
+        self._stack = contextlib.AsyncExitStack()
+        call(self._open(consent))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Stop following the job. Drones in the air go on by themselves."""
+        self._call(self._stack.aclose())
+
+    def begin(self) -> None:
+        """Allow launches, where `Station.fly` was told to hold them. A drone that holds in the air stays so."""
+        self._order(self._orders.begin())
+
+    def serviced(self, system_id: int, litres: float | None = None) -> None:
+        """The crew's word: the pack is in, and the tank holds these litres, or what the crew was told."""
+        self._order(self._orders.serviced(system_id, litres))
+
+    def go(self, system_id: int | None = None) -> None:
+        """Launch a drone that is ready, once its way is clear. This accepts its warnings."""
+        self._order(self._orders.go(system_id))
+
+    def hold(self, system_id: int | None = None) -> None:
+        self._order(self._orders.steer(Action.HOLD, system_id))
+
+    def resume(self, system_id: int | None = None) -> None:
+        self._order(self._orders.steer(Action.FLY, system_id))
+
+    def send_home(self, system_id: int | None = None) -> None:
+        self._order(self._orders.steer(Action.RETURN, system_id))
+
+    def land(self, system_id: int | None = None) -> None:
+        """Where it is."""
+        self._order(self._orders.steer(Action.LAND, system_id))
+
+    def tank_empty(self, system_id: int) -> None:
+        self._order(self._orders.empty(system_id))
+
+    def drop(self, system_id: int) -> None:
+        """Take a drone out of the job, and hand on its work."""
+        self._order(self._orders.drop(system_id))
+
+    def join(self, system_id: int) -> None:
+        """Take a drone into the job, with its pad where it stands."""
+        self._order(self._orders.join(system_id))
+
+    def add_plots(self, plots: Sequence[Plot]) -> None:
+        self._order(self._orders.add_plots(plots))
+
+    def remove_plot(self, plot_id: str) -> None:
+        self._order(self._orders.remove_plot(plot_id))
+
+    def respray(self) -> None:
+        """Spray the ground that may or may not have been sprayed."""
+        self._order(self._orders.respray())
+
+    def reallocate(self) -> None:
+        self._order(self._orders.reallocate())
+
+    def describe(self, *, product: str | None = None, operator: str | None = None, weather: str | None = None) -> None:
+        """For the record of the sorties from now on. What is left out stays as it is."""
+        old = self._dispatch.day.book.ledger.changes.details
+        new = zip((product, operator, weather), (old.product, old.operator, old.weather), strict=True)
+        self._order(self._orders.describe(Details(*(was if text is None else text for text, was in new))))
+
+    def _order(self, work: Coroutine[Any, Any, None]) -> None:
+        async def then_show() -> None:
+            await work
+            self._show()
+
+        self._call(then_show())
+
+    async def _open(self, consent: Consent) -> None:
+        loop = asyncio.get_running_loop()
+        async with contextlib.AsyncExitStack() as stack:
+            stack.enter_context(locked(self.job))
+            stack.enter_context(recording(self._fleet.hub, self.job.folder))
+            planner = ThreadPoolExecutor(1, "station-planner")
+            stack.callback(planner.shutdown, wait=False)
+            book = await loop.run_in_executor(planner, Logbook, self.job)
+            self._dispatch = Dispatch(
+                self._fleet, self.job.plan, book, consent, time.time, lambda work: loop.run_in_executor(planner, work)
+            )
+            self._orders = Orders(self._dispatch)
+            self._show()
+            tasks = [asyncio.create_task(self._dispatch.run()), asyncio.create_task(self._keep_showing())]
+            stack.push_async_callback(asyncio.wait, tasks)
+            for task in tasks:
+                stack.callback(task.cancel)
+            self._stack = stack.pop_all()
+
+    async def _keep_showing(self) -> None:
+        while True:
+            await asyncio.sleep(_REFRESH_S)
+            self._show()
+
+    def _show(self) -> None:
+        self.view, self.picture = view_of(self._dispatch), picture_of(self._dispatch, self.picture)

@@ -1,0 +1,185 @@
+"""The state of a job that is being flown. It is stored as it stands here, so a new field needs a default.
+
+Every metre of lane is in exactly one place: a flight, a drone's queue, or the leftovers.
+"""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import cast
+
+import shapely
+from msgspec import Struct, field
+
+from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.fields.plot import Area, Plot
+from groundstation.planning.course import Span
+from groundstation.planning.pieces import Piece
+from groundstation.planning.plan import Plan, Sortie
+from groundstation.waypoints.mission import Mission
+
+Drop = tuple[float, float, float, float]  # longitude, latitude, the place on the course, and the time
+
+
+class Action(StrEnum):
+    FLY = "fly"
+    HOLD = "hold"
+    RETURN = "return"
+    LAND = "land"
+
+
+class Details(Struct, frozen=True):
+    """What the operator enters for the spray record."""
+
+    product: str = ""
+    operator: str = ""
+    weather: str = ""
+
+
+class Rigging(Struct, frozen=True):
+    """How a drone was set up at its launch. None means that it did not tell."""
+
+    pump_output: int
+    pump_off_us: float
+    pump_percent: float | None
+    has_flow_sensor: bool
+    return_height_m: float
+    return_speed_m_s: float
+    link_timeout_s: float | None
+    """None also where it has no link-loss failsafe."""
+    overcount: float
+    """By how much the charge that it reports is too high."""
+
+
+class Trace(Struct):
+    """What is known of a flight's spraying. Places are metres sprayed along its course."""
+
+    launched_ms: int
+    clock_ms: int
+    """Both by the drone's clock."""
+    started: bool = False
+    stopped: bool = False
+    """It has been seen to leave its mission."""
+    blind: bool = False
+    """There has been a gap in the link, and what happened in it is not settled."""
+    reached_m: float = 0.0
+    wet_at_m: float = 0.0
+    """Where the pump was last seen on."""
+    dry_from_m: float | None = None
+    cut_until_m: float = 0.0
+    """The pump was switched off on purpose, and the mission leaves it so up to here."""
+    dry: list[Span] = []
+    inferred: list[Span] = []
+    doubtful: list[Span] = []
+    strokes: list[list[Drop]] = []
+    """The track with the pump seen on."""
+    flow: list[tuple[float, float]] = []
+    """The last places at which the flow sensor agreed, with its litres."""
+    fault: str | None = None
+    empty: bool = False
+
+
+class Lesson(Struct, frozen=True):
+    """The undisturbed part of a flight, as predicted and as flown."""
+
+    predicted_s: float = 0.0
+    flown_s: float = 0.0
+    predicted_charge: float = 0.0
+    used_charge: float = 0.0
+
+
+class Flight(Struct):
+    """It does not change once it has `ended_at`."""
+
+    number: int
+    drone: DroneSnapshot
+    sortie: Sortie
+    details: Details
+    rigging: Rigging
+    warnings: tuple[str, ...]
+    """Those that the operator's go accepted."""
+    loaded_l: float
+    started_at: float
+    trace: Trace
+    modes: tuple[int, ...]
+    """Those that the station has chosen, the latest last. Any other is the pilot's or a failsafe's."""
+    order: Action = Action.FLY
+    doing: Action | None = Action.FLY
+    """What the drone has acknowledged. None while a command is on its way."""
+    taken: bool = False
+    failsafe: bool = False
+    detour: Mission | None = None
+    """The way home around obstacles, once that has replaced the sortie on board."""
+    lesson: Lesson = Lesson()
+    waited_s: float = 0.0
+    """For other drones, on the pad and in the air."""
+    why: str = ""
+    """What cut it short."""
+    ended_at: float | None = None
+    flown_s: float = 0.0
+    landed_charge: float | None = None
+
+    @property
+    def system_id(self) -> int:
+        return self.drone.system_id
+
+
+class Member(Struct):
+    drone: DroneSnapshot
+    """Its position is its pad."""
+    transit_height_m: float
+    queue: tuple[Sortie, ...]
+    dropped: bool = False
+
+
+class Leftover(Struct, frozen=True):
+    piece: Piece
+    owner: int | None = None
+    """The drone that is to start its next sortie with it."""
+    reason: str = ""
+    """Why it has no owner."""
+    doubtful: bool = False
+    """It may have been sprayed, so it waits for the operator's word."""
+
+
+class AddedPlot(Struct, frozen=True):
+    id: str
+    outline_wkb: bytes
+    rate_l_ha: float | None
+    angle_deg: float | None
+    pinned_to: int | None
+    unserved_reason: str | None
+
+    @property
+    def plot(self) -> Plot:
+        return Plot(
+            self.id, cast(Area, shapely.from_wkb(self.outline_wkb)), self.rate_l_ha, self.angle_deg, self.pinned_to
+        )
+
+
+class Changes(Struct):
+    """All that belongs to no one drone or flight."""
+
+    details: Details = Details()
+    leftovers: tuple[Leftover, ...] = ()
+    added: tuple[AddedPlot, ...] = ()
+    removed: tuple[str, ...] = ()
+
+
+class Ledger(Struct):
+    members: dict[int, Member]
+    flights: list[Flight] = []
+    changes: Changes = field(default_factory=Changes)
+
+    @classmethod
+    def of(cls, plan: Plan) -> Ledger:
+        return cls({own.drone.system_id: Member(own.drone, own.transit_height_m, own.sorties) for own in plan.drones})
+
+    def plots(self, plan: Plan) -> tuple[Plot, ...]:
+        return (*plan.plots, *(each.plot for each in self.changes.added))
+
+    def unserved(self, plan: Plan) -> dict[str, str]:
+        """The plots that have no lanes, or have been removed, each with the reason."""
+        reasons = {each.plot: each.reason for each in plan.unserved}
+        reasons |= {each.id: each.unserved_reason for each in self.changes.added if each.unserved_reason}
+        return reasons | dict.fromkeys(self.changes.removed, "The operator removed it.")

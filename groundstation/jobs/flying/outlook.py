@@ -1,0 +1,102 @@
+"""Where one drone in the air is going, and what that will take of its pack."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from groundstation.aircraft.motion import Floats
+from groundstation.aircraft.usage import drawn_ah
+from groundstation.jobs.flying.ledger import Action, Flight
+from groundstation.jobs.flying.tracking import Tracker
+from groundstation.link.modes import Mode
+from groundstation.planning.course import STEP_S, Course, descent
+from groundstation.planning.replanning import Site
+from groundstation.planning.separation import WayHome, coasting, hovering, stopping
+from groundstation.waypoints.mission import Mission
+
+_OFF_COURSE_M = 6.0
+_RESTART_STEPS = 7  # What it loses in getting up to speed after a hold.
+_FAILSAFE_SPREAD_S = (-1.5, 0.5)
+_LONGEST_HOVER_S = 900.0
+
+
+class Outlook:
+    def __init__(self, flight: Flight, course: Course, tracker: Tracker, site: Site) -> None:
+        self._flight, self._tracker, self._site = flight, tracker, site
+        self.course, self.moment = course, 0
+        self._motion, rigging = flight.drone.profile.motion, flight.rigging
+        self._home = WayHome(course.points_m[0, :2], rigging.return_height_m, rigging.return_speed_m_s, self._motion)
+        self._detour: Mission | None = None
+        self._clock_ms = flight.trace.launched_ms
+
+    @property
+    def point_m(self) -> Floats:
+        return self.course.points_m[0] if self._tracker.point_m is None else self._tracker.point_m
+
+    @property
+    def left_s(self) -> float:
+        """Until it is down, on its mission."""
+        return STEP_S * (len(self.course.timeline.legs) - self.moment)
+
+    def update(self) -> None:
+        flight, tracker = self._flight, self._tracker
+        if flight.detour and flight.detour is not self._detour:
+            self._detour, self.moment = flight.detour, 0
+            self.course = Course(flight.detour, self._site.frame, flight.drone.profile)
+        if tracker.mode in (None, Mode.AUTO) and tracker.point_m is not None:
+            expected = self.moment + (flight.trace.clock_ms - self._clock_ms) / 1000 / STEP_S
+            self.moment = self.course.moment(
+                None if tracker.item is None else self.course.leg_to(tracker.item), self.point_m, expected
+            )
+            self._clock_ms = flight.trace.clock_ms
+
+    def paths(self, action: Action) -> list[Floats]:
+        """What it may do if it is told this, from its last known position."""
+        point_m, velocity_m_s = self.point_m, self._tracker.velocity_m_s
+        if action == Action.HOLD:
+            return [hovering(stopping(point_m, velocity_m_s, self._motion))]
+        if action == Action.LAND:
+            braking = stopping(point_m, velocity_m_s, self._motion)
+            return [np.vstack((braking, descent(braking[-1], self._motion, 0)))]
+        if action == Action.RETURN and not self._flight.detour:
+            if self._tracker.mode == Mode.RTL:
+                return self._home.under_way(point_m, velocity_m_s)
+            return [self._home.starting(point_m, velocity_m_s)]
+        timeline = self.course.timeline
+        ahead = timeline.points_m[self.moment :]
+        if timeline.legs[self.moment] == len(self.course.wet) and self._tracker.mode == Mode.AUTO:
+            return [ahead, *self._home.under_way(point_m, velocity_m_s)[:1]]
+        if math.dist(ahead[0, :2], point_m[:2]) > _OFF_COURSE_M:
+            return [ahead, *self.piloted()]
+        slow = math.hypot(*velocity_m_s) < 1 or self._flight.doing != Action.FLY
+        return [ahead, *([np.vstack((np.tile(point_m, (_RESTART_STEPS, 1)), ahead))] if slow else [])]
+
+    def piloted(self) -> list[Floats]:
+        return [hovering(self.point_m[None]), coasting(self.point_m, self._tracker.velocity_m_s)]
+
+    def unheard(self, paths: list[Floats]) -> list[Floats]:
+        """With no link it goes on as it was, or its failsafe turns it home."""
+        timeout_s, turned = self._flight.rigging.link_timeout_s, []
+        paths = [hovering(path, _LONGEST_HOVER_S) if path[-1, 2] > 0.5 else path for path in paths]
+        for step in [round((timeout_s + off_s) / STEP_S) for off_s in _FAILSAFE_SPREAD_S] if timeout_s else []:
+            if 0 < step < len(path := paths[0]):
+                turned.append(
+                    np.vstack((path[:step], self._home.starting(path[step], (path[step] - path[step - 1]) / STEP_S)))
+                )
+        return paths + turned
+
+    def obstacle_in_the_way(self) -> bool:
+        """Of a straight return."""
+        level = self._site.airspace.level(max(self._home.height_m, self.point_m[2]))
+        return bool(len(level.blocked(self.point_m[:2], self._home.pad_m[None])))
+
+    def charge_to_finish(self) -> float:
+        charge = self.course.timeline.charge
+        return float(charge[-1] - charge[self.moment])
+
+    def charge_to_return(self, litres: float) -> float:
+        profile, path = self._flight.drone.profile, self._home.starting(self.point_m, self._tracker.velocity_m_s)
+        load = np.where(np.diff(path[:, 2]) > 0.1, 1, litres / profile.sprayer.tank_l)
+        return drawn_ah(profile, STEP_S * len(path), STEP_S * float(load.sum())) / profile.battery.capacity_ah

@@ -1,0 +1,253 @@
+"""What a flight really sprayed, from its position and pump telemetry."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import shapely
+
+from groundstation.aircraft.motion import Floats
+from groundstation.fields.frame import LocalFrame
+from groundstation.fleet.cutoff import STOPPED_ITEM, STOPPED_SHORT_M
+from groundstation.jobs.flying.ledger import Drop, Flight
+from groundstation.link.dialect import Message, mavlink
+from groundstation.link.modes import Mode
+from groundstation.planning.course import Course, Span
+
+GAP_S = 2.6
+PUMP_FAULT = "Its pump is commanded on, but the output stays off"
+EMPTY = "Its tank is empty"
+
+_REBOOT_MS = 3000
+_ON_US = 10
+_PUMP_M_S = 1.5
+_LANE_END_M = 3.0  # This near either end of a lane the pump may rightly be off.
+_LAG_M = 4.0  # A shorter dry stretch is the pump's lag, or the telemetry's.
+_ALARM_M = 12.0
+_FLOW_MARK_M, _FLOW_SHORT_M, _FLOW_ERROR = 20.0, 8.0, 0.2
+_PAD_M = 10.0
+_SMOOTH_DEG = 4e-7
+
+
+class Tracker:
+    """Give it every message of the drone. It writes the flight's `trace`."""
+
+    def __init__(self, flight: Flight, course: Course, frame: LocalFrame, clock: Callable[[], float]) -> None:
+        self._flight, self._trace, self._course, self._frame, self._clock = flight, flight.trace, course, frame, clock
+        self.point_m: Floats | None = None
+        self.velocity_m_s = np.zeros(3)
+        self.mode: int | None = None
+        self.item: int | None = None
+        self.pumping = False
+        self._armed = self._cut_unseen = False
+        self._stroke: list[Drop] | None = None
+        self._sure_m = self._trace.reached_m
+        self._short_m: float | None = None
+        percent = flight.rigging.pump_percent or flight.sortie.pump_percent
+        self.litres_a_metre = flight.sortie.litres / course.length_m * percent / flight.sortie.pump_percent
+
+    @property
+    def leg(self) -> int | None:
+        return None if self.item is None else self._course.leg_to(self.item)
+
+    @property
+    def on_a_lane(self) -> bool:
+        """Its mission wants the pump on here, and for some way ahead."""
+        if self.leg is None or self._flight.detour or self._trace.empty:
+            return False
+        return self._trace.reached_m < self._course.span_of(self.leg)[1] - _LANE_END_M
+
+    def hear(self, message: Message, since_fix_s: float) -> None:
+        match message.get_type():
+            case "GLOBAL_POSITION_INT" if message.lat or message.lon:
+                self._hear_position(message)
+            case "SERVO_OUTPUT_RAW" if message.port == 0:
+                self._hear_pump(message)
+            case "HEARTBEAT":
+                self._hear_mode(message, since_fix_s)
+            case "MISSION_CURRENT" if message.seq and self._armed:
+                self.item = max(self.item or 0, message.seq)
+            case "BATTERY_STATUS" if message.id == 1 and self._flight.rigging.has_flow_sensor:
+                self._hear_flow(message.current_consumed / 1000)
+            case "NAMED_VALUE_FLOAT" if message.name == STOPPED_SHORT_M:
+                self._short_m = message.value
+            case "NAMED_VALUE_FLOAT" if message.name == STOPPED_ITEM and 0 < message.value < 65536:
+                self._hear_stop(round(message.value))
+
+    def cut(self) -> None:
+        """The pump has been switched off, and stays so until the mission's next lane."""
+        trace = self._trace
+        self._cut_unseen = trace.blind  # Where that was is known only once the gap is settled.
+        if trace.blind:
+            return
+        trace.dry_from_m = trace.reached_m if trace.dry_from_m is None else trace.dry_from_m
+        trace.cut_until_m = max(trace.reached_m, self._course.span_of(self.leg or 0)[1])
+
+    def restore(self) -> None:
+        """The pump has been switched on again."""
+        self._end_dry(self._trace.reached_m)
+        self._trace.cut_until_m = 0.0
+
+    def run_empty(self, at_m: float) -> None:
+        """Nothing came out beyond this place, whatever the pump's output said."""
+        trace = self._trace
+        self._end_stroke()
+        trace.empty, trace.fault = True, trace.fault or EMPTY
+        trace.dry_from_m = at_m = min(at_m, math.inf if trace.dry_from_m is None else trace.dry_from_m)
+        trace.dry, trace.inferred = (
+            [(a, min(b, at_m)) for a, b in spans if a < at_m] for spans in (trace.dry, trace.inferred)
+        )
+        trace.strokes = [kept for stroke in trace.strokes if len(kept := _up_to(stroke, at_m)) > 1]
+
+    def settle(self, landed: bool) -> list[Span]:
+        """The flight is over, or the operator has given the drone up. Returns what is still to be sprayed."""
+        trace, length_m = self._trace, self._course.length_m
+        self._end_stroke()
+        if trace.blind and not self._flight.detour:
+            at_pad = self.point_m is not None and math.dist(self.point_m[:2], self._course.points_m[0, :2]) < _PAD_M
+            if landed and self.mode == Mode.AUTO and at_pad:
+                self._infer(length_m)
+            elif not trace.stopped and (trace.started or self.mode != Mode.GUIDED):
+                # A drone that is armed still tells the item that it left off at.
+                start_m, end_m = (0, length_m) if self.leg is None else self._course.span_of(self.leg)
+                self._infer(start_m)
+                self._infer(end_m, trace.doubtful)
+        from_m = trace.reached_m if trace.dry_from_m is None else trace.dry_from_m
+        trace.dry, trace.dry_from_m = [span for span in (*trace.dry, (from_m, length_m)) if span[1] > span[0]], None
+        return trace.dry
+
+    def _hear_position(self, message: Message) -> None:
+        trace = self._trace
+        step_ms = message.time_boot_ms - trace.clock_ms
+        if -_REBOOT_MS < step_ms < 0:
+            return
+        if not 0 <= step_ms <= 1000 * GAP_S:
+            self._lose_sight()
+        trace.clock_ms = message.time_boot_ms
+        lon, lat = message.lon / 1e7, message.lat / 1e7
+        self.point_m = np.append(self._frame.to_metres((lon, lat)), message.relative_alt / 1000)
+        self.velocity_m_s = np.array([message.vy, message.vx, -message.vz]) / 100
+        if self._armed and self.mode == Mode.AUTO and self.leg is not None and not self._flight.detour:
+            place_m = self._course.place_on(self.leg, self.point_m)
+            if trace.blind:
+                self._infer(place_m)
+            trace.reached_m, trace.blind, trace.stopped = max(trace.reached_m, place_m), False, False
+            if self._cut_unseen:
+                self.cut()
+            if self.litres_a_metre * self.sprayed_m(0) > 1.03 * self._flight.loaded_l + 0.05 and not trace.empty:
+                self.run_empty(trace.reached_m)
+        if self.pumping and not trace.empty:
+            if self._stroke is None:
+                self._stroke = []
+                trace.strokes.append(self._stroke)
+            self._stroke.append((lon, lat, trace.reached_m, self._clock()))
+
+    def _hear_pump(self, message: Message) -> None:
+        trace, rigging = self._trace, self._flight.rigging
+        self.pumping = getattr(message, f"servo{rigging.pump_output}_raw") > rigging.pump_off_us + _ON_US
+        if not self.pumping:
+            self._end_stroke()
+        if trace.blind or trace.empty or self.mode != Mode.AUTO or self.leg is None or self._flight.detour:
+            return
+        if self.pumping:
+            self._end_dry(trace.reached_m)
+            trace.wet_at_m = trace.reached_m
+            return
+        start_m, end_m = self._course.span_of(self.leg)
+        speed_m_s = math.hypot(*self.velocity_m_s[:2])
+        later_s = ((message.time_usec - 1000 * trace.clock_ms + 2**31) % 2**32 - 2**31) / 1e6  # Its clock wraps.
+        if (
+            speed_m_s > _PUMP_M_S
+            and start_m + _LANE_END_M < trace.reached_m + speed_m_s * later_s < end_m - _LANE_END_M
+        ):
+            trace.dry_from_m = self._sure_m if trace.dry_from_m is None else trace.dry_from_m
+            if trace.reached_m - max(trace.dry_from_m, trace.cut_until_m) >= _ALARM_M and not trace.fault:
+                trace.fault = PUMP_FAULT
+                trace.doubtful += [span for span in trace.inferred if span[1] > trace.wet_at_m]
+                trace.inferred = [span for span in trace.inferred if span[1] <= trace.wet_at_m]
+
+    def _hear_mode(self, heartbeat: Message, since_fix_s: float) -> None:
+        trace, armed = self._trace, bool(heartbeat.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
+        on_mission = armed and heartbeat.custom_mode == Mode.AUTO
+        if not on_mission and not trace.stopped and not trace.blind and since_fix_s > GAP_S:
+            self._lose_sight()
+        self.mode, self._armed = heartbeat.custom_mode, armed
+        trace.started |= on_mission
+        if trace.started and self.mode != Mode.AUTO and not (trace.blind or trace.stopped):
+            self.cut()
+            trace.stopped = True
+
+    def _hear_stop(self, item: int) -> None:
+        """The script on board tells where the mission was interrupted."""
+        trace = self._trace
+        if (
+            trace.blind
+            and self._short_m is not None
+            and self.mode not in (None, Mode.AUTO, Mode.GUIDED)
+            and not self._flight.detour
+        ):
+            self.item = item
+            start_m, end_m = self._course.span_of(self._course.leg_to(item))
+            self._infer(max(start_m, end_m - abs(self._short_m)))
+            trace.blind, trace.stopped = False, True
+            self.cut()
+
+    def _hear_flow(self, litres: float) -> None:
+        """The pump has no feedback, so only a flow sensor shows a tank that runs dry early."""
+        trace = self._trace
+        if trace.blind or trace.fault or (trace.flow and litres < trace.flow[-1][1]):
+            return
+        if not trace.flow:
+            trace.flow = [(trace.reached_m, litres)]
+        place_m, marked = trace.flow[-1]
+        wanted_m = self.sprayed_m(place_m)
+        if (litres - marked) / self.litres_a_metre < (1 - _FLOW_ERROR) * wanted_m - _FLOW_SHORT_M:
+            place_m, marked = trace.flow[0]
+            at_m = place_m + (litres - marked) / self.litres_a_metre
+            for start_m, end_m in trace.dry:
+                at_m += (end_m - max(start_m, place_m)) * (place_m < end_m and start_m < at_m)
+            self.run_empty(at_m)
+        elif wanted_m > _FLOW_MARK_M:
+            trace.flow = [trace.flow[-1], (trace.reached_m, litres)]
+
+    def sprayed_m(self, from_m: float) -> float:
+        trace = self._trace
+        to_m = trace.reached_m if trace.dry_from_m is None else trace.dry_from_m
+        return to_m - from_m - sum(max(0.0, end_m - max(start_m, from_m)) for start_m, end_m in trace.dry)
+
+    def _lose_sight(self) -> None:
+        self._end_stroke()
+        self._trace.blind, self.pumping, self.mode, self.item = True, False, None, None
+
+    def _infer(self, to_m: float, spans: list[Span] | None = None) -> None:
+        """The mission came this far unseen, and did what it says unless the pump is known to have been off."""
+        trace = self._trace
+        from_m = max(trace.reached_m, trace.cut_until_m if trace.dry_from_m is not None else 0)
+        if to_m > from_m and not (trace.fault and trace.dry_from_m is not None):
+            self._end_dry(from_m)
+            (trace.inferred if spans is None else spans).append((from_m, to_m))
+        trace.reached_m = self._sure_m = max(trace.reached_m, to_m)
+
+    def _end_dry(self, at_m: float) -> None:
+        trace = self._trace
+        if trace.dry_from_m is not None and at_m - trace.dry_from_m >= _LAG_M:
+            trace.dry.append((trace.dry_from_m, at_m))
+        trace.dry_from_m, self._sure_m = None, at_m
+
+    def _end_stroke(self) -> None:
+        """Points on a straight line are dropped, which keeps a long day's record small."""
+        stroke, self._stroke = self._stroke, None
+        if stroke and len(stroke) > 2:
+            line = shapely.LineString([(lon, lat, k) for k, (lon, lat, *_) in enumerate(stroke)])
+            stroke[:] = [stroke[int(k)] for *_, k in line.simplify(_SMOOTH_DEG, preserve_topology=False).coords]
+
+
+def _up_to(stroke: list[Drop], place_m: float) -> list[Drop]:
+    kept = [drop for drop in stroke if drop[2] <= place_m]
+    if 0 < len(kept) < len(stroke):
+        before, after = np.array(stroke[len(kept) - 1 : len(kept) + 1])
+        lon, lat, _, at = (before + (after - before) * (place_m - before[2]) / (after[2] - before[2])).tolist()
+        kept.append((lon, lat, place_m, at))
+    return kept

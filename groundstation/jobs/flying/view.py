@@ -1,0 +1,68 @@
+"""A day's flying at one moment, for the command line and the window. Nothing in it changes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from groundstation.fleet.preflight import Finding
+from groundstation.jobs.flying.alerts import Alert
+
+
+class Stage(StrEnum):
+    """In the order in which they need someone."""
+
+    BLOCKED = "blocked"
+    READY = "ready"
+    CREW = "crew"
+    SILENT = "silent"
+    PILOTED = "piloted"
+    HELD = "held"
+    CHECKING = "checking"
+    WAITING = "waiting"
+    RETURNING = "returning"
+    FLYING = "flying"
+    DONE = "done"
+    DROPPED = "dropped"
+
+
+@dataclass(frozen=True)
+class DroneStatus:
+    """None means unknown, or that it does not apply."""
+
+    system_id: int
+    stage: Stage
+    text: str
+    """What it is doing, or what it needs."""
+    airborne: bool
+    sorties_flown: int
+    sorties_left: int
+    finish_s: float
+    """From now until its work is done, by what it has shown of its speed."""
+    litres: float | None = None
+    """On the ground, what to load. In the air, what should be left in the tank."""
+    progress: float | None = None
+    """Of this sortie's lanes, from 0 to 1."""
+    lands_in_s: float | None = None
+    flown_s: float | None = None
+    charge: float | None = None
+    predicted_charge: float | None = None
+    findings: tuple[Finding, ...] = ()
+    if_left: str | None = None
+    """In the air, what it will do if the station stops."""
+
+
+@dataclass(frozen=True)
+class DayView:
+    drones: tuple[DroneStatus, ...] = ()
+    alerts: tuple[Alert, ...] = ()
+    """Those that stand now, the gravest first."""
+    events: tuple[Alert, ...] = ()
+    """The latest few hundred, the oldest first."""
+    done: float = 0.0
+    """The share of the job's litres that is sprayed."""
+    finished: bool = False
+    """No drone is in the air, and none has work left."""
+    waited_s: float = 0.0
+    """What keeping apart has cost, over all drones."""
+    launches_held: bool = False

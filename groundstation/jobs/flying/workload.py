@@ -1,0 +1,161 @@
+"""Moving the work that is left between the drones' queues. Sorties in the air are never touched."""
+
+from __future__ import annotations
+
+import asyncio
+from collections import Counter
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from msgspec.structs import replace as replace_fields
+
+from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.errors import BadInputError, OperationError
+from groundstation.fields.plot import Plot
+from groundstation.jobs.flying import learning
+from groundstation.jobs.flying.ledger import AddedPlot, Flight, Leftover, Member
+from groundstation.jobs.flying.logbook import Logbook
+from groundstation.planning.course import Span
+from groundstation.planning.flyer import Flyer
+from groundstation.planning.pieces import Piece
+from groundstation.planning.plan import Plan
+from groundstation.planning.replanning import Replanned, Site
+from groundstation.planning.roster import levels
+
+Offload = Callable[[Callable[[], Any]], Awaitable[Any]]  # runs heavy work away from the loop
+
+MARGIN = 0.03  # Beside the reserve: the charge is told in whole percent, and a drone may have to wait for another.
+_DOUBT = "The station did not see whether it was sprayed. Look at the ground; `respray` sprays it."
+_FARTHEST_M = 100_000
+
+
+class Workload:
+    def __init__(self, plan: Plan, book: Logbook, offload: Offload) -> None:
+        self._plan, self._book, self._ledger, self._offload = plan, book, book.ledger, offload
+        self.site = self._site(self._ledger.plots(plan))
+        self.lock = asyncio.Lock()
+        """Held while the queues are being planned, and nothing may be taken from them."""
+
+    def thirst(self, system_id: int) -> float:
+        return learning.thirst(learning.lessons(self._ledger.flights, system_id))
+
+    def flyer(self, member: Member, charge: float, now: DroneSnapshot | None = None) -> Flyer:
+        """With `now`, its weights are those of this moment."""
+        drone = member.drone
+        if now:
+            drone = replace(
+                drone, charge=drone.charge if now.charge is None else now.charge, minutes_flown=now.minutes_flown
+            )
+        return self.site.flyer(drone, member.transit_height_m, charge, self.thirst(drone.system_id), MARGIN)
+
+    def owes(self, system_id: int) -> bool:
+        """It has work that is not yet in a sortie."""
+        return any(each.owner == system_id for each in self._ledger.changes.leftovers)
+
+    def take_back(self, flight: Flight, dry: Sequence[Span]) -> None:
+        """What a flight left unsprayed. Where it stopped comes first, so that the next sortie starts there."""
+        changes, stops = self._ledger.changes, self.site.pieces(flight.sortie, flight.drone, dry[::-1])
+        doubts = self.site.pieces(flight.sortie, flight.drone, flight.trace.doubtful)
+        new = [*(Leftover(p, flight.system_id) for p in stops), *(Leftover(p, None, _DOUBT, True) for p in doubts)]
+        changes.leftovers = (*(each for each in new if each.piece.plot not in changes.removed), *changes.leftovers)
+        self._book.keep(changes)
+
+    async def recut(self, member: Member, charge: float, litres: float | None = None) -> None:
+        """Its own work in its own order, the first sortie for this charge and these litres."""
+        async with self.lock:
+            own = [each for each in self._ledger.changes.leftovers if each.owner == member.drone.system_id]
+            flyer = self.flyer(member, charge)
+            self._apply(
+                await self._offload(lambda: self.site.in_order(self._pieces(own, [member]), flyer, litres)), own
+            )
+
+    async def reallocate(self, heard: Mapping[int, DroneSnapshot], new: Sequence[Plot] = ()) -> list[str]:
+        """IRR on all that is left, but for the work of drones that are out of contact. Returns warnings."""
+        async with self.lock:
+            ledger, warnings = self._ledger, list[str]()
+            if doubled := [plot.id for plot in new if plot.id in self.site.plots]:
+                raise BadInputError(f"The job already has a plot {doubled[0]}. Give the new one another id.")
+            giving = {i: member for i, member in ledger.members.items() if member.dropped or i in heard}
+            flying = {flight.system_id for flight in ledger.flights if flight.ended_at is None}
+            flyers = [
+                self.flyer(member, 1.0 if i in flying else heard[i].charge or 1.0, heard[i])
+                for i, member in sorted(giving.items())
+                if not member.dropped
+            ]
+            free = [each for each in ledger.changes.leftovers if not each.doubtful and each.owner in (None, *giving)]
+            site = self._site([*self.site.plots.values(), *new]) if new else self.site
+            layer = self.flyer(next(iter(ledger.members.values())), 1.0)
+
+            def plan() -> tuple[Replanned, dict[str, str]]:
+                laid, reasons = site.lay([plot.id for plot in new], layer, warnings) if new else ([], {})
+                pieces = [*self._pieces(free, list(giving.values())), *laid]
+                return site.share_out(
+                    [piece for piece in pieces if piece.plot not in ledger.changes.removed], flyers
+                ), reasons
+
+            replanned, reasons = await self._offload(plan)
+            self.site = site
+            ledger.changes.added += tuple(
+                AddedPlot(p.id, p.outline.wkb, p.rate_l_ha, p.angle_deg, p.pinned_to, reasons.get(p.id)) for p in new
+            )
+            self._apply(Replanned(dict.fromkeys(giving, ()) | replanned.sorties, replanned.refused), free)
+            return [f"Plot {plot} is not served. {reason}" for plot, reason in reasons.items()]
+
+    async def remove(self, plot: str) -> None:
+        """From every queue, also those of drones that are out of contact."""
+        if plot not in self.site.plots:
+            raise BadInputError(f"The job has no plot {plot}. Check its id.")
+        async with self.lock:
+            changes = self._ledger.changes
+            for system_id, member in self._ledger.members.items():
+                if any(plot in sortie.plots for sortie in member.queue):
+                    changes.leftovers += tuple(Leftover(piece, system_id) for piece in self._pieces([], [member]))
+                    member.queue = ()
+                    self._book.keep(member)
+            changes.leftovers = tuple(each for each in changes.leftovers if each.piece.plot != plot)
+            changes.removed = tuple(dict.fromkeys((*changes.removed, plot)))
+            self._book.keep(changes)
+
+    def respray(self) -> bool:
+        """Whether there was any doubtful ground."""
+        changes = self._ledger.changes
+        found = any(each.doubtful for each in changes.leftovers)
+        changes.leftovers = tuple(replace_fields(each, doubtful=False) for each in changes.leftovers)
+        return found
+
+    def enlist(self, drone: DroneSnapshot) -> None:
+        """A new drone, or an old one where it now stands. It keeps its transit height, or takes the lowest free one."""
+        name, members = f"Drone {drone.system_id}", self._ledger.members
+        heights_m, pad_m = (
+            levels(drone, self._plan.settings),
+            self.site.frame.to_metres((drone.lon or 0, drone.lat or 0)),
+        )
+        if drone.unfit or not heights_m:
+            raise OperationError(f"{name} cannot join. {drone.unfit or 'Its profile has no rangefinder for this job.'}")
+        if abs(pad_m).max() > _FARTHEST_M or self.site.airspace.solid_at(pad_m):
+            raise OperationError(f"{name} cannot join: it stands far from the job, or by an obstacle. Move it.")
+        if member := members.get(drone.system_id):
+            member.drone, member.dropped = replace(drone, profile=member.drone.profile), False
+        else:
+            taken = Counter(each.transit_height_m for each in members.values())
+            member = members[drone.system_id] = Member(drone, min(heights_m, key=taken.__getitem__), ())
+        self._book.keep(member)
+
+    def _site(self, plots: Sequence[Plot]) -> Site:
+        plan = self._plan
+        return Site(plots, plan.obstacles, plan.settings, [own.drone for own in plan.drones])
+
+    def _pieces(self, leftovers: Sequence[Leftover], members: Sequence[Member]) -> list[Piece]:
+        queued = (p for member in members for sortie in member.queue for p in self.site.pieces(sortie, member.drone))
+        return [*(each.piece for each in leftovers), *queued]
+
+    def _apply(self, replanned: Replanned, used: Sequence[Leftover]) -> None:
+        """A drone may have landed meanwhile, and added to the leftovers."""
+        changes, gone = self._ledger.changes, {id(each.piece) for each in used}
+        kept = (each for each in changes.leftovers if id(each.piece) not in gone)
+        changes.leftovers = (*kept, *(Leftover(piece, None, reason) for piece, reason in replanned.refused))
+        self._book.keep(changes)
+        for system_id, sorties in replanned.sorties.items():
+            self._ledger.members[system_id].queue = sorties
+            self._book.keep(self._ledger.members[system_id])

@@ -1,0 +1,188 @@
+"""The spray record: what each plot got, from what the job's flights were seen to do."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from groundstation.fields.frame import LocalFrame
+from groundstation.fields.plot import Plot, polygons
+from groundstation.jobs.flying.ledger import Flight, Ledger
+from groundstation.jobs.flying.logbook import read_ledger
+from groundstation.jobs.folder import Job
+from groundstation.planning.course import Course, Span
+from groundstation.planning.replanning import Site
+
+BASIS = (
+    "Measured: the area covered and the times, from each drone's position and pump output, with the swath as set. "
+    "Inferred: ground flown while the link was down, from the mission's progress. "
+    "Estimated: the litres, from the length sprayed and the pump's setting. "
+    "Entered by the operator: the product, the operator and the weather."
+)
+
+_HAIRLINE_M = 0.4  # A dry strip narrower than this is no gap.
+
+
+@dataclass(frozen=True)
+class PlotRecord:
+    plot: Plot
+    area_ha: float
+    rate_l_ha: float
+    covered: float
+    """The share of its area that is wet."""
+    inferred: float
+    """The share of its area that is wet only by inference. It is part of `covered`."""
+    litres: float
+    started_at: float | None
+    ended_at: float | None
+    """Both in seconds since 1970."""
+    drones: tuple[int, ...]
+    product: str
+    operator: str
+    weather: str
+    status: str
+    """`done`, `part`, `not sprayed` or `not served`."""
+    note: str
+
+
+@dataclass(frozen=True)
+class Record:
+    """The shapes are in WGS 84. The shares are of the served plots' area."""
+
+    plots: tuple[PlotRecord, ...]
+    covered: float
+    outside: float
+    litres: float
+    sorties: int
+    waited_s: float
+    """What keeping the drones apart has cost, over all of them."""
+    warnings: tuple[str, ...]
+    """Those that the operator accepted at launch."""
+    wet: BaseGeometry
+    inferred: BaseGeometry
+    gaps: BaseGeometry
+
+
+@dataclass
+class _Visits:
+    flights: list[Flight] = field(default_factory=list)
+    times: list[float] = field(default_factory=list)
+    litres: float = 0.0
+
+
+def read_record(job: Job) -> Record:
+    """It may be read while the job is being flown."""
+    plan, ledger = job.plan, read_ledger(job) or Ledger.of(job.plan)
+    plots, unserved = ledger.plots(plan), ledger.unserved(plan)
+    site = Site(plots, (), plan.settings, [own.drone for own in plan.drones])
+    frame, swath_m = site.frame, plan.settings.swath_m
+    outlines = {plot.id: site.outline(plot.id) for plot in plots}
+    visits = {plot.id: _Visits() for plot in plots}
+    seen, unseen = [], []
+    for flight in ledger.flights:
+        course = Course(flight.sortie.mission, frame, flight.drone.profile)
+        seen += [frame.to_metres(np.array(stroke)[:, :2]) for stroke in flight.trace.strokes if len(stroke) > 1]
+        unseen += [ends for span in flight.trace.inferred for _, ends in course.lanes(span)]
+        _visit(flight, course, site, visits)
+    measured = _widened(seen, swath_m)
+    inferred = _widened(unseen, swath_m).difference(measured)
+    wet = measured.union(inferred)
+    served = shapely.union_all([outline for plot, outline in outlines.items() if plot not in unserved])
+    wet_m2, inferred_m2 = (_shared_m2(area, list(outlines.values())) for area in (wet, inferred))
+    notes = {each.piece.plot: each.reason for each in ledger.changes.leftovers if each.reason}
+    left = _plots_with_work(ledger)
+    rows = []
+    for plot, all_m2, unseen_m2 in zip(plots, wet_m2, inferred_m2, strict=True):
+        own = visits[plot.id]
+        status = "part" if plot.id in left or plot.id in unserved else "done"
+        rows.append(
+            PlotRecord(
+                plot,
+                plot.area_ha,
+                plan.settings.rate_l_ha if plot.rate_l_ha is None else plot.rate_l_ha,
+                covered=min(1.0, all_m2 / outlines[plot.id].area),
+                inferred=min(1.0, unseen_m2 / outlines[plot.id].area),
+                litres=own.litres,
+                started_at=min(own.times, default=None),
+                ended_at=max(own.times, default=None),
+                drones=tuple(sorted({flight.system_id for flight in own.flights})),
+                product=_each_once(flight.details.product for flight in own.flights),
+                operator=_each_once(flight.details.operator for flight in own.flights),
+                weather=_each_once(flight.details.weather for flight in own.flights),
+                status=status if own.flights else "not served" if plot.id in unserved else "not sprayed",
+                note=unserved.get(plot.id) or notes.get(plot.id) or _about_rate(own.flights),
+            )
+        )
+    served_m2, inside_m2 = max(served.area, 1e-9), wet.intersection(served).area
+    gaps = served.difference(wet.buffer(_HAIRLINE_M / 2, join_style="mitre"))
+    return Record(
+        tuple(rows),
+        inside_m2 / served_m2,
+        (wet.area - inside_m2) / served_m2 * bool(served.area),
+        sum(row.litres for row in rows),
+        sum(flight.flown_s > 0 or flight.ended_at is None for flight in ledger.flights),
+        sum(flight.waited_s for flight in ledger.flights),
+        tuple(dict.fromkeys(f"Drone {f.system_id}: {warning}" for f in ledger.flights for warning in f.warnings)),
+        *(_in_degrees(area, frame) for area in (measured, inferred, gaps)),
+    )
+
+
+def _visit(flight: Flight, course: Course, site: Site, visits: dict[str, _Visits]) -> None:
+    sortie, drops = flight.sortie, np.array([drop for stroke in flight.trace.strokes for drop in stroke]).reshape(-1, 4)
+    points = shapely.points(site.frame.to_metres(drops[:, :2]))
+    litres_a_metre = (
+        sortie.litres / course.length_m * (flight.rigging.pump_percent or sortie.pump_percent) / sortie.pump_percent
+    )
+    for piece in site.pieces(sortie, flight.drone, _sprayed(flight)):
+        own = visits[piece.plot]
+        own.flights.append(flight)
+        own.litres += piece.length_m * litres_a_metre
+        times = drops[shapely.dwithin(site.outline(piece.plot), points, 0.5), 3].tolist()
+        own.times += times or [flight.started_at, flight.ended_at or flight.started_at]
+
+
+def _about_rate(flights: Sequence[Flight]) -> str:
+    shares = {(f.rigging.pump_percent or f.sortie.pump_percent) / f.sortie.pump_percent for f in flights}
+    wrong = [f"{share:.0%}" for share in sorted(shares) if abs(share - 1) > 0.02]
+    return f"The pump was set to {' and '.join(wrong)} of the rate." * bool(wrong)
+
+
+def _sprayed(flight: Flight) -> list[Span]:
+    trace, spans, from_m = flight.trace, [], 0.0
+    end_m = trace.reached_m if trace.dry_from_m is None else trace.dry_from_m
+    for start_m, stop_m in sorted([*trace.dry, *trace.doubtful, (end_m, np.inf)]):
+        spans += [(from_m, start_m)] * (start_m > from_m)
+        from_m = max(from_m, stop_m)
+    return spans
+
+
+def _plots_with_work(ledger: Ledger) -> set[str]:
+    sorties = [sortie for member in ledger.members.values() for sortie in member.queue]
+    sorties += [flight.sortie for flight in ledger.flights if flight.ended_at is None]
+    return {plot for sortie in sorties for plot in sortie.plots} | {
+        each.piece.plot for each in ledger.changes.leftovers
+    }
+
+
+def _widened(lines: Sequence[np.typing.NDArray[np.float64]], swath_m: float) -> BaseGeometry:
+    return shapely.union_all([shapely.LineString(line).buffer(swath_m / 2, 4, cap_style="flat") for line in lines])
+
+
+def _shared_m2(area: BaseGeometry, outlines: Sequence[BaseGeometry]) -> list[float]:
+    tree = shapely.STRtree(polygons(area))
+    return [
+        float(shapely.area(shapely.intersection(tree.geometries[tree.query(each)], each)).sum()) for each in outlines
+    ]
+
+
+def _in_degrees(area: BaseGeometry, frame: LocalFrame) -> BaseGeometry:
+    parts = [part for part in polygons(area.simplify(0.02)) if part.area > 0.5]
+    return frame.unproject(shapely.orient_polygons(shapely.MultiPolygon(parts)))
+
+
+def _each_once(texts: Iterable[str]) -> str:
+    return "; ".join(dict.fromkeys(filter(None, texts)))

@@ -1,0 +1,146 @@
+"""A sortie's mission as a line in metres, and where the drone is on it at each moment.
+
+A place on the course is given as the metres sprayed before it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundstation.aircraft.motion import (
+    EASING_S,
+    SLOW_LANDING_M,
+    SPOOL_UP_S,
+    TOUCH_DOWN_S,
+    Floats,
+    Legs,
+    fly,
+    ramp_distance,
+)
+from groundstation.aircraft.profile import Motion, Profile
+from groundstation.aircraft.usage import drawn_ah
+from groundstation.fields.frame import LocalFrame
+from groundstation.waypoints.mission import Command, Mission
+
+STEP_S = 0.5
+Span = tuple[float, float]  # from one place to another
+
+_ON_LEG_M = 3.0
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """One entry each `STEP_S`, from the mission's start until the motors stop."""
+
+    points_m: Floats
+    legs: NDArray[np.intp]
+    charge: Floats
+    """The share of the pack that is used by then."""
+
+
+class Course:
+    def __init__(self, mission: Mission, frame: LocalFrame, profile: Profile, litres: float = 0.0) -> None:
+        self._profile, self._litres = profile, litres
+        points, legs = [(mission.home.y, mission.home.x, 0.0)], []
+        pumping, speed_m_s = False, profile.transit_speed_m_s
+        for seq, item in enumerate(mission.items, 1):
+            if item.command == Command.DO_SPRAYER:
+                pumping = item.params[0] == 1
+            elif item.command == Command.DO_CHANGE_SPEED:
+                speed_m_s = item.params[1]
+            elif item.has_position:
+                points.append((item.y, item.x, item.z))
+                legs.append((seq, pumping, speed_m_s))
+        self.points_m = np.array(points, np.float64)
+        self.points_m[:, :2] = frame.to_metres(self.points_m[:, :2] / 1e7)
+        self._seqs, wet, self._speeds_m_s = np.array(legs).T
+        self.wet = wet.astype(bool)
+        self._lengths_m = np.hypot(*np.diff(self.points_m[:, :2], axis=0).T)
+        self._before_m = np.append(0.0, np.cumsum(self._lengths_m * self.wet))
+        self.length_m = float(self._before_m[-1])
+
+    def leg_to(self, seq: int) -> int:
+        """The leg that ends at this mission item. The landing is one after the last."""
+        return int(self._seqs.searchsorted(seq))
+
+    def span_of(self, leg: int) -> Span:
+        """It is empty where the leg is dry."""
+        return float(self._before_m[leg]), float(self._before_m[min(leg + 1, len(self.wet))])
+
+    def place_on(self, leg: int, point_m: Floats) -> float:
+        """A drone that is not over the leg has not begun it."""
+        start_m, end_m = self.span_of(leg)
+        if start_m == end_m:
+            return start_m
+        (east, north), (ahead_east, ahead_north) = (
+            (point_m[:2] - self.points_m[leg, :2]).tolist(),
+            ((self.points_m[leg + 1, :2] - self.points_m[leg, :2]) / self._lengths_m[leg]).tolist(),
+        )
+        if abs(east * ahead_north - north * ahead_east) > _ON_LEG_M:
+            return start_m
+        return float(min(end_m, start_m + max(0.0, east * ahead_east + north * ahead_north)))
+
+    def lanes(self, span: Span) -> list[tuple[int, Floats]]:
+        """The wet legs within a span, cut to it: each one's number, and its two ends."""
+        found = []
+        for leg in np.flatnonzero(self.wet & (self._before_m[1:] > span[0]) & (self._before_m[:-1] < span[1])).tolist():
+            shares = np.clip((np.array(span) - self._before_m[leg]) / self._lengths_m[leg], 0, 1)
+            start, end = self.points_m[leg : leg + 2, :2]
+            found.append((leg, start + shares[:, None] * (end - start)))
+        return found
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        profile, legs = self._profile, fly(self.points_m, self._speeds_m_s, self._profile.motion)
+        overlaps_s = np.append(0.0, legs.overlap_s[1:])  # The take-off ends before the next leg starts.
+        ends_s = SPOOL_UP_S + np.cumsum(legs.alone_s) - np.append(0.0, np.cumsum(overlaps_s)[:-1])
+        times_s = np.arange(0, ends_s[-1], STEP_S)
+        points = np.vstack(
+            (self.points_m[0] + _moved_m(legs, ends_s, times_s), descent(self.points_m[-1], profile.motion))
+        )
+        numbers = np.full(len(points), len(self.wet))
+        numbers[: len(times_s)] = (ends_s - overlaps_s / 2).searchsorted(times_s)
+        sprayed_m = np.interp(np.arange(len(points)) * STEP_S, ends_s, self._before_m[1:])
+        load = self._litres / profile.sprayer.tank_l * (1 - sprayed_m / max(self.length_m, 1e-9))
+        load[1:][np.diff(points[:, 2]) > 0.1] = 1  # A climb draws the most.
+        used_ah = np.cumsum(drawn_ah(profile, np.full(len(load), STEP_S), load * STEP_S))
+        return Timeline(points, numbers, used_ah / profile.battery.capacity_ah)
+
+    def moment(self, leg: int | None, point_m: Floats, expected: float) -> int:
+        """The entry of the timeline at which a drone on this leg is. Where it hovers, the one nearest `expected`."""
+        timeline = self.timeline
+        first, last = (
+            (0, len(timeline.legs)) if leg is None else timeline.legs.searchsorted([leg - 1, leg + 2]).tolist()
+        )
+        away_m = np.linalg.norm(timeline.points_m[first:last] - point_m, axis=1)
+        doubt = 0.15 * np.sqrt(np.abs(np.arange(first, last) - expected))
+        return int(first + np.argmin(away_m + doubt + 0.5 * (timeline.legs[first:last] != leg)))
+
+
+def descent(above_m: Floats, motion: Motion, wait_s: float | None = None) -> Floats:
+    """Each `STEP_S` of a landing. Unless `wait_s` is given, it first waits as RTL does."""
+    wait_s = motion.return_wait_s + EASING_S if wait_s is None else wait_s
+    high_m = max(0.0, float(above_m[2]))
+    slow_m = min(high_m, SLOW_LANDING_M)
+    knees_s = np.cumsum([wait_s, (high_m - slow_m) / motion.descent_m_s, slow_m / motion.landing_m_s])
+    heights_m = np.interp(np.arange(0, knees_s[-1] + TOUCH_DOWN_S, STEP_S), knees_s, [high_m, slow_m, 0])
+    return np.column_stack((np.broadcast_to(above_m[:2], (len(heights_m), 2)), heights_m))
+
+
+def _moved_m(legs: Legs, ends_s: Floats, times_s: Floats) -> Floats:
+    """The sum of the S-curves. At most two legs are under way at a time."""
+    steps_m = legs.direction * legs.length_m[:, None]
+    first = np.minimum(ends_s.searchsorted(times_s), len(ends_s) - 1)
+    moved_m: Floats = (np.cumsum(steps_m, axis=0) - steps_m)[first]
+    for leg, under_way in ((first, True), (np.minimum(first + 1, len(ends_s) - 1), first + 1 < len(ends_s))):
+        left_s = np.clip(ends_s[leg] - times_s, 0, legs.alone_s[leg])
+        flown_s, shape = legs.alone_s[leg] - left_s, (legs.peak_m_s[leg], legs.ramp_s[leg], legs.build_s[leg])
+        along_m = np.where(
+            left_s < flown_s, legs.length_m[leg] - ramp_distance(left_s, *shape), ramp_distance(flown_s, *shape)
+        )
+        moved_m += legs.direction[leg] * (along_m * under_way)[:, None]
+    return moved_m

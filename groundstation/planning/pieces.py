@@ -1,0 +1,74 @@
+"""Work that is left, as pieces of the lanes that were planned. They are cut and joined, and never laid again."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from groundstation.aircraft.motion import Floats
+from groundstation.planning.course import Course, Span
+from groundstation.planning.sweep import Sweep
+
+SHORTEST_M = 2.0  # On less lane than this the drone never gets fast enough for the pump.
+_SAME_M = 0.1
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A line at the spraying height within one plot, which starts and ends with the pump on."""
+
+    plot: str
+    points: tuple[tuple[float, float], ...]
+    """Longitude and latitude."""
+    wet: tuple[bool, ...]
+    """Whether the pump is on along each leg."""
+    length_m: float
+    """With the pump on."""
+
+
+def runs(
+    course: Course, span: Span, plots_at: Callable[[Floats], Sequence[str]]
+) -> Iterator[tuple[str, Floats, list[bool]]]:
+    """A span of a course, split wherever the drone climbs or enters another plot: each part's plot, points and pump."""
+    lanes = [(leg, ends) for leg, ends in course.lanes(span) if np.hypot(*(ends[1] - ends[0])) > _SAME_M]
+    if not lanes:
+        return
+    plots = plots_at(np.array([ends.mean(axis=0) for _, ends in lanes]))
+    climbs = np.cumsum(np.diff(course.points_m[:, 2]) != 0)
+    for (plot, _), group in itertools.groupby(zip(plots, lanes, strict=True), lambda x: (x[0], climbs[x[1][0]])):
+        (first, start), *rest = (lane for _, lane in group)
+        last, end = rest[-1] if rest else (first, start)
+        yield (
+            plot,
+            np.vstack((start[0], course.points_m[first + 1 : last + 1, :2], end[1])),
+            course.wet[first : last + 1].tolist(),
+        )
+
+
+def joined(first: Sweep, second: Sweep, reach_m: float) -> Sweep | None:
+    """One sweep, if the second starts where the first ends or a short step on. A lane that was cut is whole again."""
+    step_m = float(np.hypot(*(second.points_m[0] - first.points_m[-1])))
+    if step_m > _SAME_M:
+        if step_m > reach_m or not first.leads_into(second):
+            return None
+        return Sweep(np.vstack((first.points_m, second.points_m)), np.r_[first.wet, False, second.wet], first.free)
+    before, after = first.lengths_m[-1], second.lengths_m[0]
+    straight = int(before + after - np.hypot(*(second.points_m[1] - first.points_m[-2])) < 0.001)
+    points = np.vstack((first.points_m[: len(first.points_m) - straight], second.points_m[1:]))
+    return Sweep(points, np.r_[first.wet, second.wet[straight:]], first.free)
+
+
+def rejoin(sweeps: Sequence[Sweep], reach_m: float) -> list[Sweep]:
+    """As few sweeps as these make, end to end in either direction."""
+    whole: list[Sweep] = []
+    for sweep in sweeps:
+        for other in whole[::-1]:
+            pairs = itertools.product((other, other.reversed()), (sweep, sweep.reversed()))
+            nearest = min(pairs, key=lambda pair: np.hypot(*(pair[0].points_m[-1] - pair[1].points_m[0])))
+            if longer := joined(*nearest, reach_m):
+                whole, sweep = [each for each in whole if each is not other], longer
+        whole.append(sweep)
+    return whole

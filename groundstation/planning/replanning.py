@@ -1,0 +1,137 @@
+"""Planning again in the course of a day: one drone's sorties in their order, or all that is left by IRR."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from groundstation.aircraft.motion import Floats
+from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.fields.frame import LocalFrame
+from groundstation.fields.obstacles import Obstacle
+from groundstation.fields.plot import Plot, polygons
+from groundstation.planning.course import Course, Span
+from groundstation.planning.flyer import Flyer
+from groundstation.planning.ground import prepare
+from groundstation.planning.mission import sorties_for
+from groundstation.planning.pieces import SHORTEST_M, Piece, joined, rejoin, runs
+from groundstation.planning.plan import Sortie
+from groundstation.planning.roster import airspace_for
+from groundstation.planning.route import UnflyableError
+from groundstation.planning.settings import SpraySettings
+from groundstation.planning.sharing import share_out
+from groundstation.planning.sorties import in_order
+from groundstation.planning.sweep import Sweep, free_area
+from groundstation.planning.tour import Stop
+from groundstation.planning.work import Work, works_on
+
+_REACH_SWATHS = 4
+
+
+@dataclass(frozen=True)
+class Replanned:
+    sorties: dict[int, tuple[Sortie, ...]]
+    """By system id."""
+    refused: tuple[tuple[Piece, str], ...]
+    """What no sortie holds, and why."""
+
+
+class Site:
+    """A job's ground in metres."""
+
+    def __init__(
+        self,
+        plots: Sequence[Plot],
+        obstacles: Sequence[Obstacle],
+        settings: SpraySettings,
+        drones: Sequence[DroneSnapshot],
+    ) -> None:
+        self.settings = settings
+        self.frame = LocalFrame(drones[0].lat or 0, drones[0].lon or 0)
+        self.airspace = airspace_for(drones, obstacles, self.frame, settings)
+        self.plots = {plot.id: plot for plot in plots}
+        self._numbers = {plot.id: number for number, plot in enumerate(plots)}
+        self.outline, self._free = cache(self._project), cache(self._free_area)
+
+    def flyer(self, drone: DroneSnapshot, height_m: float, charge: float, thirst: float, margin: float) -> Flyer:
+        pad_m = self.frame.to_metres((drone.lon or 0, drone.lat or 0))
+        return Flyer(drone, self.settings, pad_m, charge, height_m, self.airspace.level(height_m), thirst, margin)
+
+    def pieces(self, sortie: Sortie, drone: DroneSnapshot, spans: Iterable[Span] = ((0, np.inf),)) -> list[Piece]:
+        """A sortie's work, or those spans of it."""
+        course, plots = (
+            Course(sortie.mission, self.frame, drone.profile),
+            sorted(sortie.plots, key=self._numbers.__getitem__),
+        )
+        outlines = np.array([self.outline(plot) for plot in plots], object)[:, None]
+
+        def plots_at(points_m: Floats) -> list[str]:  # Ground that two plots share is the first's.
+            return [plots[k] for k in shapely.distance(outlines, shapely.points(points_m)).argmin(axis=0)]
+
+        found = (self._piece(*run) for span in spans for run in runs(course, span, plots_at))
+        return [piece for piece in found if piece.length_m >= SHORTEST_M]
+
+    def lay(self, new: Sequence[str], flyer: Flyer, warnings: list[str]) -> tuple[list[Piece], dict[str, str]]:
+        """The lanes of plots that have been added, and why any of them has none."""
+        grounds = prepare(list(self.plots.values()), self.frame, self.airspace, self.settings, warnings)
+        grounds = [ground for ground in grounds if ground.plot.id in new]
+        works = works_on(grounds, flyer, self.airspace)
+        pieces = [
+            self._piece(work.plot_id, ways[0].points_m, ways[0].wet.tolist()) for work in works for ways in work.patches
+        ]
+        return pieces, {g.plot.id: g.reason for g, work in zip(grounds, works, strict=True) if not work.patches}
+
+    def in_order(self, pieces: Sequence[Piece], flyer: Flyer, litres: float | None = None) -> Replanned:
+        """The first sortie starts where the first piece does, and sprays no more than `litres`."""
+        refused: list[tuple[Piece, str]] = []
+        while True:
+            stops: list[Stop] = []
+            for piece in pieces:
+                sweep = self._sweep(piece)
+                longer = stops and stops[-1][0] == piece.plot and joined(stops[-1][1], sweep, 0)
+                stops[len(stops) - bool(longer) :] = [(piece.plot, longer or sweep)]
+            try:
+                day = in_order(stops, {plot: self._rate(plot) for plot, _ in stops}, flyer, litres)
+                return Replanned({flyer.drone.system_id: sorties_for(day, flyer, self.frame)}, tuple(refused))
+            except UnflyableError as error:
+                refused += [(piece, error.reason) for piece in pieces if piece.plot == error.plot_id]
+                pieces = [piece for piece in pieces if piece.plot != error.plot_id]
+
+    def share_out(self, pieces: Sequence[Piece], flyers: Sequence[Flyer]) -> Replanned:
+        if not flyers or not pieces:
+            nothing: dict[int, tuple[Sortie, ...]] = {flyer.drone.system_id: () for flyer in flyers}
+            return Replanned(nothing, tuple((piece, "No drone is there to take it.") for piece in pieces))
+        by_plot: dict[str, list[Sweep]] = {}
+        for piece in pieces:
+            by_plot.setdefault(piece.plot, []).append(self._sweep(piece))
+        works = [self._work(plot, sweeps) for plot, sweeps in by_plot.items()]
+        sharing = share_out(works, flyers, "irr", 0, weigh_refined=False)
+        return Replanned(
+            {f.drone.system_id: sorties_for(day, f, self.frame) for f, day in zip(flyers, sharing.days, strict=True)},
+            tuple((piece, sharing.refusals[piece.plot]) for piece in pieces if piece.plot in sharing.refusals),
+        )
+
+    def _work(self, plot: str, sweeps: Sequence[Sweep]) -> Work:
+        ways = tuple((sweep, sweep.reversed()) for sweep in rejoin(sweeps, _REACH_SWATHS * self.settings.swath_m))
+        return Work(plot, self._rate(plot), ways, self.outline(plot).area, 0, 0, self.plots[plot].pinned_to)
+
+    def _piece(self, plot: str, points_m: Floats, wet: list[bool]) -> Piece:
+        length_m = float(np.hypot(*np.diff(points_m, axis=0).T) @ np.array(wet))
+        return Piece(plot, tuple(map(tuple, self.frame.to_degrees(points_m).tolist())), tuple(wet), length_m)
+
+    def _sweep(self, piece: Piece) -> Sweep:
+        return Sweep(self.frame.to_metres(piece.points), np.array(piece.wet), self._free(piece.plot))
+
+    def _rate(self, plot: str) -> float:
+        return self.plots[plot].rate_l_ha or self.settings.rate_l_ha
+
+    def _project(self, plot: str) -> BaseGeometry:
+        return shapely.make_valid(self.frame.project(self.plots[plot].outline), method="structure")
+
+    def _free_area(self, plot: str) -> BaseGeometry:
+        return shapely.union_all([free_area(part, self.airspace) for part in polygons(self.outline(plot))])

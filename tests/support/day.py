@@ -1,0 +1,170 @@
+"""A whole day in virtual time, with the truth of what the drones did beside the station's account of it."""
+
+import asyncio
+import contextlib
+import itertools
+import math
+
+import numpy as np
+
+from groundstation.aircraft.hangar import Hangar
+from groundstation.fleet.fleet import Fleet
+from groundstation.jobs import create_job, open_job, read_record
+from groundstation.jobs.flying.day import Consent
+from groundstation.jobs.flying.dispatch import Dispatch
+from groundstation.jobs.flying.logbook import Logbook
+from groundstation.jobs.flying.orders import Orders
+from groundstation.jobs.flying.showing import view_of
+from groundstation.jobs.flying.view import Stage
+from groundstation.link.channel import now
+from groundstation.link.transports import Peer
+from groundstation.planning import make_plan
+from groundstation.planning.measures import measure
+from groundstation.planning.separation import ABOVE_M, APART_M
+from groundstation.simulator import Scenario
+from groundstation.simulator.autopilot import TICK_S
+from groundstation.simulator.drone import SimulatedDrone
+from tests.support.ground import FRAME, HOME
+
+UNATTENDED = Consent(go=True, assume_serviced=True)
+
+
+async def _at_once(work):
+    return work()
+
+
+class Field:
+    """Each drone has a link of its own. The station can be killed and started again."""
+
+    name = "field"
+
+    def __init__(self, scenario):
+        self.drones = {
+            i: SimulatedDrone(scenario, i, lambda frame, i=i: self._down(i, frame)) for i in scenario.system_ids
+        }
+        self._pads = {i: FRAME.to_metres(scenario.pad(i)[::-1]).tolist() for i in self.drones}
+        self.off, self.cut = set(), set()
+        """The drones that are switched off, and those whose link is down."""
+        self.fleet = self.dispatch = self.orders = self.job = None
+        self.commands = []
+        self.tracks, self._wet = [], {}
+        self.nearest, self.nearest_at = math.inf, None
+        self.landings, self._aloft = [], set()
+
+    def peers(self):
+        return list(self._peers.values())
+
+    async def close(self):
+        pass
+
+    async def start_station(self):
+        self._peers = {i: Peer(self.name, lambda frame, i=i: self._up(i, frame)) for i in self.drones}
+        self.fleet = await Fleet(Hangar()).__aenter__()
+        self.fleet.hub.links.append(self)
+
+    def fly(self, consent=UNATTENDED):
+        self.dispatch = Dispatch(
+            self.fleet, self.job.plan, Logbook(open_job(self.job.folder)), consent, lambda: 1.8e9 + now(), _at_once
+        )
+        self.orders, self._running = Orders(self.dispatch), asyncio.create_task(self.dispatch.run())
+
+    async def kill_station(self):
+        """Nothing is saved on the way out."""
+        fleet, self.fleet = self.fleet, None
+        if dispatch := self.dispatch:
+            self.dispatch, dispatch.day.book.save = None, lambda: True
+            self._running.cancel()
+            await asyncio.wait([self._running])
+        await fleet.__aexit__()
+
+    @property
+    def view(self):
+        view = view_of(self.dispatch)
+        assert not [alert.text for alert in view.alerts if "groundstation's own" in alert.text]
+        return view
+
+    def status(self, system_id=1):
+        return next((each for each in self.view.drones if each.system_id == system_id), None)
+
+    def said(self, words):
+        return [event.text for event in self.view.events if words in event.text]
+
+    async def until(self, condition, seconds=3000, step_s=0.5):
+        end = now() + seconds
+        while not condition():
+            assert now() < end, "\n".join(str(each) for each in (*self.view.events[-25:], *self.view.drones))
+            await asyncio.sleep(step_s)
+
+    async def until_stage(self, stage: Stage, system_id=1):
+        await self.until(lambda: getattr(self.status(system_id), "stage", None) == stage)
+
+    async def until_mid_lane(self, system_id=1, litres=0.5):
+        drone = self.drones[system_id]
+        start = drone.sprayer.flowed_l
+        await self.until(lambda: drone.sprayer.flowed_l > start + litres and drone.sprayer.output > 0.5, step_s=0.1)
+
+    async def finish(self, seconds=3000):
+        await self.until(lambda: self.view.finished, seconds, 2)
+        return read_record(self.job)
+
+    def measured(self, plots=None):
+        tracks = [FRAME.to_degrees(track) for track in self.tracks if len(track) > 1]
+        return measure(tracks, plots or self.job.plan.plots, self.job.plan.settings.swath_m)
+
+    def _up(self, system_id, frame):
+        if self.fleet and system_id not in self.cut and system_id not in self.off:
+            if frame[7] in (76, 23):  # COMMAND_LONG and PARAM_SET
+                self.commands.append((system_id, frame))
+            asyncio.get_running_loop().call_later(0.05, lambda: self.drones[system_id].receive(frame, now()))
+
+    def _down(self, system_id, frame):
+        if self.fleet and system_id not in self.cut:
+            peer = self._peers[system_id]
+            for message in peer.decoder.feed(frame):
+                self.fleet.hub.receive(peer, message)
+
+    async def live(self):
+        while True:
+            places = {}
+            for system_id, drone in self.drones.items():
+                if system_id in self.off:
+                    continue
+                flowed_l = drone.sprayer.flowed_l
+                drone.tick(now())
+                (east, north, up), pad = drone.autopilot.trajectory.position, self._pads[system_id]
+                if up > 0:
+                    places[system_id] = (east + pad[0], north + pad[1], up)
+                elif system_id in self._aloft:
+                    self.landings.append((system_id, drone.pack.charge))
+                if drone.sprayer.flowed_l <= flowed_l or up <= 0:
+                    self._wet.pop(system_id, None)
+                elif system_id in self._wet:
+                    self._wet[system_id].append(places[system_id][:2])
+                else:
+                    self._wet[system_id] = [places[system_id][:2]]
+                    self.tracks.append(self._wet[system_id])
+            self._aloft = set(places)
+            for (a, one), (b, other) in itertools.combinations(places.items(), 2):
+                room = max(math.dist(one[:2], other[:2]) / APART_M, abs(one[2] - other[2]) / ABOVE_M)
+                if room < self.nearest:
+                    self.nearest, self.nearest_at = room, (round(now(), 1), a, b, np.round(one), np.round(other))
+            await asyncio.sleep(TICK_S)
+
+
+@contextlib.asynccontextmanager
+async def field(folder, plots, drones=1, settings=None, *, late=(), obstacles=(), consent=UNATTENDED, **scenario):
+    """A planned job that is being flown. The drones that are `late` start switched off."""
+    place = Field(Scenario(drones, HOME, **scenario))
+    place.off.update(late)
+    await place.start_station()
+    living = asyncio.create_task(place.live())
+    await asyncio.sleep(8)
+    place.job = create_job(make_plan(plots, place.fleet.snapshots(), settings, obstacles=obstacles), folder)
+    place.fly(consent)
+    try:
+        yield place
+        assert not living.done(), living.exception()
+    finally:
+        if place.fleet:
+            await place.kill_station()
+        living.cancel()
