@@ -24,7 +24,7 @@ _TURN_OVERLAP_S = 5.4  # What the two corners of a turn save on flying each leg 
 _SHORTEST_M = 1.0
 # A layout's figures, and their usual prices in seconds. Flying a square metre takes about 0.05 s.
 SECONDS, MISSED_M2, OUTSIDE_M2, SPRAYED_M2, LATE_M2 = range(5)
-PRICES = np.array([1.0, 0.9, 0.2, 0.1, 0.6])
+PRICES = np.array([1.0, 1.6, 0.2, 0.1, 0.6])
 
 LATE_M = 0.6  # In flight the pump starts about this late on each lane, which counts against many short ones.
 _MAX_ANGLES = 12

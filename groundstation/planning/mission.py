@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,9 +11,11 @@ from groundstation.aircraft.motion import Floats
 from groundstation.fields.frame import LocalFrame
 from groundstation.planning.flyer import Flyer
 from groundstation.planning.plan import Sortie
+from groundstation.planning.settings import SpraySettings
 from groundstation.planning.sorties import Day
 from groundstation.waypoints.mission import Command, Frame, Item, Mission
 
+_RUN_UP_M, _RUN_UP_CLEARANCE_M = 0.9, 4.0
 _GROUND_SPEED, _SAME_THROTTLE = 1.0, -1.0
 
 
@@ -34,6 +38,29 @@ def sorties_for(day: Day, flyer: Flyer, frame: LocalFrame) -> tuple[Sortie, ...]
         )
         clock_s += flight.usage.duration_s
     return tuple(sorties)
+
+
+def with_run_up(mission: Mission, frame: LocalFrame, settings: SpraySettings) -> Mission:
+    """The mission with each lane's first waypoint set back, so that the spray starts nearer where the lane does.
+
+    ArduCopter switches the pump on as it leaves that waypoint, and the pump then starts 0.9 to 1.6 m later. A job with
+    a margin or a tight clearance keeps its lanes as they are.
+    """
+    if settings.margin_m or settings.clearance_m < _RUN_UP_CLEARANCE_M:
+        return mission
+    items = list(mission.items)
+    places = [k for k, item in enumerate(items) if item.command == Command.NAV_WAYPOINT]
+    for above, start, end in zip(places, places[1:], places[2:], strict=False):
+        if _pump(True) in items[start:end]:
+            start_m, end_m = frame.to_metres(
+                [(mission.items[k].y / 1e7, mission.items[k].x / 1e7) for k in (start, end)]
+            )
+            back_m = start_m - _RUN_UP_M * (end_m - start_m) / max(float(np.hypot(*(end_m - start_m))), _RUN_UP_M)
+            lon, lat = np.round(frame.to_degrees(back_m) * 1e7).astype(np.int64).tolist()
+            descends = (items[above].x, items[above].y) == (items[start].x, items[start].y)
+            for k in (above, start) if descends else (start,):
+                items[k] = replace(items[k], x=lat, y=lon)
+    return Mission(mission.home, tuple(items))
 
 
 def way_back(from_m: Floats, flyer: Flyer, frame: LocalFrame) -> Mission | None:

@@ -9,7 +9,7 @@ from groundstation.simulator.parameters import Parameters
 
 _SAG_OHMS = 0.015
 _PUMP_FUNCTION = 22
-_ON_DELAY_S, _OFF_DELAY_S = 0.1, 1.0
+_ON_DELAY_S, _OFF_DELAY_S = 0.4, 1.0  # The firmware looks three times a second, and must see the speed twice.
 
 
 class Pack:

@@ -29,7 +29,7 @@ TWO = [*ONE, box("b", -40, 120, 100, 20)]
 
 def sprayed_once(place, record, plots=None):
     truth = place.measured(plots)
-    assert truth.covered > 0.955, truth
+    assert truth.covered > 0.97, truth
     assert truth.dose < truth.covered + 0.03, truth
     assert truth.outside < 0.02, truth
     assert record.covered == pytest.approx(truth.covered, abs=0.025)

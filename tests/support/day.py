@@ -151,8 +151,19 @@ class Field:
             await asyncio.sleep(TICK_S)
 
 
+async def _crew(place, system_id, crew_s):
+    turnaround, wait_s = place.dispatch.turnarounds[system_id], 0
+    while True:
+        await place.until(lambda: turnaround.stage == Stage.CREW, math.inf)
+        await asyncio.sleep(wait_s)
+        await place.orders.serviced(system_id)
+        wait_s = crew_s
+
+
 @contextlib.asynccontextmanager
-async def field(folder, plots, drones=1, settings=None, *, late=(), obstacles=(), consent=UNATTENDED, **scenario):
+async def field(
+    folder, plots, drones=1, settings=None, *, late=(), obstacles=(), consent=UNATTENDED, crew_s=None, **scenario
+):
     """A planned job that is being flown. The drones that are `late` start switched off."""
     place = Field(Scenario(drones, HOME, **scenario))
     place.off.update(late)
@@ -160,11 +171,13 @@ async def field(folder, plots, drones=1, settings=None, *, late=(), obstacles=()
     living = asyncio.create_task(place.live())
     await asyncio.sleep(8)
     place.job = create_job(make_plan(plots, place.fleet.snapshots(), settings, obstacles=obstacles), folder)
-    place.fly(consent)
+    place.fly(consent if crew_s is None else Consent(go=True))
+    crews = [asyncio.create_task(_crew(place, system_id, crew_s)) for system_id in place.drones if crew_s is not None]
     try:
         yield place
         assert not living.done(), living.exception()
     finally:
         if place.fleet:
             await place.kill_station()
-        living.cancel()
+        for task in (living, *crews):
+            task.cancel()

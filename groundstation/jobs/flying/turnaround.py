@@ -33,6 +33,7 @@ from groundstation.link.crew_call import crew_call
 from groundstation.link.modes import Mode
 from groundstation.planning.course import Course
 from groundstation.planning.fence import fence_for
+from groundstation.planning.mission import with_run_up
 from groundstation.planning.plan import Sortie
 from groundstation.waypoints.compare import first_difference
 
@@ -197,13 +198,14 @@ class Turnaround:
         ):
             self._show(Stage.CHECKING, "Uploading its sortie.")
             sortie, boot, self.go, self._loaded = member.queue[0], drone.telemetry, False, None
-            if error := (await upload_mission(drone, sortie.mission, day.fleet.hangar, lambda _: None)).error:
+            mission = with_run_up(sortie.mission, day.work.site.frame, day.plan.settings)
+            if error := (await upload_mission(drone, mission, day.fleet.hangar, lambda _: None)).error:
                 raise OperationError(error)
             own = member.drone, member.transit_height_m
             left_out = await upload_fence(drone, fence_for(day.plan, *own, [sortie])) if day.consent.fence else []
             profile = replace_fields(member.drone.profile, motion=drone.setup.motion(member.drone.profile.motion))
             course = Course(sortie.mission, day.work.site.frame, profile, sortie.litres)
-            needs = replace(needs_of(day.plan, *own, sortie), charge=self._charge_for(sortie) - MARGIN)
+            needs = replace(needs_of(day.plan, *own, sortie), mission=mission, charge=self._charge_for(sortie) - MARGIN)
             loaded = self._loaded = _Loaded(sortie, course, needs, boot, now(), left_out)
         if loaded.inspection is None or loaded.inspection.setup is not drone.setup:
             self._show(Stage.CHECKING, "Running preflight.")
@@ -246,7 +248,7 @@ class Turnaround:
         if now() - loaded.verified_at > _TRUSTED_S:
             on_board = await download_mission(drone, lambda _: None)
             loaded.verified_at = now()
-            self._loaded = None if first_difference(loaded.sortie.mission.items, on_board.items) else loaded
+            self._loaded = None if first_difference(loaded.needs.mission.items, on_board.items) else loaded
             return None
         # GUIDED comes before the record, so that a drone found in AUTO after a restart has flown this very sortie.
         if drone.mode != Mode.GUIDED:
