@@ -38,7 +38,7 @@ def provide_qt_libraries() -> None:
 def main() -> None:
     install("[dev]")
     provide_qt_libraries()
-    checks = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"], ["pytest", "-q"]]
+    checks = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"], ["pytest", "-q", "-n", "2"]]
     failed = []
     for program, *arguments in [["pytest", *sys.argv[1:]]] if sys.argv[1:] else checks:
         print(f"\n$ {program} {' '.join(arguments)}", flush=True)

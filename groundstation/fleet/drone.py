@@ -80,7 +80,7 @@ class Drone:
             raise OperationError(f"Drone {self.system_id}: {TWINS}")
 
     def receive(self, message: Message) -> None:
-        if self.telemetry.shows_reboot(message):
+        if self.telemetry.shows_reboot(message, now()):
             self.telemetry, self._rates = Telemetry(), None
             self.telemetry.update(self._heartbeat, now())
             self.greeted.clear()

@@ -9,6 +9,7 @@ from groundstation.fleet.battery import BatteryGauge
 from groundstation.link.dialect import Message, mavlink
 
 STALE_S = 5.0
+_CLOCKS = ("GLOBAL_POSITION_INT", "SYSTEM_TIME")
 _REORDERED_MS = 3000  # A clock that steps back by less than this is a late frame, not a reboot.
 
 
@@ -23,8 +24,11 @@ class Telemetry:
         """How fast its clock runs against ours. Only a simulated drone's is not 1."""
         self._paced: tuple[float, int] | None = None
 
-    def shows_reboot(self, message: Message) -> bool:
-        return bool(_clock_ms(message, self._boot_ms) < self._boot_ms - _REORDERED_MS)
+    def shows_reboot(self, message: Message, now: float) -> bool:
+        """Its clock has stepped back, or shows less than the time for which it was silent."""
+        clock_ms = _clock_ms(message, -1)
+        silent_ms = 1000 * self.pace * self.age_s(now, *_CLOCKS) if self._boot_ms else 0
+        return bool(0 <= clock_ms < max(self._boot_ms - _REORDERED_MS, silent_ms))
 
     def update(self, message: Message, now: float) -> None:
         kind = message.get_type()
@@ -83,4 +87,4 @@ class Telemetry:
 
 
 def _clock_ms(message: Message, otherwise: int) -> int:
-    return int(message.time_boot_ms) if message.get_type() in ("GLOBAL_POSITION_INT", "SYSTEM_TIME") else otherwise
+    return int(message.time_boot_ms) if message.get_type() in _CLOCKS else otherwise

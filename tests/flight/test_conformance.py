@@ -2,6 +2,7 @@
 
 import asyncio
 import functools
+import time
 
 import numpy as np
 import pytest
@@ -10,15 +11,20 @@ from msgspec.structs import replace
 
 from groundstation.aircraft import load_profile
 from groundstation.fields import Obstacle
+from groundstation.fleet import cutoff
 from groundstation.fleet.missions import download_mission, upload_mission
 from groundstation.fleet.preflight import apply_fix, preflight
 from groundstation.fleet.setup import read_setup
 from groundstation.jobs import create_job
 from groundstation.jobs.checking import check_fleet
+from groundstation.jobs.flying.dispatch import Dispatch
+from groundstation.jobs.flying.ledger import Action
+from groundstation.jobs.flying.logbook import Logbook
+from groundstation.jobs.flying.orders import Orders
 from groundstation.jobs.loading import load_sorties
 from groundstation.link import ftp, mission_file, mission_protocol
 from groundstation.link.channel import now
-from groundstation.link.commands import send_command
+from groundstation.link.commands import command_message, send_command
 from groundstation.link.crew_call import crew_call
 from groundstation.link.dialect import mavlink
 from groundstation.link.mission_protocol import FENCE, item_message
@@ -28,6 +34,7 @@ from groundstation.planning import SpraySettings, make_plan
 from groundstation.planning.measures import measure
 from groundstation.waypoints import read_mission
 from groundstation.waypoints.compare import first_difference
+from tests.support.day import UNATTENDED
 from tests.support.ground import FRAME, box, mission_of, plot, pump, sorties, waypoint, zigzag
 from tests.support.pilot import Recorder, arm, launch, on_udp, set_mode, until
 
@@ -216,3 +223,59 @@ async def test_a_fence_takes_the_obstacles_that_fit_and_the_sortie_flies_within_
         await launch(drone)
         flight = await Recorder(drone).until_landed()
         assert (fleet.snapshots()[0].mode, len(flight.wet_tracks())) == ("AUTO", 4)
+
+
+@live
+async def test_the_installed_cut_off_stops_a_failsafe_return_with_no_link_and_tells_where(start):
+    async with start(stock=True, speedup=10) as fleet:
+        drone = fleet.drone(1)
+        for _ in range(2):  # Scripts must be on before there is a folder for them.
+            await until(lambda: getattr(drone.telemetry.latest.get("GLOBAL_POSITION_INT"), "time_boot_ms", 0) > 60_000)
+            for finding in await preflight(drone):
+                await apply_fix(drone, finding)
+            drone.channel.send(command_message(drone.channel, mavlink.MAV_CMD_PREFLIGHT_REBOOT_SHUTDOWN, 1))
+            await until(lambda boot=drone.telemetry: drone.telemetry is not boot and drone.introduced, 30)
+        await until(lambda: cutoff.is_running(drone))
+        await write_parameter(drone.channel, "FENCE_ENABLE", 0)
+        await upload(fleet, mission_of(waypoint(0, 0, 10, 22), waypoint(20, 0), pump(True), waypoint(2500, 0)))
+        await launch(drone)
+        flight = await Recorder(drone).until(
+            lambda: getattr(drone.telemetry.latest.get("SERVO_OUTPUT_RAW"), "servo9_raw", 0) > 1500
+        )
+        peer = fleet.hub.route(1)
+        write, peer.write = peer.write, lambda frame: None  # It hears nothing more, and is still heard.
+        await flight.until(lambda: drone.mode == Mode.RTL)
+        interrupted_m = FRAME.to_metres((flight.fixes[-1].lon, flight.fixes[-1].lat))[0]
+        tracks = (await Recorder(drone).until_landed()).wet_tracks()
+        assert sum(shapely.LineString(FRAME.to_metres(track)).length for track in tracks) < 5
+        peer.write, told = write, {}
+        drone.listeners.append(lambda m: m.get_type() == "NAMED_VALUE_FLOAT" and told.update({m.name: m.value}))
+        await until(lambda: len(told) == 2)
+        assert (told["SPRAY_WP"], 2500 - told["SPRAY_M"]) == (4, pytest.approx(interrupted_m, abs=8))
+
+
+@live
+async def test_a_hold_stays_on_the_lane_and_a_return_goes_around_a_wire(start, tmp_path):
+    wire = Obstacle("wire", FRAME.unproject(shapely.LineString([(-25, 30), (120, 30)])), 1)
+    async with start(speedup=10) as fleet:
+        drone = fleet.drone(1)
+        job = create_job(make_plan([box("a", -40, 60, 200, 20)], fleet.snapshots(), obstacles=[wire]), tmp_path)
+        dispatch = Dispatch(fleet, job.plan, Logbook(job), UNATTENDED, time.time, asyncio.to_thread)
+        orders, running = Orders(dispatch), asyncio.create_task(dispatch.run())
+        await until(lambda: dispatch.flights and dispatch.flights[1].flight.trace.reached_m > 20)
+        tracker, trace = dispatch.flights[1].tracker, dispatch.flights[1].flight.trace
+        await orders.steer(Action.HOLD, None)
+        await until(lambda: np.hypot(*tracker.velocity_m_s[:2]) < 0.1)
+        assert (drone.mode, tracker.pumping) == (Mode.AUTO, False)
+        await orders.steer(Action.FLY, None)
+        await until(lambda: trace.reached_m > 290)
+        await orders.steer(Action.RETURN, None)
+        flight = await Recorder(drone).until_landed()
+        await until(lambda: not dispatch.flights)
+        running.cancel()
+        await asyncio.wait([running])
+        track = FRAME.to_metres([(fix.lon, fix.lat) for fix in flight.fixes])
+        assert shapely.LineString(track).distance(FRAME.project(wire.shape)) > 3
+        assert np.hypot(*track[-1]) < 1
+        (held_from, held_to), (stopped_at, _) = trace.dry
+        assert (5 < held_to - held_from < 45, 290 <= stopped_at < 340) == (True, True), trace.dry
