@@ -1,31 +1,71 @@
-"""Take the README's picture from the running demo."""
+"""Take the README's pictures from the running demo. With a folder and a plot file, take every step in every look."""
 
 from __future__ import annotations
 
+import itertools
 import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
 
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from environment import ROOT
-from groundstation.gui.desk import Desk
+from groundstation.gui.app import application
+from groundstation.gui.desk import Desk, Step
 from groundstation.gui.window import Window
 from groundstation.jobs.demo import demo
+
+SIZES = ((1280, 720), (1920, 1080))
+
+
+def wait(until: Callable[[], object], seconds: float = 300) -> None:
+    end = time.monotonic() + seconds
+    while not until() and time.monotonic() < end:
+        QApplication.processEvents()
+        time.sleep(0.005)
+
+
+def take(window: Window, step: Step, path: Path) -> None:
+    window.go_to(step)
+    wait(lambda: not window.desk.errands.busy)
+    for _ in range(2):
+        wait(lambda: False, 0.3)
+        window.map.fit()
+    wait(lambda: not window.map.backdrop.drawing, 2)
+    wait(lambda: False, 0.3)
+    window.grab().save(str(path))
+
+
+def take_all(window: Window, folder: Path, name: str) -> None:
+    for (number, look), size in itertools.product(enumerate(("light", "dark")), SIZES):
+        window.settings.theme.setCurrentIndex(number)
+        window.resize(*size)
+        for step in Step:
+            take(window, step, folder / f"{name}-{look}-{size[0]}-{step + 1}.png")
 
 
 def main() -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    app = QApplication([])
-    with demo() as running, Desk(running.station, running.folder) as desk:
-        window = Window(desk)
-        window.show()
-        desk.run_demo(running)
-        while desk.busy:
-            QTest.qWait(100)
-        QTest.qWait(500)
-        window.grab().save(str(ROOT / "assets/window.png"))
-        window.close()
-    app.quit()
+    application()
+    survey, plots = (Path(sys.argv[1]), Path(sys.argv[2])) if sys.argv[1:] else (None, None)
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["GROUNDSTATION_HOME"] = scratch
+        with demo(plots, speedup=20) as running, Desk(running.station) as desk:
+            window = Window(desk)
+            window.show()
+            if survey:
+                take_all(window, survey, "empty")
+            desk.run_demo(running)
+            wait(lambda: desk.view.done > (0.04 if survey else 0.45))
+            if survey:
+                take_all(window, survey, "full")
+            else:
+                take(window, Step.FLY, ROOT / "assets/window.png")
+                take(window, Step.PLAN, ROOT / "assets/plan.png")
+            window.leave()
 
 
 if __name__ == "__main__":

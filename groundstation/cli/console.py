@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import math
 import os
 import sys
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from groundstation.cli import output
-from groundstation.errors import BadInputError, OperationError, StationError
+from groundstation.errors import BadInputError, OperationError
 from groundstation.fields import read_plots
 from groundstation.jobs import Flying, Stage, Station, wording
 
@@ -27,6 +27,7 @@ Type an order and Enter. N is a drone, and where it is in brackets, leaving it o
   product TEXT   operator TEXT   weather TEXT   status   help"""
 
 _POLL_S = 0.1
+_SLOW = ("add", "remove", "drop", "join", "respray", "reallocate")
 _ASKS = {Stage.CREW: "Then type: serviced {}", Stage.READY: "To launch it, type: go {}"}
 
 
@@ -73,19 +74,27 @@ class Console:
 
     def _read(self) -> None:
         """Unbuffered, since a thread that holds `sys.stdin` would stop the program from ending."""
-        pending = b""
+        pending, slow = b"", ThreadPoolExecutor(1, "console")
         try:
             while data := os.read(0, 4096) or b"\n" * bool(pending):
                 *lines, pending = (pending + data).split(b"\n")
                 for line in lines:
-                    try:
-                        self._obey(*line.decode(sys.stdin.encoding, "replace").strip().partition(" ")[::2])
-                    except StationError as error:
-                        output.tell(f"Not done: {error}")
+                    word, _, rest = line.decode(sys.stdin.encoding, "replace").strip().partition(" ")
+                    if word.lower() in _SLOW:  # A hold must not wait behind them.
+                        slow.submit(self._attempt, word, rest)
+                    else:
+                        self._attempt(word, rest)
         except OSError:
             pass
         finally:
+            slow.shutdown()
             self._listening = False
+
+    def _attempt(self, word: str, rest: str) -> None:
+        try:
+            self._obey(word, rest)
+        except Exception as error:  # Whatever it is, the next order must still be heard.
+            output.tell(f"Not done: {error}")
 
     def _obey(self, word: str, rest: str) -> None:
         flying, word, rest = self._flying, word.lower(), rest.strip()
@@ -102,6 +111,7 @@ class Console:
             "reallocate": flying.reallocate,
             "status": self._status,
         }
+        to_any["stop"] = flying.hold
         if word in to_any:
             to_any[word](None if rest.lower() in ("", "all") else _numbers(rest, f"{word} 2")[0])
         elif word in to_one:
@@ -112,7 +122,10 @@ class Console:
             flying.serviced(*_numbers(rest, "serviced 2 9.5", figure=True))
         elif word == "charge":
             system_id, percent = _numbers(rest, "charge 2 80", figure=True)
-            self._station.enter_charge(system_id, math.nan if percent is None else percent / 100)
+            if percent is None:
+                raise BadInputError("The percentage is missing. Type it as: charge 2 80")
+            self._station.enter_charge(system_id, percent / 100)
+            output.tell(f"Drone {system_id} counts as {percent:g}% full, unless it reports a charge of its own.")
         elif word == "add" and rest:
             found = read_plots(Path(rest.strip("\"'")))
             output.warn(found.warnings)

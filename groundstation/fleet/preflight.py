@@ -61,7 +61,11 @@ async def preflight(drone: Drone, needs: Needs | None = None) -> list[Finding]:
         except OperationError as error:
             difference = str(error).rstrip(".")
         if difference:
-            findings.append(Finding(f"The mission on board is not this sortie: {difference}. Upload it.", True))
+            findings.append(
+                Finding(
+                    f"The mission on board is not this sortie: {difference}. Upload it, or let `fly` do that.", True
+                )
+            )
     return sorted(findings, key=lambda finding: not finding.blocks)
 
 

@@ -3,33 +3,50 @@
 from __future__ import annotations
 
 import signal
+import sys
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QCoreApplication, QLocale, QTimer, QTranslator
 from PySide6.QtWidgets import QApplication
 
+from groundstation.files import data_folder
 from groundstation.gui.desk import Desk
 from groundstation.gui.window import Window
-from groundstation.jobs import Station
+from groundstation.jobs import Station, wording
 from groundstation.jobs.demo import Demo
+
+_SWITCH_S = 0.001  # Python's usual 5 ms would let a busy thread stall each of the window's many calls into Qt.
+
+
+def application() -> QCoreApplication:
+    sys.setswitchinterval(_SWITCH_S)
+    app = QApplication.instance() or QApplication(["groundstation"])
+    translator = QTranslator(app)
+    if translator.load(QLocale(), "groundstation", "_", str(data_folder())):
+        app.installTranslator(translator)
+    return app
 
 
 def run_window() -> None:
+    app = application()
     with Station() as station, Desk(station) as desk:
-        _show(desk)
+        _show(app, desk)
 
 
 def run_demo(demo: Demo, seconds: float) -> None:
-    with Desk(demo.station, demo.folder) as desk:
+    app = application()
+    with Desk(demo.station) as desk:
         desk.run_demo(demo)
-        _show(desk, seconds)
+        _show(app, desk, seconds)
 
 
-def _show(desk: Desk, seconds: float | None = None) -> None:
-    app = QApplication.instance() or QApplication(["groundstation"])
+def _show(app: QCoreApplication, desk: Desk, seconds: float | None = None) -> None:
     window = Window(desk)
     window.show()
     if seconds is not None:
         QTimer.singleShot(round(seconds * 1000), window.close)
-    for number in (signal.SIGINT, signal.SIGTERM):  # Python sees them when the window's timer next fires.
-        signal.signal(number, lambda *_: window.close())
+    # Python sees these when the window's timer next fires. Ctrl-C asks first, as closing does.
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    signal.signal(signal.SIGTERM, lambda *_: window.leave())
     app.exec()
+    if desk.aloft and not desk.demo:
+        print(wording.on_leaving(desk.view), file=sys.stderr)

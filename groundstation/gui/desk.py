@@ -1,192 +1,381 @@
-"""What the window shows and does, with no Qt in it.
-
-Each action returns at once and runs on a thread of the desk's. The window reads the attributes on a timer.
-"""
+"""What the window shows and does. It holds no widget, and each action returns at once."""
 
 from __future__ import annotations
 
+import contextlib
 import itertools
-import logging
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import partial
 from pathlib import Path
 from typing import Self
 
-from groundstation.errors import StationError
+from PySide6.QtCore import QObject
+
+from groundstation.aircraft import DroneSnapshot
+from groundstation.aircraft.motion import Floats
+from groundstation.allocation import ALGORITHMS
+from groundstation.errors import OperationError, StationError
 from groundstation.fields import ObstacleSet, PlotSet
+from groundstation.fields.readers.source import Hints
 from groundstation.files import data_folder
-from groundstation.jobs import Job, Station, Upload, create_job, open_job, wording
-from groundstation.jobs.demo import Demo
+from groundstation.gui.errands import Errands, Notice
+from groundstation.gui.preferences import PreferenceFile
+from groundstation.gui.theme import THEMES, Theme
+from groundstation.gui.units import Units
+from groundstation.jobs import (
+    DayView,
+    Finding,
+    Flying,
+    Job,
+    Record,
+    Station,
+    Upload,
+    create_job,
+    draft,
+    open_job,
+    read_record,
+    wording,
+)
+from groundstation.jobs.demo import Demo, demo
+from groundstation.jobs.flying.logbook import read_ledger
 from groundstation.jobs.folder import DATABASE
 from groundstation.jobs.recipe import Recipe, read_recipe, with_obstacles
+from groundstation.jobs.tracks import read_tracks
+from groundstation.jobs.trials import Trial, plan_for, trial_of, try_algorithm
 from groundstation.jobs.worker import CancelledError, run_in_worker
 from groundstation.planning import Plan, SpraySettings
 
-_log = logging.getLogger(__name__)
+_MOST_LINKS = 8
+
+
+class Step(IntEnum):
+    PLOTS, FLEET, PLAN, FLY, RECORD = range(5)
 
 
 @dataclass(frozen=True)
-class Notice:
+class Question:
     text: str
-    failed: bool = False
+    yes: str
+    then: Callable[[], object]
 
 
-class Desk:
-    def __init__(self, station: Station, first_folder: Path | None = None) -> None:
-        self.station = station
-        self.recipe: Recipe | None = None
+class Desk(QObject):
+    def __init__(self, station: Station) -> None:
+        super().__init__()
+        self.station = self._own_station = station
+        self.errands, self.file = Errands(), PreferenceFile(data_folder())
+        self.preferences, self.errands.notice = self.file.values, Notice(self.file.problem, bool(self.file.problem))
+        self.step = Step.PLOTS
+        self.question: Question | None = None
+        self.recipe = Recipe(PlotSet(()), SpraySettings())
+        self.opened = 0
+        """It rises with each file that is opened."""
+        self.unclear: Path | None = None
+        """A plot file that could not be read, and might be with hints."""
+        self.selected: draft.Thing | None = None
+        self.drone: int | None = None
+        self.findings: dict[int, list[Finding]] = {}
+        self.checking = False
+        self.fence = False
         self.plan: Plan | None = None
+        self.trials: dict[str, Trial] = {}
         self.job: Job | None = None
-        self.progress: dict[int, float] = {}
+        self.begun = False
+        """The job has been flown, so planning it afresh would spray ground twice."""
         self.uploads: dict[int, Upload] = {}
-        self.notice = Notice("Open a file of plots, and connect to the drones.")
-        self.busy = False
-        self.can_cancel = False
-        self._first_folder = first_folder
-        self._cancel = threading.Event()
-        self._thread = ThreadPoolExecutor(1, "desk")
+        self.flying: Flying | None = None
+        self.record: Record | None = None
+        self.tracks: dict[int, Floats] = {}
+        self.demo: Demo | None = None
+        self.undone: list[Recipe] = []
+        self.history: list[Recipe] = []
+        self._saved = self.recipe
+        self._planned_for: Sequence[DroneSnapshot] = ()
+        self._stop_trials = threading.Event()
+        self._demo_stack = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *error: object) -> None:
-        self.cancel()
-        self._thread.shutdown(wait=not self.busy or self.can_cancel)  # An upload ends when the station closes.
+        self._stop_trials.set()
+        self.errands.close()
+        self._keep_draft()
+        self._stop_flying()
+        self._demo_stack.close()
+        self.file.save()
 
     @property
-    def why_not_obstacles(self) -> str | None:
-        return None if self.recipe else "Open a file of plots first."
+    def theme(self) -> Theme:
+        return THEMES[self.preferences.theme]
 
     @property
-    def why_not_allocate(self) -> str | None:
-        return self.why_not_obstacles or (None if self.station.drones else "No drone has been heard. Connect first.")
+    def units(self) -> Units:
+        return Units(self.preferences.area, self.preferences.volume)
 
     @property
-    def why_not_upload(self) -> str | None:
+    def view(self) -> DayView:
+        flying = self.flying
+        return flying.view if flying else DayView()
+
+    @property
+    def aloft(self) -> list[int]:
+        return sorted(
+            {d.system_id for d in self.view.drones if d.airborne}
+            | {d.system_id for d in self.station.drones if d.armed}
+        )
+
+    @property
+    def why_busy(self) -> str | None:
+        return self.tr("Wait until the station has finished what it is doing.") if self.errands.busy else None
+
+    @property
+    def why_not_edit(self) -> str | None:
+        begun = self.tr("This job has begun. Plots can only be added or removed, while it is being flown.")
+        return begun if self.begun or self.flying else self.why_busy
+
+    @property
+    def why_not_plan(self) -> str | None:
+        if not self.recipe.plots.plots:
+            return self.tr("Open or draw some plots first.")
+        if not (self.station.drones or self.recipe.drones):
+            return self.tr("No drone has been heard. Connect first.")
+        return self.why_not_edit
+
+    @property
+    def why_not_fly(self) -> str | None:
         if self.plan is None:
-            return "Allocate the plots first."
-        return None if self.station.drones else "No drone has been heard. Connect first."
+            return self.tr("Make a plan first.")
+        return self.why_busy or (None if self.station.drones else self.tr("No drone has been heard. Connect first."))
 
-    def notes(self) -> list[str]:
-        """What needs the operator's attention, the most urgent first."""
-        uploads, plan, recipe, job = list(self.uploads.values()), self.plan, self.recipe, self.job
-        notes = [upload.error for upload in uploads if upload.error]
-        notes += [f"Drone {upload.system_id}: {warning}" for upload in uploads for warning in upload.warnings]
-        notes += [f"Drone {drone.system_id}: {problem}" for drone in self.station.drones for problem in drone.problems]
-        notes += self.station.warnings
-        if plan:
-            notes += [*plan.warnings, *(f"Plot {each.plot} is not served. {each.reason}" for each in plan.unserved)]
-        notes += recipe.warnings if recipe else ()
-        notes += [f"The job is in {job.folder}."] if job and not self._first_folder else []
-        return list(dict.fromkeys(notes))
+    def ask(self, text: str, yes: str, then: Callable[[], object]) -> None:
+        self.question = Question(text, yes, then)
 
-    def open(self, path: Path) -> None:
-        self._start(f"Reading {path.name}…", lambda: self._open(path))
+    def open(self, path: Path, hints: Hints | None = None) -> None:
+        """Plots, a job description or a job. While a job is flown, plots are added to it."""
+        if self.flying and not self.view.finished and not self.demo:
+            self.ask(
+                self.tr("Add the plots of {} to the job that is being flown?").format(path.name),
+                self.tr("Add them"),
+                partial(self.errands.start, self.tr("Adding plots…"), partial(self._add_plots, path, hints)),
+            )
+        else:
+            self.errands.start(self.tr("Reading {}…").format(path.name), partial(self._open, path, hints))
 
-    def open_obstacles(self, path: Path, settings: SpraySettings) -> None:
+    def open_obstacles(self, path: Path) -> None:
         def read() -> str:
-            assert self.recipe is not None
-            self.can_cancel = True
-            recipe = run_in_worker(partial(with_obstacles, replace(self.recipe, settings=settings), path), self._cancel)
-            self._take(None, None)
-            self.recipe = recipe
-            return f"{path.name}: {wording.counted(len(recipe.obstacles.obstacles), 'obstacle')}."
+            self.edit(self.errands.in_worker(partial(with_obstacles, self.recipe, path)))
+            return self.tr("{}: obstacles and zones: {}.").format(path.name, len(self.recipe.obstacles.obstacles))
 
-        self._start(f"Reading {path.name}…", read)
+        self.errands.start(self.tr("Reading {}…").format(path.name), read)
 
-    def connect(self, url: str) -> None:
-        self._start(f"Opening {url}…", lambda: f"Listening on {self.station.connect(url)}.")
+    def edit(self, recipe: Recipe, selected: draft.Thing | None = None) -> None:
+        """The plan on show is then no longer the one that the operator means."""
+        self.history, self.undone = [*self.history[-99:], self.recipe], []
+        self._take(recipe, selected)
 
-    def allocate(self, settings: SpraySettings, algorithm: str = "irr") -> None:
-        self._start("Sharing out the plots…", lambda: self._allocate(settings, algorithm))
+    def undo(self) -> None:
+        if self.history and not self.why_not_edit:
+            self.undone.append(self.recipe)
+            self._take(self.history.pop())
 
-    def refine(self) -> None:
-        if self.plan:
-            self.allocate(self.plan.settings, "refined")
+    def redo(self) -> None:
+        if self.undone and not self.why_not_edit:
+            self.history.append(self.recipe)
+            self._take(self.undone.pop())
 
-    def upload(self) -> None:
-        self._start("Uploading, and reading back…", self._upload)
+    def save_plots(self, path: Path) -> str:
+        files, self._saved = draft.save(self.recipe, path), self.recipe
+        return self.tr("Saved {}.").format(", ".join(map(str, files)))
 
-    def run_demo(self, demo: Demo) -> None:
-        def whole_job() -> str:
-            demo.listen()
-            self.notice = Notice("Sharing out the plots…")
-            self._allocate(demo.recipe.settings, demo.algorithm)
-            return f"Demo, on simulated drones. {self._upload()}"
+    def connect_to(self, url: str) -> None:
+        def work() -> str:
+            name = self.station.connect(url)
+            self.preferences.links = list(dict.fromkeys([url, *self.preferences.links]))[:_MOST_LINKS]
+            return " ".join([self.tr("Listening on {}.").format(name), *self.station.warnings])
 
-        self.recipe = demo.recipe
-        self._start("Waiting for the simulated drones…", whole_job)
+        self.errands.aside(work)
 
-    def discard_plan(self) -> None:
-        """The settings have changed, so the plan on show is no longer the one that the operator means."""
-        if self.plan and not self.busy:
-            self._take(None, None)
-            self.notice = Notice("The settings have changed. Allocate again.")
+    def check(self, system_id: int | None = None, fix: Finding | None = None) -> None:
+        """Run preflight. It changes nothing but the `fix`."""
 
-    def cancel(self) -> None:
-        self._cancel.set()
-
-    def _start(self, doing: str, work: Callable[[], str]) -> None:
-        def run() -> None:
+        def work() -> None:
             try:
-                self.notice = Notice(work())
-            except StationError as error:
-                self.notice = Notice(str(error), failed=not isinstance(error, CancelledError))
-            except Exception as error:  # The links and the window must outlive a bug.
-                _log.exception("An action of the window failed.")
-                self.notice = Notice(f"This is a fault of groundstation's own: {error!r}. Please report it.", True)
+                if fix and system_id:
+                    self.station.fix(system_id, fix)
+                self.findings = self.findings | self.station.preflight(system_id=system_id)
             finally:
-                self.busy = self.can_cancel = False
+                self.checking = False
 
-        if not self.busy:
-            self.busy, self.notice = True, Notice(doing)
-            self._cancel.clear()
-            self._thread.submit(run)
+        self.checking = True
+        self.errands.aside(work)
 
-    def _take(self, plan: Plan | None, job: Job | None) -> None:
-        self.plan, self.job, self.progress, self.uploads = plan, job, {}, {}
+    def allocate(self, algorithm: str | None = None) -> None:
+        """With an algorithm, for the drones as they were in the plan on show."""
+        self.step = Step.PLAN
+        self.errands.start(self.tr("Sharing out the plots…"), partial(self._allocate, algorithm))
 
-    def _open(self, path: Path) -> str:
-        self.can_cancel = True
-        if path.name == DATABASE:
-            job = run_in_worker(partial(open_job, path), self._cancel)
-            self.recipe = Recipe(PlotSet(job.plan.plots), job.plan.settings, obstacles=ObstacleSet(job.plan.obstacles))
-            self._take(job.plan, job)
-            return wording.summary(job.plan)
-        recipe = run_in_worker(partial(read_recipe, path), self._cancel)
-        if self.recipe and not recipe.obstacles.obstacles:  # The trees are still there.
-            recipe = replace(recipe, obstacles=self.recipe.obstacles)
-        self._take(None, None)
-        self.recipe = recipe
-        return f"{path.name}: {wording.counted(len(recipe.plots.plots), 'plot')}, {recipe.plots.area_ha:.1f} ha."
+    def upload_and_fly(self) -> None:
+        self.errands.start(self.tr("Uploading, and reading back…"), self._upload_and_fly)
 
-    def _allocate(self, settings: SpraySettings, algorithm: str) -> str:
-        assert self.recipe is not None
-        self.can_cancel = True
-        planning = partial(replace(self.recipe, settings=settings).plan, self.station.listen(0), algorithm)
-        self._take(plan := run_in_worker(planning, self._cancel), None)
-        self.can_cancel = False
+    def order(self, give: Callable[[Flying], None], urgent: bool = True) -> None:
+        def work(flying: Flying) -> str:
+            give(flying)
+            return ""
+
+        if self.flying:
+            (self.errands.urgent if urgent else self.errands.aside)(partial(work, self.flying))
+
+    def stop_flying(self) -> None:
+        self.errands.start(self.tr("Stopping…"), self._stop_flying)
+
+    def show_record(self) -> None:
+        def read() -> str:
+            assert self.job is not None
+            self.record = self.errands.in_worker(partial(read_record, self.job))
+            self.tracks = self.errands.in_worker(partial(read_tracks, self.job.folder))
+            return ""
+
+        self.step = Step.RECORD
+        if self.job and not self.errands.busy:
+            self.errands.start(self.tr("Drawing up the record…"), read)
+
+    def run_demo(self, running: Demo | None = None) -> None:
+        def whole_job() -> str:
+            self._leave_job()
+            self.demo = ours = running or self._demo_stack.enter_context(demo())
+            self.station, self.findings = ours.station, {}
+            self._begin_with(ours.recipe)
+            self.step = Step.FLEET
+            ours.listen()
+            self.step = Step.PLAN
+            self._allocate(None, ours.algorithm)
+            assert self.plan is not None
+            self.job = create_job(self.plan, ours.folder)
+            self.flying, self.begun, self.step = ours.fly(self.job), True, Step.FLY
+            return self.tr("This is a demo, on simulated drones, sped up. Try Hold all.")
+
+        self.errands.start(self.tr("Starting the demo…"), whole_job)
+
+    def start_over(self) -> None:
+        def work() -> str:
+            self._leave_job()
+            self._begin_with(Recipe(PlotSet(()), self.recipe.settings))
+            return ""
+
+        self.errands.start(self.tr("Closing the job…"), work)
+
+    def _take(self, recipe: Recipe, selected: draft.Thing | None = None) -> None:
+        self._stop_trials.set()
+        self.recipe, self.selected, self.begun = recipe, selected, False
+        self.plan, self.job, self.record, self.trials, self.uploads, self.tracks = None, None, None, {}, {}, {}
+
+    def _begin_with(self, recipe: Recipe) -> None:
+        self._take(recipe)
+        self._saved, self.history, self.undone, self.step, self.opened = recipe, [], [], Step.PLOTS, self.opened + 1
+
+    def _leave_job(self) -> None:
+        if self.flying and self.aloft and not self.demo:
+            raise OperationError(self.tr("Drones are in the air. Bring them down first."))
+        self._keep_draft()
+        self._stop_flying()
+        if self.demo:
+            self.station, self.demo, self.findings = self._own_station, None, {}
+            self._demo_stack.close()
+
+    def _keep_draft(self) -> None:
+        """Edits that are in no file and no job are not lost."""
+        if self.job is None and (self.recipe.plots, self.recipe.obstacles) != (
+            self._saved.plots,
+            self._saved.obstacles,
+        ):
+            with contextlib.suppress(StationError):
+                self.save_plots(data_folder() / "drafts" / time.strftime("%Y-%m-%d-%H%M%S"))
+
+    def _stop_flying(self) -> str:
+        flying, self.flying = self.flying, None
+        if flying:
+            self.begun |= any(each.airborne or each.sorties_flown for each in flying.view.drones)
+            flying.close()
+        return ""
+
+    def _open(self, path: Path, hints: Hints | None) -> str:
+        self.preferences.last_folder = str(path.parent)
+        if path.name == DATABASE or (path / DATABASE).is_file():
+            return self._open_job(self.errands.in_worker(partial(open_job, path)))
+        self.unclear = path
+        recipe = self.errands.in_worker(partial(read_recipe, path, hints))
+        if path.suffix.lower() != ".toml" and not self.demo:  # The trees are still there.
+            recipe = replace(recipe, obstacles=self.recipe.obstacles, settings=self.recipe.settings)
+        self._leave_job()
+        self._begin_with(recipe)
+        self.unclear = None
+        return self.tr("{}: {} plots, {}.").format(
+            path.name, len(recipe.plots.plots), self.units.area(recipe.plots.area_ha)
+        )
+
+    def _open_job(self, job: Job) -> str:
+        ledger = read_ledger(job)
+        self._leave_job()
+        self._begin_with(Recipe(PlotSet(job.plan.plots), job.plan.settings, obstacles=ObstacleSet(job.plan.obstacles)))
+        self.plan, self.job, self._planned_for = job.plan, job, [own.drone for own in job.plan.drones]
+        self.preferences.last_job, self.step = str(job.folder.absolute()), Step.PLAN
+        if ledger and ledger.flights:  # Drones may be in the air. Nothing is launched without a go.
+            self.begun, self.flying, self.step = True, self.station.fly(job, fence=self.fence), Step.FLY
+            if not self.station.links and self.preferences.links and not self.view.finished:
+                self.connect_to(self.preferences.links[0])
+        return wording.summary(job.plan)
+
+    def _add_plots(self, path: Path, hints: Hints | None) -> str:
+        plots = self.errands.in_worker(partial(read_recipe, path, hints)).plots
+        if self.flying:
+            self.flying.add_plots(plots.plots)
+        return " ".join([self.tr("Plots added: {}.").format(len(plots.plots)), *plots.warnings[:2]])
+
+    def _allocate(self, algorithm: str | None, first: str = "irr") -> str:
+        if algorithm is None:
+            self._planned_for = self.station.listen(0) if self.station.drones else self.recipe.drones
+        recipe, drones, trials = self.recipe, self._planned_for, self.trials if algorithm else {}
+        plan = self.errands.in_worker(partial(plan_for, recipe, drones, algorithm or first))
+        self._take(recipe)
+        self.plan, self.trials, self._stop_trials = plan, trials | {plan.algorithm: trial_of(plan)}, threading.Event()
+        if not self.demo:
+            self.errands.aside(partial(self._try_others, recipe, drones, self.trials, self._stop_trials))
         return wording.summary(plan)
 
-    def _upload(self) -> str:
-        assert self.plan is not None
-        self.job = self.job or create_job(self.plan, self._new_folder())
-        self.progress, self.uploads = {}, {}
-        uploads = self.station.upload_job(self.job, self.progress.__setitem__)
-        self.uploads = {upload.system_id: upload for upload in uploads}
-        if errors := [upload.error for upload in uploads if upload.error]:
-            raise StationError(f"{len(errors)} of {wording.counted(len(uploads), 'upload')} failed. {errors[0]}")
-        swaps = ", ".join(str(upload.system_id) for upload in uploads if upload.swap_first)
-        first = f" Swap the pack of drone {swaps} before launch." if swaps else ""
-        return f"Each drone has its first sortie, verified.{first} {wording.summary(self.plan)}"
+    @staticmethod
+    def _try_others(
+        recipe: Recipe, drones: Sequence[DroneSnapshot], trials: dict[str, Trial], stop: threading.Event
+    ) -> None:
+        with contextlib.suppress(CancelledError):
+            for algorithm in ALGORITHMS:
+                if algorithm not in trials:
+                    trials[algorithm] = run_in_worker(partial(try_algorithm, recipe, drones, algorithm), stop)
 
-    def _new_folder(self) -> Path:
-        if self._first_folder and not (self._first_folder / DATABASE).exists():
-            return self._first_folder
-        stem = self._first_folder or data_folder() / "jobs" / time.strftime("%Y-%m-%d")
-        folders = (stem.with_name(f"{stem.name}-{number}") for number in itertools.count(1))
-        return next(folder for folder in folders if not folder.exists())
+    def _upload_and_fly(self) -> str:
+        assert self.plan is not None
+        if self.job is None:
+            folders = (
+                data_folder() / "jobs" / f"{time.strftime('%Y-%m-%d')}-{number}" for number in itertools.count(1)
+            )
+            self.job = create_job(self.plan, next(folder for folder in folders if not folder.exists()))
+            self.preferences.last_job = str(self.job.folder)
+            self.file.save()
+        shares: dict[int, float] = {}
+
+        def progress(system_id: int, done: float) -> None:
+            shares[system_id] = done
+            self.errands.done = sum(shares.values()) / len(shares)
+
+        uploads = [] if self.begun else self.station.upload_job(self.job, progress, fence=self.fence)
+        self.uploads = {upload.system_id: upload for upload in uploads}
+        self.flying, self.step = self.station.fly(self.job, fence=self.fence), Step.FLY
+        if errors := [upload.error for upload in uploads if upload.error]:
+            raise OperationError(self.tr("{} of {} uploads failed. {}").format(len(errors), len(uploads), errors[0]))
+        return self.tr("Each drone has its first sortie, verified. The job is in {}.").format(self.job.folder) * bool(
+            uploads
+        )

@@ -1,210 +1,196 @@
-"""The main window: the steps along the top, the map, what needs attention, and the fleet."""
+"""The main window: the steps along the top, the map, and each step's panels."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from msgspec.structs import replace
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import (
-    QDoubleSpinBox,
-    QFileDialog,
-    QHBoxLayout,
-    QLabel,
-    QLineEdit,
-    QListWidget,
-    QMainWindow,
-    QProgressBar,
-    QPushButton,
-    QSplitter,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
-from groundstation.fields.readers import ARCHIVES, READERS
-from groundstation.gui import colours
-from groundstation.gui.desk import Desk
-from groundstation.gui.fleet_table import FleetTable
-from groundstation.gui.map_view import MapView
-from groundstation.jobs import wording
-from groundstation.jobs.folder import DATABASE
-from groundstation.jobs.recipe import Recipe
-from groundstation.link.address import DEFAULT_LINK
-from groundstation.planning import Plan, SpraySettings
-from groundstation.planning.settings import LIMITS
+from groundstation.gui import theme
+from groundstation.gui.banner import Banner
+from groundstation.gui.desk import Desk, Step
+from groundstation.gui.errands import Notice
+from groundstation.gui.map.editor import Tool
+from groundstation.gui.map.view import MapView
+from groundstation.gui.settings_dialog import SettingsDialog
+from groundstation.gui.steps.fleet import FleetPage
+from groundstation.gui.steps.fly import FlyPage
+from groundstation.gui.steps.page import Onward
+from groundstation.gui.steps.plan import PlanPage
+from groundstation.gui.steps.plots import PlotsPage
+from groundstation.gui.steps.record import RecordPage
+from groundstation.gui.widgets import Button, Text, column, padded, row
+from groundstation.jobs import Flying, wording
 
 _REFRESH_MS = 100
+_SIDE_PX, _BELOW_PX = 390, 180
+_IMAGERY = (".mbtiles", ".tif", ".tiff")
 
 
 class Window(QMainWindow):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self.desk = desk
-        self.setWindowTitle(self.tr("groundstation"))
-        self.resize(1280, 720)
-        self.map = MapView()
-        self.fleet = FleetTable()
-        self.notes = QListWidget()
-        self.notes.setWordWrap(True)
-        self.notes.setAlternatingRowColors(True)
-        self.notes.setSpacing(2)
-        self.notes.setTextElideMode(Qt.TextElideMode.ElideNone)
-        self.notes.setResizeMode(QListWidget.ResizeMode.Adjust)
-        self.notes.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)  # Or it would narrow wrapped lines.
-        self.notes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.notice = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
-        self.notice.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.working = QProgressBar(maximum=0)
-        self.working.setMaximumWidth(120)
-        self.link = QLineEdit(desk.station.links[0] if desk.station.links else DEFAULT_LINK)
-        self.link.setToolTip(self.tr("udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or DEVICE,BAUD"))
-        self.link.returnPressed.connect(self._connect)
-        self._settings: dict[str, QDoubleSpinBox] = {}
-        self.swath = self._setting("swath_m", self.tr("Swath "), " m")
-        self.rate = self._setting("rate_l_ha", self.tr("Rate "), " L/ha")
-        self.margin = self._setting("margin_m", self.tr("Margin "), " m")
-        self.obstacles_button = _button(self.tr("O&bstacles…"), self._open_obstacles)
-        self.open_button = _button(self.tr("&Open…"), self._open)
-        self.connect_button = _button(self.tr("&Connect"), self._connect)
-        self.allocate_button = _button(self.tr("&Allocate"), self._allocate)
-        self.upload_button = _button(self.tr("&Upload"), desk.upload)
-        self.gain = QLabel(wordWrap=True)
-        self.refine_button = _button(self.tr("Take &refined"), desk.refine)
-        self.cancel_button = _button(self.tr("Cancel"), desk.cancel)
+        self.setAcceptDrops(True)
+        theme.apply(desk.theme)
+        self.desk, self.map, self.banner = desk, MapView(desk), Banner(desk)
+        self.plots, self.fleet, self.plan = (
+            PlotsPage(desk, self.map),
+            FleetPage(desk, self.map),
+            PlanPage(desk, self.map),
+        )
+        self.fly, self.record = FlyPage(desk, self.map), RecordPage(desk, self.map)
+        self.pages = self.plots, self.fleet, self.plan, self.fly, self.record
+        self.settings = SettingsDialog(desk, self.map, self)
+        names = self.tr("&1 Plots"), self.tr("&2 Fleet"), self.tr("&3 Plan"), self.tr("&4 Fly"), self.tr("&5 Record")
+        self.steps = [Button(name, partial(self.go_to, step)) for step, name in zip(Step, names, strict=True)]
+        self.hold_all = Button(self.tr("Hold all  F9"), partial(self._to_all, Flying.hold), "caution")
+        self.return_all = Button(self.tr("Return all  F12"), partial(self._to_all, Flying.send_home), "alarm")
+        self.next, self.why_not = Button("", lambda: self._onward.action(), "main"), Text()
+        self._onward = Onward("", lambda: None)
+        self._shown: Step | None = None
+        self._leaving = self._finished = False
         self._lay_out()
-        self._shown: tuple[Recipe | None, Plan | None] = (None, None)
-        self._noted: list[str] = []
+        self._bind_keys()
+        self._restore()
         self._timer = QTimer(self, interval=_REFRESH_MS)
         self._timer.timeout.connect(self.refresh)
         self._timer.start()
         self.refresh()
 
-    def _setting(self, key: str, prefix: str, suffix: str) -> QDoubleSpinBox:
-        box = QDoubleSpinBox(prefix=prefix, suffix=suffix, decimals=2, minimum=LIMITS[key][0], maximum=LIMITS[key][1])
-        box.setValue(getattr(SpraySettings(), key))
-        box.valueChanged.connect(self.desk.discard_plan)
-        self._settings[key] = box
-        return box
-
     def _lay_out(self) -> None:
-        steps = QHBoxLayout()
-        for group in (
-            (self.open_button, self.obstacles_button),
-            (self.link, self.connect_button),
-            (self.swath, self.rate, self.margin, self.allocate_button),
-            (self.upload_button,),
+        for button in self.steps:
+            button.setCheckable(True)
+            button.setMinimumWidth(104)
+        for button in (self.hold_all, self.return_all):
+            button.setMinimumWidth(160)
+        self._sides, self._belows = QStackedWidget(), QStackedWidget()
+        for page in self.pages:
+            self._sides.addWidget(page.side)
+            if page is not self.plots:
+                self._belows.addWidget(page.below or QWidget())
+        assert self.plots.below is not None
+        self._down, self._across = QSplitter(Qt.Orientation.Vertical), QSplitter()
+        self._down.addWidget(column(self.map, self.plots.below, grow=self.map))
+        self._down.addWidget(self._belows)
+        self._across.addWidget(self._down)
+        self._across.addWidget(column(self._sides, self.why_not, self.next, grow=self._sides))
+        for splitter, sizes in (
+            (self._down, [600 - _BELOW_PX, _BELOW_PX]),
+            (self._across, [1270 - _SIDE_PX, _SIDE_PX]),
         ):
-            for widget in group:
-                widget.setMinimumHeight(34)
-                steps.addWidget(widget)
-            steps.addSpacing(10)
-        steps.addStretch()
-        steps.addWidget(_button(self.tr("&Fit map"), self.map.fit))
-        status = QHBoxLayout()
-        status.addWidget(self.notice, 1)
-        status.addWidget(self.working)
-        status.addWidget(self.cancel_button)
-        self.notice.setMinimumHeight(34)
-        middle = QSplitter()
-        middle.addWidget(self.map)
-        middle.addWidget(self.notes)
-        middle.setSizes([980, 300])
-        middle.setStretchFactor(0, 1)
-        self.setCentralWidget(centre := QWidget())
-        page = QVBoxLayout(centre)
-        page.addLayout(steps)
-        page.addLayout(status)
-        page.addWidget(middle, 1)
-        offer = QHBoxLayout()
-        offer.addWidget(self.gain, 1)
-        offer.addWidget(self.refine_button)
-        page.addLayout(offer)
-        page.addWidget(self.fleet)
+            splitter.setChildrenCollapsible(False)
+            splitter.setHandleWidth(8)
+            splitter.setStretchFactor(0, 1)
+            splitter.setSizes(sizes)
+        top = row(*self.steps, Button(self.tr("&Settings…"), self.settings.show), None, self.hold_all, self.return_all)
+        self.setCentralWidget(padded(column(top, self.banner, self._across, grow=self._across)))
+
+    def _bind_keys(self) -> None:
+        keys: dict[str, Callable[[], object]] = {
+            "F9": self.hold_all.click,
+            "F12": self.return_all.click,
+            "Ctrl+O": self.plots.open.click,
+            "Ctrl+Return": self.next.click,
+            "Ctrl+Z": self.desk.undo,
+            "Ctrl+Y": self.desk.redo,
+            "Ctrl+Shift+Z": self.desk.redo,
+            "Ctrl+F": self.map.fit,
+            "Escape": self._escape,
+        }
+        for key, action in keys.items():
+            shortcut = QShortcut(QKeySequence(key), self)
+            shortcut.activated.connect(action)
+            if key.startswith("F"):  # These work from any dialog too.
+                shortcut.setContext(Qt.ShortcutContext.ApplicationShortcut)
+
+    def _restore(self) -> None:
+        preferences = self.desk.preferences
+        self.resize(1280, 720)
+        self.restoreGeometry(QByteArray(preferences.geometry))
+        for splitter, state in zip((self._down, self._across), preferences.splitters, strict=False):
+            splitter.restoreState(QByteArray(state))
+        QTimer.singleShot(0, self, self.settings.load_imagery)
+
+    def go_to(self, step: Step) -> None:
+        if step == Step.RECORD:
+            self.desk.show_record()
+        self.desk.step = step
+        self.refresh()
 
     def refresh(self) -> None:
-        desk = self.desk
-        busy, recipe, plan = desk.busy, desk.recipe, desk.plan
-        if recipe and (recipe is not self._shown[0] or plan is not self._shown[1]):
-            self._show_job(recipe, plan)
-        self.map.show_drones(desk.station.drones)
-        self.fleet.refresh(desk)
-        self._show_notes()
-        self.notice.setText(desk.notice.text)
-        style = (
-            f"background: {colours.ALARM.name()}; color: white; font-weight: bold; padding: 4px" * desk.notice.failed
-        )
-        if style != self.notice.styleSheet():
-            self.notice.setStyleSheet(style)
-        self.working.setVisible(busy)
-        self.cancel_button.setVisible(desk.can_cancel)
-        self.gain.setText((plan and wording.gain(plan)) or "")
-        for offered in (self.gain, self.refine_button):
-            offered.setVisible(bool(self.gain.text()))
-        for widget in (self.open_button, self.connect_button, self.refine_button, *self._settings.values()):
-            widget.setEnabled(not busy)
-        for button, why_not in (
-            (self.obstacles_button, desk.why_not_obstacles),
-            (self.allocate_button, desk.why_not_allocate),
-            (self.upload_button, desk.why_not_upload),
-        ):
-            button.setEnabled(not busy and why_not is None)
-            button.setToolTip(why_not or "")
+        desk, view = self.desk, self.desk.view
+        if view.finished != self._finished and not desk.errands.busy:
+            self._finished = view.finished
+            if view.finished and desk.step == Step.FLY and not view.alerts:
+                desk.show_record()
+        if (step := desk.step) != self._shown:
+            self._turn_to(step)
+        for number, button in enumerate(self.steps):
+            button.setChecked(number == step)
+        self.setWindowTitle(self.tr("groundstation: demo, with simulated drones") if desk.demo else "groundstation")
+        self._onward = self.pages[step].refresh()
+        self.next.setText(self._onward.text)
+        self.next.allow(self._onward.why_not)
+        self.why_not.setText(self._onward.why_not or " ")
+        self.fly.chart.note(view.drones)
+        self.banner.refresh()
+        self.settings.refresh()
+        self.map.refresh()
 
-    def closeEvent(self, event: QCloseEvent) -> None:
-        self._timer.stop()
-        super().closeEvent(event)
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
 
-    def _show_job(self, recipe: Recipe, plan: Plan | None) -> None:
-        if recipe is not self._shown[0]:
-            for key, box in self._settings.items():
-                box.blockSignals(True)
-                box.setValue(getattr(recipe.settings, key))
-                box.blockSignals(False)
-        self.map.show_plots(recipe.plots.plots, plan)
-        self.map.show_obstacles(recipe.obstacles.obstacles)
-        self.map.show_drones(self.desk.station.drones)
-        if plan or recipe is not self._shown[0]:
-            self.map.fit()
-        self._shown = (recipe, plan)
-
-    def _show_notes(self) -> None:
-        notes = self.desk.notes()
-        if notes != self._noted:
-            self._noted = notes
-            self.notes.clear()
-            self.notes.addItems(notes)
-        self.notes.setVisible(bool(notes))
-
-    def _choose(self, title: str, *more: str) -> Path | None:
-        patterns = " ".join([*(f"*{suffix}" for suffix in (*READERS, *ARCHIVES)), *more])
-        name, _ = QFileDialog.getOpenFileName(
-            self, title, "", self.tr("Known files ({});;All files (*)").format(patterns)
-        )
-        return Path(name) if name else None
-
-    def _open(self) -> None:
-        if path := self._choose(self.tr("Open plots or a job"), "*.toml", DATABASE):
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        path = next((path for path in paths if path.suffix.lower() == ".shp"), paths[0])
+        if len({each.stem for each in paths}) > 1:
+            self.desk.errands.notice = Notice(self.tr("Drop one file at a time, or the folder that holds them."), True)
+        elif path.suffix.lower() in _IMAGERY:
+            self.settings.imagery.setText(str(path))
+            self.settings.load_imagery()
+        else:
             self.desk.open(path)
 
-    def _open_obstacles(self) -> None:
-        if path := self._choose(self.tr("Open obstacles and no-spray zones")):
-            self.desk.open_obstacles(path, self._chosen_settings())
+    def closeEvent(self, event: QCloseEvent) -> None:
+        desk = self.desk
+        if desk.aloft and not (self._leaving or desk.demo):
+            event.ignore()
+            text = self.tr("Drone {} is in the air.").format(", ".join(map(str, desk.aloft)))
+            followed = any(each.airborne for each in desk.view.drones)
+            desk.ask(f"{text} {wording.on_leaving(desk.view) * followed}", self.tr("Close anyway"), self.leave)
+            return
+        self._timer.stop()
+        self.map.shut()
+        desk.preferences.geometry = bytes(self.saveGeometry().data())
+        desk.preferences.splitters = [bytes(each.saveState().data()) for each in (self._down, self._across)]
+        super().closeEvent(event)
 
-    def _connect(self) -> None:
-        self.desk.connect(self.link.text())
+    def leave(self) -> None:
+        """Close with no question."""
+        self._leaving = True
+        self.close()
 
-    def _allocate(self) -> None:
-        self.desk.allocate(self._chosen_settings())
+    def _turn_to(self, step: Step) -> None:
+        self._shown, self.map.ghosts, self.map.until = step, None, None
+        self.map.editor.use(Tool.SELECT)
+        self._sides.setCurrentIndex(step)
+        self._belows.setCurrentIndex(max(0, step - 1))
+        self._belows.setVisible(step != Step.PLOTS)
+        assert self.plots.below is not None
+        self.plots.below.setVisible(step == Step.PLOTS)
 
-    def _chosen_settings(self) -> SpraySettings:
-        settings = self.desk.recipe.settings if self.desk.recipe else SpraySettings()
-        return replace(settings, **{key: box.value() for key, box in self._settings.items()})
+    def _to_all(self, give: Callable[[Flying], None]) -> None:
+        if self.desk.flying:
+            self.desk.order(give)
+            self.desk.question, self.desk.step = None, Step.FLY
+        else:
+            self.desk.errands.notice = Notice(self.tr("No job is being flown, so the station commands no drone."), True)
 
-
-def _button(text: str, action: Callable[[], None]) -> QPushButton:
-    button = QPushButton(text)
-    button.setMinimumSize(88, 34)
-    button.clicked.connect(lambda: action())
-    return button
+    def _escape(self) -> None:
+        self.banner.dismiss()
+        self.map.editor.use(Tool.SELECT)

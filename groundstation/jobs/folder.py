@@ -37,7 +37,7 @@ CREATE TABLE obstacles (
 );
 CREATE TABLE drones (
     system_id INTEGER PRIMARY KEY, snapshot TEXT NOT NULL, plots TEXT NOT NULL, share TEXT NOT NULL,
-    transit_height_m REAL NOT NULL
+    transit_height_m REAL NOT NULL, ranking TEXT NOT NULL
 );
 CREATE TABLE sorties (
     system_id INTEGER NOT NULL REFERENCES drones, number INTEGER NOT NULL, mission_wpl TEXT NOT NULL,
@@ -140,7 +140,7 @@ def _store(plan: Plan, db: sqlite3.Connection) -> None:
     for each in plan.drones:
         system_id = each.drone.system_id
         row = (system_id, _json(each.drone), _json(each.plots), _json(each.share), each.transit_height_m)
-        db.execute("INSERT INTO drones VALUES (?, ?, ?, ?, ?)", row)
+        db.execute("INSERT INTO drones VALUES (?, ?, ?, ?, ?, ?)", (*row, _json(each.ranking)))
         for number, s in enumerate(each.sorties, 1):
             figures = (s.start_s, s.duration_s, s.energy_wh, s.litres, s.pump_percent, s.swap_first)
             db.execute(
@@ -171,8 +171,11 @@ def _load(db: sqlite3.Connection) -> Plan:
             msgspec.json.decode(share, type=Share),
             height_m,
             sorties(system_id),
+            texts(ranking),
         )
-        for system_id, snapshot, ids, share, height_m in db.execute("SELECT * FROM drones ORDER BY 1").fetchall()
+        for system_id, snapshot, ids, share, height_m, ranking in db.execute(
+            "SELECT * FROM drones ORDER BY 1"
+        ).fetchall()
     )
     return Plan(
         tuple(Plot(plot_id, shapely.from_wkb(outline), *own) for _, plot_id, outline, *own, _ in plots),

@@ -65,6 +65,8 @@ class Record:
     wet: BaseGeometry
     inferred: BaseGeometry
     gaps: BaseGeometry
+    flights: tuple[Flight, ...] = ()
+    """For the window's replay. They are no part of the public API."""
 
 
 @dataclass
@@ -127,7 +129,10 @@ def read_record(job: Job) -> Record:
         sum(flight.flown_s > 0 or flight.ended_at is None for flight in ledger.flights),
         sum(flight.waited_s for flight in ledger.flights),
         tuple(dict.fromkeys(f"Drone {f.system_id}: {warning}" for f in ledger.flights for warning in f.warnings)),
-        *(_in_degrees(area, frame) for area in (measured, inferred, gaps)),
+        _in_degrees(measured, frame),
+        _in_degrees(inferred, frame),
+        _in_degrees(gaps, frame),
+        tuple(ledger.flights),
     )
 
 

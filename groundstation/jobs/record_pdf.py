@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import io
+import logging
 import re
 import textwrap
 import warnings
@@ -34,7 +35,7 @@ _MOST_LABELS = 150
 _LAYERS: dict[str, dict[str, Any]] = {
     "Wet, measured": {"facecolor": "#56b4e9", "linewidth": 0},
     "Wet, inferred": {"facecolor": "#f0e442", "hatch": "////", "linewidth": 0},
-    "Gap": {"facecolor": "#b00020", "linewidth": 0},
+    "Dry": {"facecolor": "#b00020", "linewidth": 0},
     "Plot": {"fill": False, "edgecolor": "black", "linewidth": 0.4},
 }
 
@@ -54,6 +55,7 @@ def pdf(record: Record) -> tuple[bytes, list[str]]:
     }
     with matplotlib.rc_context(style), warnings.catch_warnings(), PdfPages(file := io.BytesIO()) as pages:
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")
+        logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
         pages.savefig(_front(record))
         for number, lines in enumerate(_pages(blocks), 2):
             figure = Figure(_A4_IN)
@@ -116,7 +118,15 @@ def _front(record: Record) -> Figure:
             axes.add_artist(PathPatch(_path(area), **style))
     for row, outline in zip(record.plots, outlines, strict=True) if len(outlines) <= _MOST_LABELS else ():
         point = outline.representative_point()
-        axes.text(point.x, point.y, _printable(row.plot.id)[:14], size=5, ha="center", va="center", clip_on=True)
+        axes.text(
+            point.x,
+            point.y,
+            _printable(row.plot.id)[:14],
+            size=9 if len(outlines) < 30 else 5,
+            ha="center",
+            va="center",
+            clip_on=True,
+        )
     axes.update_datalim(shapely.total_bounds(outlines).reshape(2, 2))
     axes.autoscale_view()
     axes.set_aspect("equal", "datalim")

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from groundstation.aircraft.hangar import Hangar
+from groundstation.aircraft.profile import Profile
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fleet.fleet import Fleet
@@ -172,6 +173,15 @@ class Station:
             await apply_fix(self._fleet.drone(system_id), finding)
 
         self._call(work())
+
+    def set_aircraft(
+        self, system_id: int, *, profile: Profile | None = None, minutes_flown: float | None = None
+    ) -> None:
+        """Kept between jobs. The snapshots show it within a second."""
+        self._fleet.hangar.set(system_id, profile=profile, minutes_flown=minutes_flown)
+
+    def disconnect(self, name: str) -> None:
+        self._call(self._fleet.hub.disconnect(name))
 
     def enter_charge(self, system_id: int, charge: float) -> None:
         """From 0 to 1, for a drone that reports none. It holds until the drone is armed or rebooted."""

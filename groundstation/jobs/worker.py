@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import multiprocessing
+import os
 import signal
 import threading
 import traceback
@@ -19,7 +20,22 @@ class CancelledError(OperationError):
     pass
 
 
-def run_in_worker(work: Callable[[], T], cancel: threading.Event | None = None) -> T:
+class _Progress(float):
+    pass
+
+
+_parents: list[Connection] = []
+
+
+def tell_progress(done: float) -> None:
+    """For work that runs in the worker. It reaches the caller's `progress`."""
+    for parent in _parents:
+        parent.send(_Progress(done))
+
+
+def run_in_worker(
+    work: Callable[[], T], cancel: threading.Event | None = None, progress: Callable[[float], None] = lambda done: None
+) -> T:
     """Blocks until `work` is done or `cancel` is set. Both it and its result must be picklable."""
     context = multiprocessing.get_context("spawn")  # Forking a process that has threads is unsafe.
     ours, theirs = context.Pipe()
@@ -28,10 +44,14 @@ def run_in_worker(work: Callable[[], T], cancel: threading.Event | None = None) 
     theirs.close()
     try:
         ours.send(work)
-        while not ours.poll(0.05):
+        while True:
             if cancel and cancel.is_set():
                 raise CancelledError("Cancelled.")
-        result: T | StationError = ours.recv()
+            if ours.poll(0.05):
+                result: T | StationError | _Progress = ours.recv()
+                if not isinstance(result, _Progress):
+                    break
+                progress(result)
     except (EOFError, OSError):
         raise OperationError(
             "The worker process ended without a result. The computer may be short of memory."
@@ -47,6 +67,9 @@ def run_in_worker(work: Callable[[], T], cancel: threading.Event | None = None) 
 
 def _serve(connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+    _parents.append(connection)
+    if hasattr(os, "nice"):
+        os.nice(5)  # On a small laptop the links and the window come first.
     try:
         connection.send(connection.recv()())
     except StationError as error:

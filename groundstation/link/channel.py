@@ -106,16 +106,19 @@ class Channel:
         patience_s: float = PATIENCE_S,
         *,
         bulk: bool = False,
+        may_send: Callable[[], bool] = lambda: True,
     ) -> Message:
         """Send `message` again and again until a matching reply of type `kind` comes.
 
         A `bulk` request waits its turn on the link. Its repeats do not, so a dead drone holds no place for long.
+        `may_send` is asked before each copy.
         """
         round_trip, waited_s, repeats = self._bulk_round_trip if bulk else self.round_trip, 0.0, 0
         with self.inbox(kind) as inbox:
             while waited_s < patience_s:
                 async with self._window() if bulk and not repeats else nullcontext():
-                    self.send(message)
+                    if may_send():
+                        self.send(message)
                     sent_at = now()
                     deadline = sent_at + round_trip.timeout_s(repeats)
                     while reply := await inbox.next(deadline):

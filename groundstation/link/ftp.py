@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from groundstation.errors import OperationError
-from groundstation.link.channel import WINDOW, Channel, NoAnswerError
+from groundstation.link.channel import PATIENCE_S, WINDOW, Channel, NoAnswerError
 from groundstation.link.dialect import Message, mavlink
 
 DATA_BYTES = 239
@@ -98,11 +98,11 @@ class OpenFile:
             reply = Packet.of(message)
             return (reply.seq, reply.answers, reply.session) == ((request.seq + 1) % 65536, op, _SESSION)
 
-        patience = {"patience_s": _OPEN_S} if op in (Op.CREATE, Op.OPEN_TO_READ) else {}
+        patience = _OPEN_S if op in (Op.CREATE, Op.OPEN_TO_READ) else PATIENCE_S
         bulk = op in (Op.READ, Op.WRITE)
         reply = Packet.of(
             await channel.request(
-                request.message(channel.target), "FILE_TRANSFER_PROTOCOL", answers, bulk=bulk, **patience
+                request.message(channel.target), "FILE_TRANSFER_PROTOCOL", answers, patience, bulk=bulk
             )
         )
         if reply.op == Op.ACK and (op != Op.READ or reply.offset == offset):

@@ -49,6 +49,12 @@ class Hub:
             self._write(peer, _heartbeat())
         return link.name
 
+    async def disconnect(self, name: str) -> None:
+        for link in [link for link in self.links if link.name == name]:
+            self.links.remove(link)
+            self._routes = {system_id: peer for system_id, peer in self._routes.items() if peer.link_name != name}
+            await link.close()
+
     def receive(self, peer: Peer, message: Message) -> None:
         if peer.live:
             if self.signer and not self.signer.accepts(message):

@@ -39,6 +39,8 @@ class DronePlan:
     share: Share
     transit_height_m: float
     sorties: tuple[Sortie, ...]
+    ranking: tuple[str, ...]
+    """The plots that it can serve, from the one that costs it least in its dimension."""
 
     @property
     def finish_s(self) -> float:

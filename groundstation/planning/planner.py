@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import shapely
@@ -35,6 +35,7 @@ def make_plan(
     obstacles: Sequence[Obstacle] = (),
     algorithm: str = "irr",
     seed: int = 0,
+    progress: Callable[[float], None] = lambda done: None,
 ) -> Plan:
     """Share the plots out and plan each drone's day. The same arguments give the same plan."""
     settings = settings or SpraySettings()
@@ -46,6 +47,7 @@ def make_plan(
     reasons = _out_of_range(plots, roster)
     grounds = prepare([p for p in plots if p.id not in reasons], roster.frame, roster.airspace, settings, warnings)
     grounds = [within_reach(ground, roster.flyers, warnings) for ground in grounds] if obstacles else grounds
+    progress(0.1)
     works = []
     for ground, work in zip(grounds, works_on(grounds, roster.flyers[0], roster.airspace), strict=True):
         if work.patches:
@@ -53,10 +55,13 @@ def make_plan(
         else:
             reasons[ground.plot.id] = ground.reason
 
+    progress(0.35)
     sharing = share_out(works, roster.flyers, algorithm, seed)
+    progress(0.85)
     reasons |= sharing.refusals
     plans = tuple(
-        _drone_plan(*each, roster.frame) for each in zip(roster.flyers, sharing.days, sharing.shares, strict=True)
+        _drone_plan(*each, roster.frame)
+        for each in zip(roster.flyers, sharing.days, sharing.shares, sharing.rankings, strict=True)
     )
 
     warnings = [
@@ -86,7 +91,7 @@ def _out_of_range(plots: Sequence[Plot], roster: Roster) -> dict[str, str]:
     return reasons
 
 
-def _drone_plan(flyer: Flyer, day: Day, share: Share, frame: LocalFrame) -> DronePlan:
+def _drone_plan(flyer: Flyer, day: Day, share: Share, ranking: tuple[str, ...], frame: LocalFrame) -> DronePlan:
     sorties = sorties_for(day, flyer, frame)
     plots = tuple(dict.fromkeys(plot for sortie in sorties for plot in sortie.plots))
-    return DronePlan(flyer.drone, plots, share, flyer.transit_height_m, sorties)
+    return DronePlan(flyer.drone, plots, share, flyer.transit_height_m, sorties, ranking)

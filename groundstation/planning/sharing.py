@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from groundstation.allocation import Problem, Share, allocate, assess, worst_ratio
+from groundstation.allocation import DIMENSIONS, Problem, Share, allocate, assess, worst_ratio
 from groundstation.planning.costs import CostModel, Costs
 from groundstation.planning.flyer import Flyer
 from groundstation.planning.plan import Outcome
@@ -26,6 +26,7 @@ class Sharing:
     refined: Outcome
     refusals: dict[str, str]
     """By plot id, why no drone can serve it."""
+    rankings: list[tuple[str, ...]]
 
 
 def share_out(
@@ -45,7 +46,8 @@ def share_out(
             nearest = min(range(len(flyers)), key=lambda i: np.hypot(*(model.centres_m[plot] - flyers[i].pad_m)))
             refusals[works[plot].plot_id] = costs[nearest].refusals[plot]
         try:
-            return Sharing(*_share(works, flyers, costs, servable, algorithm, seed, weigh_refined), refusals)
+            days, shares, refined, rankings = _share(works, flyers, costs, servable, algorithm, seed, weigh_refined)
+            return Sharing(days, shares, refined, refusals, rankings)
         except UnflyableError as error:  # Each time, one drone loses one plot, so this ends.
             plot = next(k for k, work in enumerate(works) if work.plot_id == error.plot_id)
             costs[flyers.index(error.flyer)].refusals[plot] = error.reason
@@ -77,7 +79,7 @@ def _share(
     algorithm: str,
     seed: int,
     weigh_refined: bool,
-) -> tuple[list[Day], tuple[Share, ...], Outcome]:
+) -> tuple[list[Day], tuple[Share, ...], Outcome, list[tuple[str, ...]]]:
     """A plot that no drone can serve is no part of the problem, so Theorem 1 still holds for the rest."""
     served = np.flatnonzero(servable.any(axis=0))
     problem = Problem.from_costs(
@@ -92,4 +94,6 @@ def _share(
     refined = quickest(allocate(problem, "irr"), day_s, packer) if weigh_refined else allocate(problem, "irr")
     outcome = Outcome(worst_ratio(assess(problem, refined)) or 0.0, max(day.finish_s for day in packer.days(refined)))
     allocation = refined if algorithm == "refined" else allocate(problem, algorithm, seed=seed)
-    return packer.days(allocation), assess(problem, allocation), outcome
+    shares, ids = assess(problem, allocation), [works[plot].plot_id for plot in served.tolist()]
+    orders = (problem.ranking(drone, DIMENSIONS.index(share.dimension)).tolist() for drone, share in enumerate(shares))
+    return packer.days(allocation), shares, outcome, [tuple(ids[plot] for plot in order) for order in orders]

@@ -1,6 +1,7 @@
 """Days of flying, in virtual time. What the drones really did is measured apart from the station's account."""
 
 import asyncio
+import contextlib
 import sqlite3
 
 import numpy as np
@@ -330,3 +331,90 @@ async def test_two_stations_cannot_fly_one_job(tmp_path):
     async with field(tmp_path, ONE) as place:
         with locked(place.job), pytest.raises(OperationError, match="Another station is flying"), locked(place.job):
             pass
+
+
+@virtual
+async def test_a_hold_stops_a_drone_that_the_station_is_returning_and_resuming_goes_on_with_the_return(tmp_path):
+    async with field(tmp_path, ONE) as place:
+        await place.until_mid_lane()
+        await place.orders.empty(1)
+        await asyncio.sleep(10)
+        await place.orders.steer(Action.HOLD, 1)
+        await place.until(lambda: place.said("near the reserve"))
+        assert (place.drones[1].autopilot.mode, place.landings) == (Mode.BRAKE, [])
+        await place.orders.steer(Action.FLY, 1)
+        sprayed_once(place, await place.finish())
+        assert place.landings[0][1] > 0.2
+
+
+@pytest.mark.parametrize("action", [Action.HOLD, Action.RETURN, Action.LAND])
+@pytest.mark.parametrize("when", ["before the crew's word", "while it arms"])
+@virtual
+async def test_any_order_but_resume_keeps_a_drone_on_the_ground(tmp_path, action, when):
+    async with field(tmp_path, ONE) as place:
+        if when == "while it arms":
+            await place.until(lambda: place.dispatch.flights, step_s=0.01)
+        await place.orders.steer(action, 1)
+        await asyncio.sleep(90)
+        assert mavlink.MAV_CMD_MISSION_START not in sent(place)
+        assert (place.status().stage, place.drones[1].autopilot.armed) == (Stage.HELD, False)
+        await place.orders.steer(Action.FLY, 1)
+        sprayed_once(place, await place.finish())
+
+
+@pytest.mark.parametrize("gap_s", [3, 5, 8])
+@virtual
+async def test_an_order_given_in_a_gap_does_not_overrule_a_pilot_who_took_over_meanwhile(tmp_path, gap_s):
+    async with field(tmp_path, ONE) as place:
+        await place.until_mid_lane()
+        place.cut.add(1)
+        await place.orders.steer(Action.RETURN, 1)
+        await asyncio.sleep(gap_s - 2)
+        place.drones[1].set_mode(Mode.LOITER)
+        await asyncio.sleep(2)
+        place.cut.clear()
+        await asyncio.sleep(20)
+        assert (place.drones[1].autopilot.mode, place.status().text) == (Mode.LOITER, "Its pilot has it.")
+
+
+@pytest.mark.parametrize("pilot", [False, True])
+@virtual
+async def test_a_drone_in_a_failsafe_takes_an_order_unless_a_pilot_has_taken_it_since(tmp_path, pilot):
+    async with field(tmp_path, ONE) as place:
+        await place.until_mid_lane()
+        place.cut.add(1)
+        await asyncio.sleep(23)
+        place.cut.clear()
+        await asyncio.sleep(3)
+        place.drones[1].set_mode(Mode.LOITER if pilot else Mode.RTL)
+        await asyncio.sleep(2)
+        with pytest.raises(OperationError, match="pilot's") if pilot else contextlib.nullcontext():
+            await place.orders.steer(Action.LAND, 1)
+        await asyncio.sleep(2)
+        assert place.drones[1].autopilot.mode == (Mode.LOITER if pilot else Mode.LAND)
+
+
+@virtual
+async def test_a_dropped_drone_that_is_heard_again_in_the_air_is_an_alarm_and_can_be_returned(tmp_path):
+    async with field(tmp_path, ONE) as place:
+        await place.until_mid_lane()
+        place.cut.add(1)
+        await asyncio.sleep(7)
+        await place.orders.drop(1)
+        place.cut.clear()
+        await asyncio.sleep(3)
+        assert "still in the air" in place.view.alerts[0].text
+        await place.orders.steer(Action.RETURN, None)
+        assert (place.drones[1].autopilot.mode, place.drones[1].sprayer.running) == (Mode.RTL, False)
+
+
+@virtual
+async def test_the_crews_word_does_not_outlast_a_reboot(tmp_path):
+    async with field(tmp_path, ONE, consent=Consent(go=True, held=True)) as place:
+        await place.orders.serviced(1)
+        await asyncio.sleep(20)
+        place.drones[1].reboot()
+        await asyncio.sleep(5)
+        await place.orders.begin()
+        await asyncio.sleep(60)
+        assert (place.status().stage, sent(place)) == (Stage.CREW, [])

@@ -27,7 +27,9 @@ _SILENT_S = 2.5
 _DISARMED_BEATS = 2
 _UNSETTLED_BEATS = 10  # By then the script on board has told where the mission stopped.
 _SPARE = 0.012  # It turns home with this much over the reserve.
+_WARNING = 0.04
 _FLOORED = 0.005  # A charge in whole percent is this much too low, on average.
+_FAILSAFES = (Mode.RTL, Mode.LAND)
 _ON_ITS_OWN: dict[int | None, Action] = {
     Mode.AUTO: Action.FLY,
     Mode.RTL: Action.RETURN,
@@ -49,7 +51,7 @@ class Airborne:
         self.yielding_since: float | None = None
         """It is held for another drone."""
         self.drone: Drone | None = None
-        self._fix_at = now()
+        self._fix_at = self._beat_at = now()
         self._disarmed_beats = 0
         self._undisturbed = self.launching
         self._pump_cut = False
@@ -120,7 +122,7 @@ class Airborne:
 
     async def launch(self, drone: Drone) -> None:
         try:
-            await control.start_mission(drone)
+            await control.start_mission(drone, lambda: self.flight.order == Action.FLY)
             self.flight.trace.started = True
         finally:
             self.launching = False
@@ -128,6 +130,7 @@ class Airborne:
     def order(self, action: Action, why: str) -> None:
         flight = self.flight
         if flight.order != action:
+            flight.held_from = flight.order if action == Action.HOLD else Action.FLY
             flight.order, self.yielding_since = action, None
             flight.why = flight.why or (why if action in (Action.RETURN, Action.LAND) else "")
             self._day.book.keep(flight)
@@ -144,21 +147,29 @@ class Airborne:
             alerts.show(
                 "fault", flight.system_id, f"{fault}, so that ground is not counted. Check it when it is down.", True
             )
-        if not self.steerable or flight.order in (Action.RETURN, Action.LAND):
-            return
-        lanes_left = flight.trace.reached_m < self.course.length_m - 1
-        if fault and lanes_left:
+        if self.steerable:
+            self._bring_home()
+
+    def _bring_home(self) -> None:
+        """Once. If the operator then holds it, that stands, with an alarm."""
+        flight, alerts, fault = self.flight, self._day.alerts, self.flight.trace.fault
+        lanes_left, held = flight.trace.reached_m < self.course.length_m - 1, self.action == Action.HOLD
+        spare = self.spare if flight.order in (Action.FLY, Action.HOLD) and flight.held_from == Action.FLY else -1
+        if spare < _WARNING and (lanes_left or held):
+            spare = max(spare, self._over_reserve(self.outlook.charge_to_return(self.litres)))
+        if flight.order == Action.FLY and lanes_left and fault:
             self.order(Action.RETURN, fault)
-        elif (
-            (lanes_left or flight.order == Action.HOLD)
-            and self.spare < _SPARE
-            and self._over_reserve(self.outlook.charge_to_return(self.litres)) < _SPARE
-        ):
+        elif flight.order in (Action.FLY, Action.HOLD) and not flight.why and lanes_left and spare < _SPARE:
             alerts.show("battery", flight.system_id, "It turns home, to land with its reserve. Have a pack ready.")
-            self.order(Action.RETURN if lanes_left else Action.FLY, "Its battery ran low")
+            self.order(Action.RETURN, "Its battery ran low")
+        way_out = "Resume it." if self.yielding_since is None else "Move or land the drone that is in its way."
+        text = f"It is held, and its battery is near the reserve. {way_out}"
+        alerts.show("starving", flight.system_id, text * (self.action == Action.HOLD and spare < _WARNING), True)
 
     def steer(self) -> None:
         told, task = self._steering
+        if task and self.silent:  # Its pilot may take it meanwhile.
+            task.cancel()
         if not self.steerable or self.drone is None or (task and not task.done() and told == self.action):
             return
         if task:
@@ -176,7 +187,7 @@ class Airborne:
         flight.ended_at, flight.landed_charge = day.clock(), self.charge if landed else None
         day.work.take_back(flight, self.tracker.settle(landed))
         day.book.keep(flight)
-        for topic in ("taken", "battery", "command"):
+        for topic in ("taken", "battery", "starving", "command"):
             day.alerts.show(topic, flight.system_id, None)
         with contextlib.suppress(StationError):
             day.fleet.hangar.add_minutes(flight.system_id, flight.flown_s / 60)
@@ -203,13 +214,19 @@ class Airborne:
         if kind == "GLOBAL_POSITION_INT":
             self._fix_at = now()
         elif kind == "STATUSTEXT":
-            flight.failsafe |= "failsafe" in message.text.lower()
+            text = message.text.lower()
+            flight.failsafe |= (
+                "failsafe" in text and "clear" not in text and (not flight.taken or drone.mode in _FAILSAFES)
+            )
         elif kind == "HEARTBEAT":
-            armed = drone.telemetry.armed
+            armed, silent_s = drone.telemetry.armed, (now() - self._beat_at) * drone.telemetry.pace
+            self._beat_at = now()
             self._disarmed_beats = 0 if armed or self.launching else self._disarmed_beats + 1
             if armed and drone.mode == flight.modes[-1]:
                 flight.modes = (drone.mode,)
             elif armed and drone.mode not in flight.modes:
+                unheard = not flight.taken and silent_s > (flight.rigging.link_timeout_s or math.inf) - 1
+                flight.failsafe = (flight.failsafe or unheard) and drone.mode in _FAILSAFES
                 flight.taken, flight.why = True, flight.why or f"It went into {drone.firmware.mode_name(drone.mode)}"
                 self._undisturbed, self.yielding_since = False, None
                 if task := self._steering[1]:

@@ -141,7 +141,9 @@ class Dispatch:
         show = partial(day.alerts.show, "link")
         for system_id in members.keys() | day.fleet.drones.keys():
             member, heard = members.get(system_id), day.heard(system_id)
-            if heard and (member is None or member.dropped) and not heard.firmware.cannot_spray:
+            if heard and member and member.dropped and heard.telemetry.armed and system_id not in self.flights:
+                show(system_id, "It is still in the air, and its work has been handed on. Return it.", True)
+            elif heard and (member is None or member.dropped) and not heard.firmware.cannot_spray:
                 show(system_id, "It is heard, but is not in the job. Have it join, if it is yours.")
             elif heard or member is None or member.dropped or now() - day.began < STALE_S:
                 show(system_id, None)

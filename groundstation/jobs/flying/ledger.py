@@ -104,6 +104,8 @@ class Flight(Struct):
     modes: tuple[int, ...]
     """Those that the station has chosen, the latest last. Any other is the pilot's or a failsafe's."""
     order: Action = Action.FLY
+    held_from: Action = Action.FLY
+    """What a hold interrupted, and resuming goes on with."""
     doing: Action | None = Action.FLY
     """What the drone has acknowledged. None while a command is on its way."""
     taken: bool = False

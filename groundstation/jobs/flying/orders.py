@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Sequence
 
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.plot import Plot
+from groundstation.fleet import control
+from groundstation.fleet.drone import Drone
+from groundstation.jobs.flying.airborne import Airborne
 from groundstation.jobs.flying.dispatch import Dispatch
 from groundstation.jobs.flying.ledger import Action, Details
 from groundstation.jobs.flying.turnaround import Turnaround
 from groundstation.jobs.flying.view import Stage
+from groundstation.link.modes import Mode
 
 _SAID = {Action.FLY: "resume", Action.HOLD: "hold", Action.RETURN: "return", Action.LAND: "land"}
 
@@ -31,6 +36,8 @@ class Orders:
             raise BadInputError(f"Drone {system_id} cannot hold {litres:g} L. Give 0.1 to {tank_l:g}.")
         if system_id in self._dispatch.flights or not turnaround.member.queue or self._day.work.owes(system_id):
             raise OperationError(f"Drone {system_id} is not waiting for the crew.")
+        if not self._day.heard(system_id):
+            raise OperationError(f"Drone {system_id} is not heard. Switch it on first.")
         turnaround.serviced(litres)
         self._day.alerts.note(system_id, "The crew has serviced it" + (f", with {litres:g} L." if litres else "."))
 
@@ -47,27 +54,41 @@ class Orders:
 
     async def steer(self, action: Action, system_id: int | None) -> None:
         """To all, anything but `FLY` also holds the launches."""
-        dispatch, alerts = self._dispatch, self._day.alerts
+        dispatch, alerts, strays = self._dispatch, self._day.alerts, list[Drone]()
         if system_id is None:
             dispatch.launches_held = action != Action.FLY
         for turnaround in dispatch.turnarounds.values() if system_id is None else [self._turnaround(system_id)]:
             number = turnaround.member.drone.system_id
+            each, drone = dispatch.flights.get(number), self._day.heard(number)
             turnaround.go &= action == Action.FLY
-            turnaround.held = action == Action.HOLD and system_id is not None
-            if (each := dispatch.flights.get(number)) is None:
-                continue
-            flight = each.flight
-            if flight.taken and flight.failsafe and system_id is not None and action != Action.FLY and each.drone:
-                flight.taken, flight.failsafe, flight.modes, flight.doing = False, False, (each.drone.mode,), None
-            if flight.taken and system_id is not None:
-                raise OperationError(f"Drone {number} is its pilot's until it is down.")
-            if action == Action.FLY and (flight.order != Action.HOLD or flight.why):
-                if flight.order == Action.HOLD:  # It was on its way home, and goes on with that.
-                    each.order(Action.RETURN, "")
-            elif not (flight.taken or (action == Action.RETURN and system_id is None and flight.order == Action.LAND)):
-                each.order(action, f"The operator said {_SAID[action]}")
+            if action == Action.FLY or (
+                system_id is not None and (action == Action.HOLD or each is None or each.launching)
+            ):
+                turnaround.held = action != Action.FLY
+            if each:
+                self._steer(each, action, named=system_id is not None)
+            elif drone and drone.telemetry.armed and action != Action.FLY:
+                strays += [drone] * (turnaround.member.dropped and drone.mode == Mode.AUTO)
+                if system_id is not None and not strays:
+                    raise OperationError(f"Drone {number} was not launched by the station, so it is its pilot's.")
         alerts.note(system_id, f"The operator said: {_SAID[action]}{' all' * (system_id is None)}.")
         dispatch.tick()
+        for drone in strays:  # Given up while it was not heard, and still on the sortie that has been handed on.
+            with contextlib.suppress(OperationError):
+                await control.switch_pump(drone, False)
+            await control.set_mode(drone, Mode.LAND if action == Action.LAND else Mode.RTL, [Mode.AUTO])
+
+    def _steer(self, each: Airborne, action: Action, named: bool) -> None:
+        flight = each.flight
+        if flight.taken and flight.failsafe and named and action != Action.FLY and each.drone:
+            flight.order = Action.LAND if each.drone.mode == Mode.LAND else Action.RETURN
+            flight.taken, flight.failsafe, flight.modes, flight.doing = False, False, (each.drone.mode,), None
+        if flight.taken and named:
+            raise OperationError(f"Drone {flight.system_id} is its pilot's until it is down.")
+        if action == Action.FLY:
+            each.order(flight.held_from if flight.order == Action.HOLD else flight.order, "")
+        elif not flight.taken and (named or (action, flight.order) != (Action.RETURN, Action.LAND)):
+            each.order(action, f"The operator said {_SAID[action]}")
 
     async def empty(self, system_id: int) -> None:
         """The operator has seen the nozzles run dry."""

@@ -30,6 +30,7 @@ class Steering:
         flight.doing = None
         self._save()
         if action != Action.FLY:
+            self._tracker.expect_cut()
             with contextlib.suppress(OperationError):  # It may hear the next command, and the script on board helps.
                 await control.switch_pump(self._drone, False)
                 self._tracker.cut()

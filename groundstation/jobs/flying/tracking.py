@@ -26,7 +26,7 @@ _PUMP_M_S = 1.5
 _LANE_END_M = 3.0  # This near either end of a lane the pump may rightly be off.
 _LAG_M = 4.0  # A shorter dry stretch is the pump's lag, or the telemetry's.
 _ALARM_M = 12.0
-_FLOW_MARK_M, _FLOW_SHORT_M, _FLOW_ERROR = 20.0, 8.0, 0.2
+_FLOW_MARK_M, _FLOW_LAG_M, _FLOW_ERROR = 20.0, 8.0, 0.2
 _PAD_M = 10.0
 _SMOOTH_DEG = 4e-7
 
@@ -83,12 +83,15 @@ class Tracker:
         if trace.blind:
             return
         trace.dry_from_m = trace.reached_m if trace.dry_from_m is None else trace.dry_from_m
-        trace.cut_until_m = max(trace.reached_m, self._course.span_of(self.leg or 0)[1])
+        self.expect_cut()
+
+    def expect_cut(self) -> None:
+        """A pump that is off on the rest of this lane is no fault."""
+        self._trace.cut_until_m = max(self._trace.reached_m, self._course.span_of(self.leg or 0)[1])
 
     def restore(self) -> None:
         """The pump has been switched on again."""
         self._end_dry(self._trace.reached_m)
-        self._trace.cut_until_m = 0.0
 
     def run_empty(self, at_m: float) -> None:
         """Nothing came out beyond this place, whatever the pump's output said."""
@@ -203,7 +206,9 @@ class Tracker:
             trace.flow = [(trace.reached_m, litres)]
         place_m, marked = trace.flow[-1]
         wanted_m = self.sprayed_m(place_m)
-        if (litres - marked) / self.litres_a_metre < (1 - _FLOW_ERROR) * wanted_m - _FLOW_SHORT_M:
+        if (litres - marked) / self.litres_a_metre < (1 - _FLOW_ERROR) * wanted_m - (
+            _FLOW_LAG_M if self.pumping else _LANE_END_M
+        ):
             place_m, marked = trace.flow[0]
             at_m = place_m + (litres - marked) / self.litres_a_metre
             for start_m, end_m in trace.dry:

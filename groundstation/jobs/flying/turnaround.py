@@ -75,6 +75,7 @@ class Turnaround:
         """Why it waits for the crew's own word, even where that is assumed."""
         self._litres: float | None = None  # What the crew has loaded. Infinite where that is assumed.
         self._loaded: _Loaded | None = None
+        self._boot: Telemetry | None = None
         self._told: set[str] = set()
         self._since, self._called_at, self._waited_s = -math.inf, -math.inf, 0.0
 
@@ -82,6 +83,7 @@ class Turnaround:
         """With no litres, it has what the crew was told to load."""
         self._litres = float(wording.litres(self.member.queue[0].litres)) if litres is None else litres
         self.grounded, self._loaded, self.go = None, None, False
+        self._boot = self._day.fleet.drone(self._id).telemetry
         self._day.alerts.show("fault", self._id, None)
         self._show(Stage.CHECKING, "The crew has serviced it.")
 
@@ -116,8 +118,9 @@ class Turnaround:
             await day.work.recut(member, 1.0)
         if not member.queue:
             return self._show(Stage.DONE, "It has no work left.")
+        if drone is None or drone.telemetry is not self._boot:  # Someone may be at its pack.
+            self._litres, self.go, self._boot = None, False, drone.telemetry if drone else None
         if drone is None or not drone.introduced:
-            self.go = False
             return self._show(Stage.SILENT, "It is not heard. It keeps its work until you drop it.")
         if drone.telemetry.armed:
             self.landed()
@@ -230,7 +233,9 @@ class Turnaround:
     async def _launch_when_free(self, drone: Drone, loaded: _Loaded) -> None:
         day = self._day
         if self.held or not self._may_launch():
-            return self._show(Stage.HELD, "Its launch is held until you resume.")
+            return self._show(
+                Stage.HELD, f"Its launch is held until you resume {'it' if self._may_launch() else 'all'}."
+            )
         if not (self.go or day.consent.go):
             return self._show(
                 Stage.READY,
@@ -277,6 +282,7 @@ class Turnaround:
         member.queue, self._waited_s, self.go = member.queue[1:], 0.0, False
         day.book.ledger.flights.append(flight)
         day.book.keep(member, flight)
+        self._show(Stage.FLYING, "It is being launched.")
         airborne = self._flights[self._id] = Airborne(day, flight, loaded.course)
         try:
             if not day.book.save():

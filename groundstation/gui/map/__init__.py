@@ -1,0 +1,1 @@
+"""The map. It works in metres, in one local frame."""

@@ -1,0 +1,132 @@
+"""Drawing and reshaping on the map: what a tap or a drag means with each tool."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import replace
+from enum import Enum
+
+import numpy as np
+import shapely
+from PySide6.QtCore import QObject
+
+from groundstation.aircraft.motion import Floats
+from groundstation.fields import Plot
+from groundstation.fields.frame import LocalFrame, distance_m
+from groundstation.gui.desk import Desk
+from groundstation.jobs import draft
+from groundstation.jobs.recipe import new_drones
+
+Place = list[float]  # longitude and latitude
+
+_MOST_HANDLES = 400
+_WALK_STEP_M = 1.0
+
+
+class Tool(Enum):
+    SELECT, PLOT, OBSTACLE, ZONE, SPLIT, WALK, PADS = range(7)
+
+
+class Editor(QObject):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self.tool = Tool.SELECT
+        self.corners: list[Place] = []
+        self.pads = 0
+        self.dragged: tuple[Place, Place | None, Place] | None = None
+        """The corner, the one after it if a new corner is being pulled out between them, and where it is now."""
+
+    @property
+    def plots(self) -> tuple[Plot, ...]:
+        picture = self._desk.flying and self._desk.flying.picture
+        return picture.plots if picture else self._desk.recipe.plots.plots
+
+    def use(self, tool: Tool) -> None:
+        self.tool, self.corners = tool, []
+
+    def handles(self) -> list[tuple[Place, Place | None]]:
+        """The selected shape's corners, and its edges' ends."""
+        thing = self._desk.selected
+        if thing is None or self.tool != Tool.SELECT or self._desk.why_not_edit:
+            return []
+        parts = shapely.get_parts(shapely.get_parts(draft.shape_of(thing)))
+        lines = [
+            shapely.get_coordinates(line).tolist() for p in parts for line in (shapely.get_rings(p) if p.area else [p])
+        ]
+        found: list[tuple[Place, Place | None]] = [(corner, None) for line in lines for corner in line]
+        return (found + [edge for line in lines for edge in itertools.pairwise(line)]) * (len(found) <= _MOST_HANDLES)
+
+    def handle_at(self, point_m: Floats, reach_m: float, frame: LocalFrame) -> tuple[Place, Place | None] | None:
+        if not (handles := self.handles()):
+            return None
+        away_m = np.hypot(*(frame.to_metres([np.add(a, b or a) / 2 for a, b in handles]) - point_m).T)
+        return handles[int(away_m.argmin())] if away_m.min() < reach_m else None
+
+    def tap(self, place: Place, reach_m: float) -> None:
+        desk = self._desk
+        if self.tool == Tool.PADS:
+            desk.errands.now(
+                lambda: desk.edit(replace(desk.recipe, drones=new_drones(self.pads, (place[1], place[0]))))
+            )
+            self.use(Tool.SELECT)
+        elif self.tool == Tool.SELECT:
+            things: list[draft.Thing] = [*desk.recipe.obstacles.obstacles, *self.plots]
+            away_m = math.radians(6.37e6) * shapely.distance(
+                [draft.shape_of(each) for each in things], shapely.Point(place)
+            )
+            away_m = away_m - [0 if isinstance(each, Plot) else each.radius_m + reach_m / 2 for each in things]
+            desk.selected = things[int(away_m.argmin())] if things and away_m.min() < reach_m / 2 else None
+        elif self.tool != Tool.WALK:
+            self.corners.append(place)
+
+    def follow_drone(self) -> None:
+        """While a boundary is recorded."""
+        drone = next((each for each in self._desk.station.drones if each.system_id == self._desk.drone), None)
+        if self.tool != Tool.WALK or drone is None or drone.lat is None or drone.lon is None:
+            return
+        if not self.corners or distance_m(drone.lat, drone.lon, *self.corners[-1][::-1]) > _WALK_STEP_M:
+            self.corners.append([drone.lon, drone.lat])
+
+    def reshape(self, corner: Place, to: Place | None, after: Place | None = None) -> None:
+        desk = self._desk
+        if thing := desk.selected:
+            desk.errands.now(lambda: self.change(thing, draft.reshaped(thing, corner, to, after)))
+
+    def change(self, old: draft.Thing | None, *new: draft.Thing) -> str:
+        self._desk.edit(draft.swapped(self._desk.recipe, old, *new), new[0] if new else None)
+        return ""
+
+    def delete(self) -> None:
+        desk, thing = self._desk, self._desk.selected
+        if desk.flying and isinstance(thing, Plot):
+            question = self.tr("Remove plot {} from the job, and share the rest out again?").format(thing.id)
+            desk.ask(
+                question, self.tr("Remove it"), lambda: desk.order(lambda f: f.remove_plot(thing.id), urgent=False)
+            )
+        elif thing and not desk.why_not_edit:
+            self.change(thing)
+
+    def finish(self) -> None:
+        if self.tool not in (Tool.SELECT, Tool.PADS):
+            self._desk.errands.now(self._finish)
+
+    def _finish(self) -> str:
+        """A shape that is refused stays on the map, to be mended."""
+        desk, ids = self._desk, [plot.id for plot in self.plots]
+        if self.tool in (Tool.PLOT, Tool.WALK):
+            plot = draft.walked_plot(self.corners, ids) if self.tool == Tool.WALK else draft.new_plot(self.corners, ids)
+            if desk.flying:
+                desk.order(lambda flying: flying.add_plots([plot]), urgent=False)
+            elif not desk.why_not_edit:
+                self.change(None, plot)
+        elif desk.why_not_edit:
+            return desk.why_not_edit
+        elif self.tool == Tool.SPLIT and isinstance(desk.selected, Plot):
+            self.change(desk.selected, *draft.halves(desk.selected, self.corners, ids))
+        elif self.tool != Tool.SPLIT:
+            names = [each.name for each in desk.recipe.obstacles.obstacles]
+            self.change(None, draft.new_obstacle(self.corners, self.tool == Tool.OBSTACLE, names))
+        self.use(Tool.SELECT)
+        return ""

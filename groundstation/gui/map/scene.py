@@ -1,0 +1,191 @@
+"""The plots, routes, obstacles and sprayed ground, as the backdrop draws them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+import shapely
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath
+
+from groundstation.fields import Obstacle, Plot
+from groundstation.fields.frame import LocalFrame
+from groundstation.fields.plot import polygons
+from groundstation.gui.map.shapes import label, legs_path, line_of, path_of, pen, swath_pen
+from groundstation.gui.theme import ALARM, CAUTION, Theme, drone_colour, faded
+from groundstation.jobs import Record
+from groundstation.jobs.flying.ledger import Flight, Member
+from groundstation.planning import Plan, Sortie
+from groundstation.planning.course import Course
+from groundstation.planning.fence import fence_for
+from groundstation.planning.measures import legs_of
+
+T = TypeVar("T")
+
+_LANE_PX = 3.0  # Lanes nearer than this on the screen are left out.
+_NUMBER_PX, _NAME_PX = 20, 64
+_NONE = Qt.BrushStyle.NoBrush
+
+
+@dataclass(frozen=True)
+class Scene:
+    plots: Sequence[Plot]
+    obstacles: Sequence[Obstacle]
+    swath_m: float
+    theme: Theme
+    members: Sequence[Member] = ()
+    flights: Sequence[Flight] = ()
+    fenced: Plan | None = None
+    record: Record | None = None
+    until: float | None = None
+    """In a replay: what was sprayed later is left out."""
+
+
+class Artist:
+    """It remembers the paths of the things in the last scene, by their identity."""
+
+    def __init__(self, frame: LocalFrame) -> None:
+        self.frame = frame
+        self._made: dict[int, tuple[object, Any]] = {}
+        self._used: dict[int, tuple[object, Any]] = {}
+
+    def draw(self, scene: Scene, painter: QPainter, view: QRectF, px_m: float) -> Iterator[None]:
+        self._used = {}
+        owners = {plot: flight.system_id for flight in scene.flights for plot in flight.sortie.plots}
+        owners |= {
+            plot: each.drone.system_id for each in scene.members for sortie in each.queue for plot in sortie.plots
+        }
+        seen: list[tuple[Plot, QPainterPath, QPointF]] = []
+        for plot in scene.plots:
+            path, middle = self._once(plot, self._plot)
+            if path.boundingRect().intersects(view):
+                seen.append((plot, path, middle))
+                self._draw_plot(scene, painter, path, owners.get(plot.id), plot.rate_l_ha == 0 or bool(owners))
+            yield
+        yield from (
+            self._draw_record(scene, painter)
+            if scene.record and scene.until is None
+            else self._draw_wet(scene, painter, view)
+        )
+        for member in () if scene.record else scene.members:
+            yield from self._draw_routes(scene, painter, member, view, px_m * scene.swath_m > _LANE_PX)
+        for obstacle in scene.obstacles:
+            colour = scene.theme.ink if obstacle.solid else scene.theme.bad
+            painter.setPen(pen(colour, 2))
+            painter.setBrush(
+                QBrush(faded(colour, 190)) if obstacle.solid else QBrush(QColor(colour), Qt.BrushStyle.DiagCrossPattern)
+            )
+            painter.drawPath(
+                self._once(obstacle, lambda o: path_of(self.frame.project(o.shape).buffer(max(o.radius_m, 0.5), 4)))
+            )
+            yield
+        yield from self._draw_labels(scene, painter, seen, owners, px_m)
+        self._made = self._used
+
+    def _once(self, thing: T, make: Callable[[T], Any]) -> Any:
+        entry = self._made.get(id(thing)) or (thing, make(thing))
+        self._made[id(thing)] = self._used[id(thing)] = entry
+        return entry[1]
+
+    def _plot(self, plot: Plot) -> tuple[QPainterPath, QPointF]:
+        outline = self.frame.project(plot.outline)
+        return path_of(outline), QPointF(*shapely.get_coordinates(outline.representative_point())[0])
+
+    def _draw_plot(
+        self, scene: Scene, painter: QPainter, path: QPainterPath, owner: int | None, left_out: bool
+    ) -> None:
+        colour = QColor(scene.theme.faint) if owner is None or scene.record else drone_colour(owner)
+        painter.setPen(pen(scene.theme.ink))
+        hatched = owner is None and left_out and not scene.record
+        painter.setBrush(
+            QBrush(QColor(colour), Qt.BrushStyle.BDiagPattern)
+            if hatched
+            else QBrush(faded(colour, 50 if owner is None else 105))
+        )
+        painter.drawPath(path)
+
+    def _draw_routes(
+        self, scene: Scene, painter: QPainter, member: Member, view: QRectF, lanes: bool
+    ) -> Iterator[None]:
+        """Every sortie's lanes, and the transit of the next."""
+        colour = drone_colour(member.drone.system_id)
+        painter.setBrush(_NONE)
+        for number, sortie in enumerate(member.queue if lanes else member.queue[:1]):
+            wet, dry = self._once(sortie, self._route)
+            if lanes and wet.controlPointRect().adjusted(-1, -1, 1, 1).intersects(view):
+                painter.strokePath(wet, pen(faded(scene.theme.ink, 60 if number else 170)))
+            if not number:
+                painter.strokePath(dry, pen(colour, 1.6, Qt.PenStyle.DashLine))
+            yield
+        if scene.fenced and member.queue:
+            plan = scene.fenced
+            around = self._once(member, lambda m: fence_for(plan, m.drone, m.transit_height_m, m.queue).around)
+            painter.setPen(pen(colour, 2, Qt.PenStyle.DashDotDotLine))
+            painter.drawPolygon(line_of(self.frame.to_metres([(item.y / 1e7, item.x / 1e7) for item in around])))
+
+    def _route(self, sortie: Sortie) -> tuple[QPainterPath, QPainterPath]:
+        legs, wet = legs_of(sortie.mission)
+        legs_m = self.frame.to_metres(legs)
+        return legs_path(legs_m[wet]), legs_path(legs_m[~wet & (np.abs(legs_m[:, 1] - legs_m[:, 0]).sum(axis=1) > 15)])
+
+    def _draw_wet(self, scene: Scene, painter: QPainter, view: QRectF) -> Iterator[None]:
+        for flight in scene.flights:
+            strokes, inferred = self._once(flight, self._wet)
+            painter.setPen(swath_pen(faded(scene.theme.wet, 170), scene.swath_m))
+            for at, line in strokes:
+                if scene.until is None or at <= scene.until:
+                    painter.drawPolyline(line)
+            if scene.until is None or (flight.ended_at or 0) <= scene.until:
+                painter.strokePath(inferred, swath_pen(faded(scene.theme.wet, 90), scene.swath_m))
+            yield
+
+    def _wet(self, flight: Flight) -> tuple[list[tuple[float, Any]], QPainterPath]:
+        strokes = [(s[-1][3], line_of(self.frame.to_metres(np.array(s)[:, :2]))) for s in flight.trace.strokes if s]
+        course = Course(flight.sortie.mission, self.frame, flight.drone.profile)
+        return strokes, legs_path(np.array([ends for span in flight.trace.inferred for _, ends in course.lanes(span)]))
+
+    def _draw_record(self, scene: Scene, painter: QPainter) -> Iterator[None]:
+        assert scene.record is not None
+        painter.setPen(Qt.PenStyle.NoPen)
+        for area, brush in (
+            (scene.record.wet, QBrush(faded(scene.theme.wet, 170))),
+            (scene.record.inferred, QBrush(QColor(CAUTION))),
+            (scene.record.gaps, QBrush(QColor(ALARM), Qt.BrushStyle.Dense3Pattern)),
+        ):
+            painter.setBrush(brush)
+            for part in self._once(area, lambda shape: polygons(self.frame.project(shape))):
+                painter.drawPath(self._once(part, path_of))
+                yield
+
+    def _draw_labels(
+        self,
+        scene: Scene,
+        painter: QPainter,
+        seen: list[tuple[Plot, QPainterPath, QPointF]],
+        owners: dict[str, int],
+        px_m: float,
+    ) -> Iterator[None]:
+        to_px, font, theme = painter.transform(), painter.font(), scene.theme
+        painter.resetTransform()
+        font.setPixelSize(12)
+        font.setBold(True)
+        painter.setFont(font)
+        for plot, path, middle in seen:
+            size_px = px_m * min(path.boundingRect().width(), path.boundingRect().height())
+            owner = f"#{owners[plot.id]}" if plot.id in owners else ""
+            if (
+                text := f"{plot.id[:14]} {owner}".strip()
+                if size_px > (_NAME_PX if owner else 2 * _NUMBER_PX)
+                else owner
+            ) and size_px > _NUMBER_PX:
+                label(painter, to_px.map(middle), text, theme.ink, faded(theme.paper, 190))
+                yield
+        painter.setPen(pen(theme.ink, 2))
+        for member in scene.members:
+            painter.setBrush(faded(drone_colour(member.drone.system_id), 150))
+            pad = to_px.map(QPointF(*self.frame.to_metres((member.drone.lon or 0, member.drone.lat or 0)).tolist()))
+            side = min(30.0, max(7.0, 6 * px_m))
+            painter.drawRect(QRectF(pad.x() - side / 2, pad.y() - side / 2, side, side))

@@ -1,0 +1,334 @@
+"""The map's widget: panning, zooming, following, and painting the backdrop with what moves above it."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+import shapely
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPolygonF
+from PySide6.QtWidgets import QHBoxLayout
+
+from groundstation.fields.frame import LocalFrame, distance_m
+from groundstation.fleet.telemetry import STALE_S
+from groundstation.gui.desk import Desk, Step
+from groundstation.gui.map.backdrop import Backdrop
+from groundstation.gui.map.editor import Editor, Place, Tool
+from groundstation.gui.map.imagery import Imagery
+from groundstation.gui.map.overlay import Mark, draw_drone, draw_furniture
+from groundstation.gui.map.scene import Artist, Scene
+from groundstation.gui.map.shapes import line_of, path_of, pen, swath_pen
+from groundstation.gui.theme import drone_colour, faded
+from groundstation.gui.widgets import Button
+from groundstation.jobs import draft
+from groundstation.jobs.flying.ledger import Member
+
+_REACH_PX = 22
+_NEAR_M, _SAME_PLACE_M = 5000, 50_000
+_TRAIL_POINTS = 600  # For the whole fleet.
+_HANDLE = "#d55e00"
+_PAN: dict[int, tuple[int, int]] = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
+_ZOOM: dict[int, float] = {Qt.Key.Key_Plus: 0.6, Qt.Key.Key_Equal: 0.6, Qt.Key.Key_Minus: 1 / 0.6}
+
+
+class _Box(pg.ViewBox):  # type: ignore[misc]
+    def __init__(self, view: MapView) -> None:
+        super().__init__(lockAspect=True, enableMenu=False, defaultPadding=0)
+        self._view = view
+        self.disableAutoRange()
+
+    def mouseClickEvent(self, event: Any) -> None:
+        event.accept()
+        self._view.tap(
+            self.mapSceneToView(event.scenePos()), event.button() == Qt.MouseButton.RightButton or event.double()
+        )
+
+    def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
+        start, now = (self.mapSceneToView(point) for point in (event.buttonDownScenePos(), event.scenePos()))
+        if self._view.drag(start if event.isStart() else None, now, event.isFinish()):
+            event.accept()
+        else:
+            self._view.follow.setChecked(False)
+            super().mouseDragEvent(event, axis)
+
+
+class MapView(pg.GraphicsView):  # type: ignore[misc]
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk, self.editor, self.backdrop = desk, Editor(desk), Backdrop()
+        self.box = _Box(self)
+        self.setCentralItem(self.box)
+        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
+        self.setAccessibleName(self.tr("Map"))
+        self.setMinimumSize(420, 200)
+        self.artist = Artist(LocalFrame(0, 0))
+        self.placed = False
+        """It shows somewhere in particular."""
+        self.imagery: Imagery | None = None
+        self.ghosts: Sequence[Mark] | None = None
+        """Drones of a preview or a replay, in place of the live ones."""
+        self.until: float | None = None
+        self.marks: Sequence[Mark] = ()
+        self._trails: dict[int, deque[QPointF]] = {}
+        self._fitted: object = None
+        self._slices = QTimer(self, interval=2)
+        self._slices.timeout.connect(self._draw_a_slice)
+        self.follow = Button(self.tr("Follow"), lambda: None)
+        self.follow.setCheckable(True)
+        corner = QHBoxLayout(self)
+        corner.addStretch()
+        for button in (
+            Button("+", lambda: self._zoom(0.6)),
+            Button("−", lambda: self._zoom(1 / 0.6)),
+            Button(self.tr("Fit"), self.fit),
+            self.follow,
+        ):
+            corner.addWidget(button, alignment=Qt.AlignmentFlag.AlignTop)
+
+    @property
+    def frame(self) -> LocalFrame:
+        return self.artist.frame
+
+    @property
+    def px_m(self) -> float:
+        return float(max(1.0, self.box.width()) / self.box.viewRect().width())
+
+    def refresh(self) -> None:
+        desk = self._desk
+        self._find_the_place()
+        self.editor.follow_drone()
+        self.marks = self._live_marks() if self.ghosts is None else self.ghosts
+        if (
+            fitted := (desk.opened, self.placed, bool(self.marks) and desk.step <= Step.FLEET)
+        ) != self._fitted and self.isVisible():
+            if fitted[2] or not isinstance(self._fitted, tuple) or fitted[:2] != self._fitted[:2]:
+                self.fit()
+            self._fitted = fitted
+        followed = next((mark for mark in self.marks if mark.system_id == desk.drone), None)
+        self.follow.allow(None if followed else self.tr("Choose a drone first."))
+        if followed and self.follow.isChecked():
+            self.box.translateBy(QPointF(followed.east_m, followed.north_m) - self.box.viewRect().center())
+        self._want_backdrop()
+        self.viewport().update()
+
+    def fit(self) -> None:
+        """Show all plots, and the drones that are near them."""
+        bounds = shapely.bounds([plot.outline for plot in self.editor.plots]).reshape(-1, 2)
+        points = self.frame.to_metres(bounds)
+        drones = np.array([(mark.east_m, mark.north_m) for mark in self.marks]).reshape(-1, 2)
+        if len(points):
+            drones = drones[np.abs(drones - points.mean(axis=0)).max(axis=1, initial=0) < _NEAR_M]
+        points = np.vstack((points, drones)) if len(points) + len(drones) else np.zeros((1, 2))
+        low, high = points.min(axis=0) - 40, points.max(axis=0) + 40
+        self.follow.setChecked(False)
+        self.box.setRange(QRectF(*low.tolist(), *(high - low).tolist()), padding=0.03)
+
+    def show_selected(self) -> None:
+        if self._desk.selected:
+            centre = QPointF(*self.frame.to_metres(draft.shape_of(self._desk.selected).centroid.coords[0]).tolist())
+            if not self.box.viewRect().contains(centre):
+                self.box.translateBy(centre - self.box.viewRect().center())
+
+    def set_imagery(self, imagery: Imagery | None) -> None:
+        self.backdrop.stop()
+        if self.imagery:
+            self.imagery.close()
+        self.imagery = imagery
+
+    def shut(self) -> None:
+        self._slices.stop()
+        self.set_imagery(None)
+
+    def tap(self, at_m: QPointF, secondary: bool = False) -> None:
+        """A right or double click removes a corner of the selected shape."""
+        desk, reach_m, point_m = self._desk, _REACH_PX / self.px_m, np.array([at_m.x(), at_m.y()])
+        handle = self.editor.handle_at(point_m, reach_m, self.frame) if desk.step == Step.PLOTS else None
+        near = min(self.marks, key=lambda mark: np.hypot(mark.east_m - at_m.x(), mark.north_m - at_m.y()), default=None)
+        if secondary:
+            if handle and handle[1] is None:
+                self.editor.reshape(handle[0], None)
+        elif (
+            desk.step != Step.PLOTS
+            and self.editor.tool == Tool.SELECT
+            and near
+            and np.hypot(*(point_m - (near.east_m, near.north_m))) < reach_m
+        ):
+            desk.drone = near.system_id
+        elif self.placed and not handle:
+            self.editor.tap(self._place(at_m), reach_m)
+
+    def drag(self, start_m: QPointF | None, at_m: QPointF, finished: bool) -> bool:
+        """Whether it moves a corner, and not the map."""
+        editor = self.editor
+        if start_m is not None and self._desk.step == Step.PLOTS:
+            handle = editor.handle_at(np.array([start_m.x(), start_m.y()]), _REACH_PX / self.px_m, self.frame)
+            editor.dragged = handle and (*handle, self._place(at_m))
+        if editor.dragged is None:
+            return False
+        corner, after, _ = editor.dragged
+        editor.dragged = None if finished else (corner, after, self._place(at_m))
+        if finished:
+            editor.reshape(corner, self._place(at_m), after)
+        self.viewport().update()
+        return True
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, view = event.key(), self.box.viewRect()
+        if key in _PAN:
+            step_m = (4 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 40) / self.px_m
+            self.box.translateBy(QPointF(*_PAN[key]) * step_m)
+        elif key in _ZOOM:
+            self._zoom(_ZOOM[key])
+        elif key == Qt.Key.Key_Space:
+            self.tap(view.center())
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.editor.finish()
+        elif key == Qt.Key.Key_Backspace:
+            del self.editor.corners[-1:]
+        elif key == Qt.Key.Key_Delete and self._desk.step == Step.PLOTS:
+            self.editor.delete()
+        else:
+            event.ignore()
+
+    def drawForeground(self, painter: QPainter, _: QRectF) -> None:
+        desk, theme, bounds = self._desk, self._desk.theme, self.box.sceneBoundingRect()
+        to_px = self.box.childGroup.sceneTransform()
+        painter.fillRect(bounds, QColor(theme.ground))
+        self.backdrop.paint(painter, to_px)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.save()
+        painter.setTransform(to_px, True)
+        self._paint_tracks(painter)
+        if desk.selected:
+            painter.strokePath(
+                path_of(self.frame.project(draft.shape_of(desk.selected)).buffer(0.2, 1)), pen(_HANDLE, 3)
+            )
+        painter.restore()
+        self._paint_handles(painter, to_px)
+        font = painter.font()
+        font.setPixelSize(12)
+        font.setBold(True)
+        painter.setFont(font)
+        for mark in self.marks:
+            draw_drone(painter, to_px, mark, theme)
+        if self.placed:
+            draw_furniture(
+                painter, bounds, self.px_m, theme, self.tr("N"), self.imagery.source.attribution if self.imagery else ""
+            )
+        else:
+            painter.setPen(QColor(theme.faint))
+            painter.drawText(bounds, Qt.AlignmentFlag.AlignCenter, self.tr("Drop a file of plots here."))
+        if self.hasFocus() and self.editor.tool != Tool.SELECT:  # Space puts a corner here.
+            painter.setPen(pen(theme.ink))
+            for arm in (QPointF(10, 0), QPointF(0, 10)):
+                painter.drawLine(bounds.center() - arm, bounds.center() + arm)
+
+    def _paint_tracks(self, painter: QPainter) -> None:
+        desk = self._desk
+        picture = desk.flying.picture if desk.flying and desk.step != Step.RECORD else None
+        painter.setPen(swath_pen(faded(desk.theme.wet, 170), desk.recipe.settings.swath_m))
+        for stroke in filter(None, picture.strokes if picture else ()):
+            painter.drawPolyline(
+                line_of(
+                    self.frame.to_metres([drop[:2] for drop in (*stroke[: -1 : 1 + len(stroke) // 12], stroke[-1])])
+                )
+            )
+        for system_id, trail in self._trails.items() if self.ghosts is None else ():
+            painter.setPen(pen(drone_colour(system_id), 2 if len(self._trails) < 10 else 1))
+            painter.drawPolyline(QPolygonF(list(trail)))
+
+    def _paint_handles(self, painter: QPainter, to_px: Any) -> None:
+        editor = self.editor
+        handles = editor.handles() if self._desk.step == Step.PLOTS else []
+        places = [*((np.add(a, b or a) / 2).tolist() for a, b in handles), *editor.corners, *(editor.dragged or ())[2:]]
+        points = [to_px.map(QPointF(*point)) for point in self.frame.to_metres(np.reshape(places, (-1, 2))).tolist()]
+        painter.setPen(pen(_HANDLE, 2))
+        painter.setBrush(QColor(self._desk.theme.paper))
+        painter.drawPolyline(QPolygonF(points[len(handles) :]))
+        for number, point in enumerate(points if editor.tool != Tool.WALK else ()):
+            radius = 4 if number < len(handles) and handles[number][1] else 8
+            painter.drawEllipse(point, radius, radius)
+
+    def _zoom(self, by: float) -> None:
+        self.box.scaleBy((by, by))
+
+    def _place(self, at_m: QPointF) -> Place:
+        return list(self.frame.to_degrees((at_m.x(), at_m.y())).tolist())
+
+    def _find_the_place(self) -> None:
+        plots, drones = self.editor.plots, [each for each in self._desk.station.drones if each.lat is not None]
+        if plots or drones:
+            lon, lat = plots[0].outline.bounds[:2] if plots else (drones[0].lon or 0, drones[0].lat or 0)
+            if not self.placed or distance_m(lat, lon, self.frame.lat, self.frame.lon) > _SAME_PLACE_M:
+                self.artist, self.placed, self._trails, self._fitted = Artist(LocalFrame(lat, lon)), True, {}, None
+                self.backdrop.stop(forget=True)
+
+    def _live_marks(self) -> list[Mark]:
+        drones = [each for each in self._desk.station.drones or self._desk.recipe.drones if each.lat is not None]
+        points = self.frame.to_metres(np.reshape([(each.lon, each.lat) for each in drones], (-1, 2))).tolist()
+        most = min(100, _TRAIL_POINTS // max(1, sum(bool(each.armed) for each in drones)))
+        self._trails = {
+            each.system_id: deque(self._trails.get(each.system_id, ()), most) for each in drones if each.armed
+        }
+        for drone, point in zip(drones, points, strict=True):
+            trail = self._trails.get(drone.system_id)
+            if trail is not None and (not trail or (trail[-1] - QPointF(*point)).manhattanLength() > 3):
+                trail.append(QPointF(*point))
+        return [
+            Mark(d.system_id, point[0], point[1], d.heading_deg, d.silent_s > STALE_S)
+            for d, point in zip(drones, points, strict=True)
+        ]
+
+    def _want_backdrop(self) -> None:
+        desk, imagery, artist = self._desk, self.imagery, self.artist
+        recipe, plan, picture = desk.recipe, desk.plan, desk.flying.picture if desk.flying else None
+        record, fenced = desk.record if desk.step == Step.RECORD else None, plan if desk.fence else None
+        if picture:
+            members, flights = picture.members, picture.ended
+        else:
+            members = tuple(Member(own.drone, own.transit_height_m, own.sorties) for own in plan.drones) if plan else ()
+            flights = record.flights if record else ()
+        scene = Scene(
+            self.editor.plots,
+            recipe.obstacles.obstacles,
+            recipe.settings.swath_m,
+            desk.theme,
+            members,
+            flights,
+            fenced,
+            record,
+            self.until,
+        )
+
+        def drawing(painter: QPainter, view: QRectF, px_m: float) -> Iterator[None]:
+            yield from imagery.draw(painter, artist.frame, view, px_m) if imagery and self.placed else ()
+            yield from artist.draw(scene, painter, view, px_m)
+
+        same = (
+            *map(id, (recipe, plan, record, fenced)),
+            picture and picture.revision,
+            desk.theme,
+            self.until,
+            imagery and imagery.arrivals,
+        )
+        self.backdrop.want(
+            same, drawing, self.box.viewRect(), self.box.size(), self.devicePixelRatioF(), desk.theme.ground
+        )
+        if self.backdrop.drawing:
+            self._held = scene, recipe, plan  # An identity is unique only while its object lives.
+            self._slices.start()
+
+    def _draw_a_slice(self) -> None:
+        if self.backdrop.work():
+            self.viewport().update()
+        if not self.backdrop.drawing:
+            self._slices.stop()

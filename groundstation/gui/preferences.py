@@ -1,0 +1,64 @@
+"""What the window remembers between runs."""
+
+from __future__ import annotations
+
+import contextlib
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+from msgspec import Struct
+
+from groundstation.errors import BadInputError, StationError
+from groundstation.files import check_version, parse_json, read_text
+
+VERSION = 1
+FILE = "settings.json"
+
+
+class Preferences(Struct):
+    version: int = VERSION
+    theme: Literal["light", "dark"] = "light"
+    area: Literal["ha", "acre", "mu"] = "ha"
+    volume: Literal["L", "gal"] = "L"
+    sound: bool = True
+    imagery: str = ""
+    """A file, or a tile address."""
+    attribution: str = ""
+    links: list[str] = []
+    """The latest first."""
+    last_job: str = ""
+    last_folder: str = ""
+    operator: str = ""
+    geometry: bytes = b""
+    splitters: list[bytes] = []
+
+
+class PreferenceFile:
+    """One that cannot be read is left as it is, and the window runs on the defaults."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path, self.values, self.problem = folder / FILE, Preferences(), ""
+        try:
+            if self._path.exists():
+                self.values = _read(self._path)
+        except StationError as error:
+            self.problem = f"{error} Until then, settings are not remembered."
+
+    def save(self) -> None:
+        if not self.problem:
+            with contextlib.suppress(OSError):  # Nothing in it is worth an interruption.
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                (new := self._path.with_suffix(".new")).write_bytes(
+                    msgspec.json.format(msgspec.json.encode(self.values))
+                )
+                new.replace(self._path)
+
+
+def _read(path: Path) -> Preferences:
+    document = parse_json(read_text(path), path)
+    check_version(document.get("version", 1) if isinstance(document, dict) else None, VERSION, path)
+    try:
+        return msgspec.convert(document, Preferences)
+    except msgspec.ValidationError as error:
+        raise BadInputError(f"{path}: {error}. Mend it, or delete it.") from None

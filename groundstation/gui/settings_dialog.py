@@ -1,0 +1,102 @@
+"""The theme, the units, the sound and the imagery."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QLineEdit, QWidget
+
+from groundstation.gui import theme
+from groundstation.gui.desk import Desk
+from groundstation.gui.map.imagery import Imagery
+from groundstation.gui.map.tiles import Server, open_source
+from groundstation.gui.map.view import MapView
+from groundstation.gui.widgets import Button, Text, choose_file, column, form, padded, row
+
+
+class SettingsDialog(QDialog):
+    def __init__(self, desk: Desk, view: MapView, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._desk, self._map, preferences = desk, view, desk.preferences
+        self.setWindowTitle(self.tr("Settings"))
+        self.theme = self._choice("theme", {"light": self.tr("Light, for sunlight"), "dark": self.tr("Dark")})
+        self.area = self._choice("area", {"ha": self.tr("Hectares"), "acre": self.tr("Acres"), "mu": self.tr("Mu")})
+        self.volume = self._choice("volume", {"L": self.tr("Litres"), "gal": self.tr("US gallons")})
+        sound = QCheckBox(self.tr("Sound alerts"))
+        sound.setChecked(preferences.sound)
+        sound.toggled.connect(partial(setattr, preferences, "sound"))
+        self.imagery = QLineEdit(preferences.imagery, placeholderText="https://HOST/{z}/{x}/{y}.png")
+        self.attribution = QLineEdit(preferences.attribution)
+        self.use, self.keep = (
+            Button(self.tr("Use this imagery"), self.load_imagery),
+            Button(self.tr("Keep it for this job, offline"), self._keep),
+        )
+        fields = {
+            self.tr("Theme"): self.theme,
+            self.tr("Areas"): self.area,
+            self.tr("Volumes"): self.volume,
+            self.tr("Imagery"): row(self.imagery, Button(self.tr("File…"), self._browse), grow=self.imagery),
+            self.tr("Its credit"): self.attribution,
+        }
+        about = Text(
+            self.tr("Imagery is an MBTiles or GeoTIFF file, or a tile address whose terms allow keeping tiles.")
+        )
+        padded(
+            column(
+                form({**fields}),
+                about,
+                row(self.use, self.keep),
+                row(sound, None, Button(self.tr("Close"), self.close, "main")),
+            ),
+            self,
+        )
+        self.resize(600, 420)
+
+    def refresh(self) -> None:
+        served = self._map.imagery and isinstance(self._map.imagery.source, Server)
+        why_not = None if self._map.editor.plots else self.tr("Open some plots first.")
+        self.keep.allow(why_not if served else self.tr("That is only for a tile address."))
+
+    def load_imagery(self) -> None:
+        def load() -> str | None:
+            text, credit = self.imagery.text().strip(), self.attribution.text().strip()
+            self._map.set_imagery(Imagery(open_source(text, credit)) if text else None)
+            self._desk.preferences.imagery, self._desk.preferences.attribution = text, credit
+            return None
+
+        self._desk.errands.now(load)
+
+    def _choice(self, key: str, choices: dict[str, str]) -> QComboBox:
+        def take(index: int) -> None:
+            setattr(self._desk.preferences, key, list(choices)[index])
+            if key == "theme":
+                theme.apply(self._desk.theme)
+
+        box = QComboBox()
+        box.addItems(list(choices.values()))
+        box.setCurrentIndex(list(choices).index(getattr(self._desk.preferences, key)))
+        box.currentIndexChanged.connect(take)
+        return box
+
+    def _browse(self) -> None:
+        def take(name: str) -> None:
+            self.imagery.setText(name)
+            self.load_imagery()
+
+        choose_file(
+            self,
+            self.tr("Imagery"),
+            ["MBTiles, GeoTIFF (*.mbtiles *.tif *.tiff)"],
+            self._desk.preferences.last_folder,
+            take,
+        )
+
+    def _keep(self) -> None:
+        errands, imagery, plots = self._desk.errands, self._map.imagery, self._map.editor.plots
+
+        def keep() -> str:
+            assert imagery is not None
+            kept, wanted = imagery.keep_for(plots, partial(setattr, errands, "done"))
+            return self.tr("{} of the job's {} tiles are kept for use offline.").format(kept, wanted)
+
+        errands.start(self.tr("Fetching tiles…"), keep)

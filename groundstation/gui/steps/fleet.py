@@ -1,0 +1,182 @@
+"""Step 2: the links, a row for each drone, and what preflight finds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from groundstation.aircraft import DroneSnapshot, load_profile
+from groundstation.aircraft.profile import DEFAULT_PROFILE
+from groundstation.fleet.telemetry import STALE_S
+from groundstation.gui.connect_dialog import ConnectDialog
+from groundstation.gui.desk import Desk, Step
+from groundstation.gui.map.editor import Tool
+from groundstation.gui.map.view import MapView
+from groundstation.gui.steps.page import Onward, Page
+from groundstation.gui.widgets import Button, Number, Row, Table, Text, choose_file, column, form, row, scrolling
+from groundstation.jobs import DroneStatus, Finding, wording
+
+
+class FleetPage(Page):
+    def __init__(self, desk: Desk, view: MapView) -> None:
+        super().__init__(desk, view)
+        self._asked: set[int] = set()
+        self._findings: Sequence[Finding] | None = None
+        self.fixes: list[Button] = []
+        titles = (
+            self.tr("Drone"),
+            self.tr("Link: loss, delay"),
+            self.tr("Mode"),
+            self.tr("Charge"),
+            self.tr("Tank"),
+            self.tr("GPS"),
+            self.tr("Sorties"),
+            self.tr("Preflight"),
+        )
+        self.below = self.table = Table(
+            dict(zip(titles, (62, 130, 100, 120, 80, 85, 70, 0), strict=True)), partial(setattr, desk, "drone")
+        )
+        self.links, self.title = Text(), Text(kind="title")
+        self.connect_button = Button(self.tr("&Connect…"), lambda: self.dialog.look())
+        self.check = Button(self.tr("Check again"), lambda: desk.check(desk.drone))
+        self.minutes, self.charge = Number(0, 1e6, self.tr("min"), 0), Number(0, 100, "%", 0, self.tr("unknown"))
+        self.minutes.valueChanged.connect(lambda value: self._set(minutes_flown=value))
+        self.charge.valueChanged.connect(self._enter_charge)
+        self.profile = Button("", self._choose_profile)
+        standard = Button(self.tr("Default"), lambda: self._set_profile(DEFAULT_PROFILE))
+        self.entering = form({self.tr("Charge"): self.charge})
+        self.problems = QWidget()
+        QVBoxLayout(self.problems).setContentsMargins(0, 0, 0, 0)
+        aircraft = form(
+            {self.tr("Aircraft"): row(self.profile, standard, grow=self.profile), self.tr("Flown"): self.minutes}
+        )
+        self.chosen = scrolling(
+            column(row(self.title, self.check, grow=self.title), self.entering, self.problems, aircraft, None)
+        )
+        self.count = Number(1, 250, "", 0)
+        self.count.put(3)
+        self.pads = Button(self.tr("Place their pads"), self._place_pads)
+        self.offline = column(
+            Text(self.tr("Switch the drones on, and connect to their radio. They appear by themselves.")),
+            Text(self.tr("No drones here? Plan for this many full, new ones:")),
+            row(self.count, self.pads),
+            None,
+        )
+        self.side = column(self.connect_button, self.links, self.chosen, self.offline, grow=self.chosen)
+        self.dialog = ConnectDialog(desk, self.side)
+
+    def refresh(self) -> Onward:
+        desk, drones = self.desk, self.desk.station.drones
+        statuses = {each.system_id: each for each in desk.view.drones}
+        self.table.fill([self._row(drone, statuses.get(drone.system_id)) for drone in drones])
+        if drones and desk.drone not in [each.system_id for each in drones]:
+            desk.drone = drones[0].system_id
+        self.table.choose(desk.drone)
+        links = (
+            self.tr("Connected to {}.").format(", ".join(desk.station.links))
+            if desk.station.links
+            else self.tr("Not connected.")
+        )
+        self.links.setText(
+            self.tr("Tap the map where the first pad is.") if self.map.editor.tool == Tool.PADS else links
+        )
+        self.chosen.setVisible(bool(drones))
+        self.offline.setVisible(not drones)
+        self.pads.allow(desk.why_not_edit if desk.recipe.plots.plots else self.tr("Open some plots first."))
+        self.check.allow(self.tr("It is being checked.") if desk.checking else None)
+        for drone in drones:
+            if drone.system_id == desk.drone:
+                self._show(drone, statuses.get(drone.system_id))
+        due = [each.system_id for each in drones if each.system_id not in self._asked and not each.unfit]
+        if due and not (desk.checking or desk.flying or desk.errands.busy):  # One at a time, to spare the radio.
+            self._asked.add(due[0])
+            desk.check(due[0])
+        if desk.plan:
+            return Onward(self.tr("Next: the plan"), partial(setattr, desk, "step", Step.PLAN))
+        if not (drones or desk.station.links or desk.recipe.drones):
+            return Onward(self.tr("Connect…"), self.dialog.look)
+        return Onward(self.tr("Next: share out the plots"), desk.allocate, desk.why_not_plan)
+
+    def _findings_of(self, drone: DroneSnapshot, status: DroneStatus | None) -> Sequence[Finding] | None:
+        if drone.unfit and not drone.armed:
+            self._asked.discard(drone.system_id)
+            return [Finding(drone.unfit, True)]
+        return status.findings if status and status.findings else self.desk.findings.get(drone.system_id)
+
+    def _row(self, drone: DroneSnapshot, status: DroneStatus | None) -> Row:
+        theme, unknown, stale = self.desk.theme, self.tr("unknown"), drone.silent_s > STALE_S
+        findings = self._findings_of(drone, status)
+        blocks = [finding.text for finding in findings or () if finding.blocks]
+        verdict = (
+            self.tr("not checked")
+            if findings is None
+            else self.tr("✓ ready; warnings: {}").format(len(findings))
+            if findings
+            else self.tr("✓ ready")
+        )
+        cells = (
+            str(drone.system_id),
+            self.tr("lost for {} s").format(round(drone.silent_s)) if stale else wording.quality(drone),
+            f"{drone.mode}{' ▲' * bool(drone.armed)}",
+            unknown if drone.charge is None else f"{drone.charge:.0%}, {drone.energy_wh:.0f} Wh",
+            f"~{self.desk.units.volume(status.litres or 0)}" if status and status.airborne else unknown,
+            self.tr("no fix") if drone.lat is None else self.tr("{} sats").format(wording.shown(drone.satellites)),
+            f"{status.sorties_flown}/{status.sorties_flown + status.sorties_left + status.airborne}" if status else "",
+            f"✕ {blocks[0]}" if blocks else verdict,
+        )
+        return Row(
+            drone.system_id, cells, drone.system_id, theme.faint if stale else theme.bad if blocks else "", stale
+        )
+
+    def _show(self, drone: DroneSnapshot, status: DroneStatus | None) -> None:
+        self.title.setText(self.tr("Drone {}").format(drone.system_id))
+        self.profile.setText(f"{drone.profile.name[:16].replace('&', '&&')}…")
+        self.entering.setVisible(drone.charge is None or drone.voltage_v is None)
+        if self.changed("drone", drone.system_id, round(drone.minutes_flown), drone.charge is None):
+            self.minutes.put(drone.minutes_flown)
+            self.charge.put(drone.charge and 100 * drone.charge)
+        findings = self._findings_of(drone, status)
+        if self.changed("findings", drone.system_id, repr(findings)):
+            layout, self.fixes = self.problems.layout(), []
+            assert layout is not None
+            while (item := layout.takeAt(0)) and (old := item.widget()):
+                old.hide()
+                old.deleteLater()
+            for finding in findings or ():
+                text = Text(finding.text, "alarm" if finding.blocks else "")
+                self.fixes += [Button(self.tr("Fix…"), partial(self._fix, drone.system_id, finding))] * bool(
+                    finding.offer
+                )
+                layout.addWidget(row(text, *self.fixes[-1:] * bool(finding.offer), grow=text))
+
+    def _fix(self, system_id: int, finding: Finding) -> None:
+        question = self.tr("On drone {}: {}?").format(system_id, finding.offer)
+        self.desk.ask(question, self.tr("Change it"), partial(self.desk.check, system_id, finding))
+
+    def _set(self, minutes_flown: float) -> None:
+        if system_id := self.desk.drone:
+            self.desk.errands.aside(partial(self.desk.station.set_aircraft, system_id, minutes_flown=minutes_flown))
+
+    def _set_profile(self, name: str) -> None:
+        if system_id := self.desk.drone:
+            self.desk.errands.aside(lambda: self.desk.station.set_aircraft(system_id, profile=load_profile(name)))
+
+    def _choose_profile(self) -> None:
+        choose_file(
+            self.side,
+            self.tr("Aircraft profile"),
+            ["TOML (*.toml)"],
+            self.desk.preferences.last_folder,
+            self._set_profile,
+        )
+
+    def _enter_charge(self) -> None:
+        if self.desk.drone and (percent := self.charge.get()) is not None:
+            self.desk.errands.aside(partial(self.desk.station.enter_charge, self.desk.drone, percent / 100))
+
+    def _place_pads(self) -> None:
+        self.map.editor.pads = round(self.count.get() or 1)
+        self.map.editor.use(Tool.PADS)
+        self.map.setFocus()

@@ -1,0 +1,265 @@
+"""Step 4: the crew's queue, the operator's orders, the alerts and the batteries."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QLineEdit, QTabWidget
+
+from groundstation.gui.charts import Batteries
+from groundstation.gui.desk import Desk
+from groundstation.gui.map.view import MapView
+from groundstation.gui.steps.page import Onward, Page
+from groundstation.gui.widgets import Button, Number, Row, Table, Text, column, form, padded, row
+from groundstation.jobs import DayView, DroneStatus, Flying, Stage, wording
+
+_URGENCY = list(Stage)
+_EVENTS_SHOWN = 15
+_CHART_S = 1.0
+
+
+class FlyPage(Page):
+    def __init__(self, desk: Desk, view: MapView) -> None:
+        super().__init__(desk, view)
+        self._charted_at = 0.0
+        self.summary, self.about = Text(kind="title"), Text()
+        self.about.setMinimumHeight(52)
+        self.queue = Table(
+            {self.tr("Drone"): 58, self.tr("Needs"): 175, self.tr("Lands in"): 0}, partial(setattr, desk, "drone")
+        )
+        self.litres = Number(0.1, 1000, decimals=2)
+        self.litres.setAccessibleName(self.tr("In the tank"))
+        self.serviced = Button(self.tr("Pack in, tank filled"), self._serviced)
+        self.launch = Button(
+            self.tr("Launch…"),
+            lambda: self._ask_to_launch([each for each in self._ready() if each.system_id == desk.drone]),
+            "main",
+        )
+        self.hold, self.resume = (
+            self._order(self.tr("Hold"), Flying.hold),
+            self._order(self.tr("Resume"), Flying.resume),
+        )
+        self.home = self._order(self.tr("Return"), Flying.send_home)
+        self.land = self._order(self.tr("Land…"), Flying.land, self.tr("Land drone {} where it is now, in the field?"))
+        self.empty = self._order(self.tr("Tank empty"), Flying.tank_empty)
+        question = self.tr("Take drone {} out of the job? Its work is handed on from where it was last seen spraying.")
+        self.drop = self._order(self.tr("Drop…"), Flying.drop, question, urgent=False)
+        self.join = self._order(
+            self.tr("Join…"),
+            Flying.join,
+            self.tr("Take drone {} into the job, with its pad where it stands?"),
+            urgent=False,
+        )
+        self.crew = row(self.litres, self.serviced, grow=self.serviced)
+        orders = column(
+            self.queue,
+            self.about,
+            self.crew,
+            self.launch,
+            row(self.hold, self.resume, self.home, self.land),
+            row(self.empty, self.drop, self.join),
+            grow=self.queue,
+        )
+        self.details = {key: QLineEdit() for key in ("product", "operator", "weather")}
+        for key, edit in self.details.items():
+            edit.editingFinished.connect(partial(self._describe, key, edit))
+        self.reallocate = Button(
+            self.tr("Share out the rest again"), lambda: desk.order(Flying.reallocate, urgent=False)
+        )
+        question = self.tr("Spray the ground that is in doubt? It may get a second dose.")
+        self.respray = Button(
+            self.tr("Spray doubtful ground…"),
+            partial(desk.ask, question, self.tr("Spray it"), lambda: desk.order(Flying.respray, urgent=False)),
+        )
+        self.stop = Button(self.tr("Stop flying the job"), self._stop)
+        titles = self.tr("Product"), self.tr("Operator"), self.tr("Weather")
+        job = column(
+            Text(self.tr("For the record of the sorties from now on:")),
+            form(dict(zip(titles, self.details.values(), strict=True))),
+            self.reallocate,
+            self.respray,
+            self.stop,
+            None,
+        )
+        self.tabs = QTabWidget()
+        self.tabs.addTab(padded(orders), self.tr("Drones"))
+        self.tabs.addTab(padded(job), self.tr("Product and job"))
+        self.side = column(self.summary, self.tabs, grow=self.tabs)
+        self.alerts, self.chart = Table({"": 0}, wrap=True), Batteries(desk)
+        self.chart.setMaximumWidth(380)
+        self.below = row(self.alerts, self.chart, grow=self.alerts)
+
+    def _order(self, text: str, give: Callable[[Flying, int], None], question: str = "", urgent: bool = True) -> Button:
+        def press() -> None:
+            if system_id := self.desk.drone:
+                work = partial(self.desk.order, lambda flying: give(flying, system_id), urgent)
+                self.desk.ask(question.format(system_id), text.rstrip("…"), work) if question else work()
+
+        return Button(text, press)
+
+    def refresh(self) -> Onward:
+        desk, view = self.desk, self.desk.view
+        drones = sorted(
+            view.drones,
+            key=lambda each: (
+                (
+                    each.airborne and each.stage in (Stage.FLYING, Stage.RETURNING),
+                    each.lands_in_s or 0,
+                    _URGENCY.index(each.stage),
+                )
+                if each.stage not in (Stage.DONE, Stage.DROPPED)
+                else (True, 1e9, 0)
+            ),
+        )
+        known = {each.system_id for each in drones}
+        others = [
+            Row(d.system_id, (str(d.system_id), self.tr("not in the job"), ""), d.system_id)
+            for d in desk.station.drones
+            if d.system_id not in known
+        ]
+        self.queue.fill([*map(self._row, drones), *others * bool(desk.flying)])
+        desk.drone = desk.drone or (drones[0].system_id if drones else None)
+        self.queue.choose(desk.drone)
+        self._show_drone(next((each for each in drones if each.system_id == desk.drone), None))
+        self._show_day(view)
+        if desk.flying is None:
+            return Onward(
+                self.tr("Go on flying the job") if desk.begun else self.tr("Upload the sorties"),
+                desk.upload_and_fly,
+                desk.why_not_fly,
+            )
+        if view.finished:
+            return Onward(self.tr("Next: the record"), desk.show_record, desk.why_busy)
+        if view.launches_held:
+            return Onward(
+                self.tr("Resume all…"),
+                partial(
+                    desk.ask,
+                    self.tr("Let the drones that hold fly on, and allow launches again?"),
+                    self.tr("Resume all"),
+                    partial(desk.order, Flying.resume),
+                ),
+            )
+        ready = self._ready()
+        return Onward(
+            self.tr("Launch all that are ready…"),
+            partial(self._ask_to_launch, ready),
+            None if ready else self.tr("No drone is waiting for your go."),
+        )
+
+    def _ready(self) -> list[DroneStatus]:
+        return [each for each in self.desk.view.drones if each.stage == Stage.READY]
+
+    def _row(self, each: DroneStatus) -> Row:
+        units, theme = self.desk.units, self.desk.theme
+        words = {
+            Stage.BLOCKED: self.tr("✕ BLOCKED"),
+            Stage.READY: self.tr("► Your go"),
+            Stage.CREW: self.tr("► Crew: {}").format(units.volume(units.load(each.litres or 0))),
+            Stage.SILENT: self.tr("? NOT HEARD"),
+            Stage.PILOTED: self.tr("! Pilot or failsafe"),
+            Stage.HELD: self.tr("held"),
+            Stage.CHECKING: self.tr("being checked"),
+            Stage.WAITING: self.tr("about to launch"),
+            Stage.RETURNING: self.tr("returning"),
+            Stage.FLYING: self.tr("flying, {:.0%} sprayed").format(each.progress or 0),
+            Stage.DONE: self.tr("✓ done"),
+            Stage.DROPPED: self.tr("dropped"),
+        }
+        lands = "" if each.lands_in_s is None else "{}:{:02}".format(*divmod(round(each.lands_in_s), 60))
+        bad = each.stage in (Stage.BLOCKED, Stage.SILENT, Stage.PILOTED)
+        return Row(each.system_id, (str(each.system_id), words[each.stage], lands), each.system_id, theme.bad * bad)
+
+    def _show_drone(self, each: DroneStatus | None) -> None:
+        desk, units = self.desk, self.desk.units
+        absent = None if each else self.tr("Choose a drone of the job first.")
+        down = absent or (None if each and each.airborne else self.tr("It is not in the air."))
+        stage = each.stage if each else None
+        self.about.setText(self.tr("Drone {}: {}").format(each.system_id, units.restate(each.text)) if each else "")
+        self.crew.setVisible(stage != Stage.READY)
+        self.launch.setVisible(stage == Stage.READY)
+        grounded = each is not None and not each.airborne and stage in (Stage.CREW, Stage.BLOCKED)
+        self.litres.setEnabled(grounded)
+        if self.changed("litres", desk.drone, str(each.litres) if each and grounded else "", units.volume_name):
+            self.litres.set_unit(units.volume_name, units.litres)
+            self.litres.put(units.load(each.litres or 0) if each else None)
+        idle = None if desk.flying else self.tr("No job is being flown.")
+        for button, why_not in (
+            (self.serviced, absent or (None if grounded else self.tr("It is not waiting for the crew."))),
+            (self.hold, absent),
+            (self.resume, absent or (None if stage == Stage.HELD else self.tr("It is not held."))),
+            (self.home, down),
+            (self.land, down),
+            (self.empty, down),
+            (self.drop, absent or (self.tr("It is out of the job already.") if stage == Stage.DROPPED else None)),
+            (self.join, idle or (self.tr("It is in the air.") if not down else None)),
+            *((button, idle) for button in (self.reallocate, self.respray, self.stop)),
+        ):
+            button.allow(why_not)
+
+    def _show_day(self, view: DayView) -> None:
+        desk, theme = self.desk, self.desk.theme
+        left_s = max((each.finish_s for each in view.drones), default=0)
+        self.summary.setText(
+            self.tr("{:.0%} sprayed, {} left").format(view.done, wording.duration(left_s))
+            if desk.flying
+            else self.tr("No job is being flown.")
+        )
+        standing = {alert.number for alert in view.alerts}
+        rows = [
+            Row(a.number, (f"{'‼' if a.alarm else '!'} {desk.units.restate(a.text)}",), colour=theme.bad)
+            for a in view.alerts[:_EVENTS_SHOWN]
+        ]
+        events = [each for each in view.events[: -_EVENTS_SHOWN - 1 : -1] if each.number not in standing]
+        self.alerts.fill(
+            rows
+            + [
+                Row(e.number, (f"{time.strftime('%H:%M', time.localtime(e.at))}  {desk.units.restate(e.text)}",))
+                for e in events
+            ]
+        )
+        picture = desk.flying and desk.flying.picture
+        if self.changed("details", picture and picture.details):
+            for key, edit in self.details.items():
+                edit.setEnabled(bool(picture))
+                if picture and not edit.hasFocus():
+                    edit.setText(getattr(picture.details, key))
+        if self.changed("theme", theme):
+            self.chart.restyle()
+        if time.monotonic() - self._charted_at > _CHART_S:
+            self._charted_at = time.monotonic()
+            self.chart.redraw()
+
+    def _serviced(self) -> None:
+        desk, litres = self.desk, self.litres.get()
+        if system_id := desk.drone:
+            tank_l = next((d.profile.sprayer.tank_l for d in desk.station.drones if d.system_id == system_id), None)
+            if litres and tank_l and 0 < litres - tank_l < 0.05:  # Gallons were rounded up.
+                litres = tank_l
+            desk.order(lambda flying: flying.serviced(system_id, litres))
+
+    def _ask_to_launch(self, ready: list[DroneStatus]) -> None:
+        """The go is for the drones that the question names, whichever have become ready since."""
+
+        def go(flying: Flying) -> None:
+            for each in ready:
+                flying.go(each.system_id)
+
+        names = ", ".join(str(each.system_id) for each in ready)
+        warnings = list(dict.fromkeys(finding.text for each in ready for finding in each.findings))
+        question = self.tr("Is everyone clear of drone {}? It takes off as soon as its way is clear.").format(names)
+        accepted = self.tr(" You accept: {}").format(" ".join(warnings)) if warnings else ""
+        if ready:
+            self.desk.ask(question + accepted, self.tr("Launch {}").format(names[:20]), partial(self.desk.order, go))
+
+    def _describe(self, key: str, edit: QLineEdit) -> None:
+        text = edit.text().strip()
+        self.desk.order(lambda flying: flying.describe(**{key: text}))
+
+    def _stop(self) -> None:
+        if self.desk.aloft:
+            self.desk.ask(wording.on_leaving(self.desk.view), self.tr("Stop anyway"), self.desk.stop_flying)
+        else:
+            self.desk.stop_flying()

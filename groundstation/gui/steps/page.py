@@ -1,0 +1,42 @@
+"""What the window asks of a step."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from groundstation.gui.desk import Desk
+from groundstation.gui.map.view import MapView
+
+
+@dataclass(frozen=True)
+class Onward:
+    """The one thing to do next."""
+
+    text: str
+    action: Callable[[], object]
+    why_not: str | None = None
+
+
+class Page(QObject):
+    side: QWidget
+    below: QWidget | None = None
+
+    def __init__(self, desk: Desk, view: MapView) -> None:
+        super().__init__()
+        self.desk, self.map = desk, view
+        self._seen: dict[str, tuple[object, ...]] = {}
+
+    def refresh(self) -> Onward:
+        """It is called several times a second while the step is on show."""
+        raise NotImplementedError
+
+    def changed(self, topic: str, *things: object) -> bool:
+        """Whether any of these is another object than it was the last time."""
+        old, self._seen[topic] = self._seen.get(topic), things
+        return old is None or any(
+            a is not b and not (isinstance(a, int | str) and a == b) for a, b in zip(old, things, strict=True)
+        )

@@ -1,0 +1,250 @@
+"""Step 1: opening, drawing and editing plots and obstacles."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QTabWidget
+
+from groundstation.fields import Obstacle, Plot
+from groundstation.fields.readers import ARCHIVES, READERS
+from groundstation.fields.readers.source import Hints
+from groundstation.gui.desk import Desk, Step
+from groundstation.gui.map.editor import Tool
+from groundstation.gui.map.view import MapView
+from groundstation.gui.steps.page import Onward, Page
+from groundstation.gui.widgets import (
+    Button,
+    Number,
+    Row,
+    Table,
+    Text,
+    choose_file,
+    column,
+    form,
+    padded,
+    row,
+    scrolling,
+)
+from groundstation.jobs import draft
+from groundstation.jobs.folder import DATABASE
+from groundstation.planning.settings import LIMITS
+
+
+class PlotsPage(Page):
+    def __init__(self, desk: Desk, view: MapView) -> None:
+        super().__init__(desk, view)
+        self.editor = editor = view.editor
+        self._areas: dict[int, tuple[Plot, float]] = {}
+        self.open = Button(self.tr("&Open plots or a job…"), partial(self._choose, desk.open))
+        self.demo = Button(self.tr("Fly the &demo village"), desk.run_demo)
+        self.last = Button(self.tr("Go on with the last &job"), lambda: desk.open(Path(desk.preferences.last_job)))
+        self.welcome = column(
+            Text(self.tr("Start here"), "title"),
+            Text(
+                self.tr(
+                    "Open a GeoJSON, KML, shapefile, GeoPackage, ISOXML, GPX or CSV file, or drop it on the window."
+                )
+            ),
+            self.last,
+            self.demo,
+        )
+        self.crs, self.axes, self.encoding = (
+            QLineEdit(placeholderText="EPSG:32648"),
+            QComboBox(),
+            QLineEdit(placeholderText="gbk"),
+        )
+        self.axes.addItems(["", "lat,lon", "lon,lat"])
+        self.again = Button(self.tr("Read it again with these"), self._read_again)
+        self.hints = column(
+            form({"--crs": self.crs, "--axes": self.axes, "--encoding": self.encoding}),
+            row(self.again, Button(self.tr("Never mind"), partial(setattr, desk, "unclear", None))),
+        )
+        self.summary = Text(kind="title")
+        self.table = Table({self.tr("Name"): 130, self.tr("Size"): 105, self.tr("Set"): 0}, self._pick)
+        self.warnings = Table({"": 0}, wrap=True)
+        self.tabs = QTabWidget()
+        for page, title in (
+            (self.table, self.tr("List")),
+            (scrolling(padded(self._properties())), self.tr("Selected")),
+            (self.warnings, ""),
+        ):
+            self.tabs.addTab(page, title)
+        self.obstacles = Button(self.tr("O&bstacles…"), partial(self._choose, desk.open_obstacles))
+        self.save = Button(self.tr("Save…"), self._save)
+        self.new = Button(self.tr("Close"), desk.start_over)
+        self.listing = column(self.summary, self.tabs, row(self.obstacles, self.save, self.new), grow=self.tabs)
+        self.side = column(self.welcome, self.open, self.hints, self.listing, None, grow=self.listing)
+        names = (
+            self.tr("Draw plot"),
+            self.tr("Draw obstacle"),
+            self.tr("Draw no-spray"),
+            self.tr("Split"),
+            self.tr("Record"),
+        )
+        tools = Tool.PLOT, Tool.OBSTACLE, Tool.ZONE, Tool.SPLIT, Tool.WALK
+        self.tools = {tool: Button(name, partial(self._use, tool)) for tool, name in zip(tools, names, strict=True)}
+        self.delete = Button(self.tr("Delete"), editor.delete)
+        self.undo, self.redo = Button(self.tr("Undo"), desk.undo), Button(self.tr("Redo"), desk.redo)
+        self.toolbar = row(*self.tools.values(), self.delete, None, self.undo, self.redo)
+        self.how, self.finish = Text(), Button(self.tr("Finish"), editor.finish, "main")
+        back = Button(self.tr("Take back"), lambda: editor.corners.pop() if editor.corners else None)
+        self.drawing = row(
+            self.how, back, Button(self.tr("Cancel"), partial(editor.use, Tool.SELECT)), self.finish, grow=self.how
+        )
+        self.below = column(self.toolbar, self.drawing)
+
+    def _properties(self) -> Any:
+        job = self.tr("as the job")
+        self.rate, self.angle = Number(*LIMITS["rate_l_ha"][:2], decimals=2, none=job), Number(0, 360, "°", 0, job)
+        self.pinned, self.left_out = Number(1, 255, "", 0, self.tr("any")), QCheckBox(self.tr("Leave it out"))
+        self.radius, self.top = Number(0, 1000, "m"), Number(0.5, 1000, "m", none=self.tr("never fly over"))
+        self.name = Text(kind="title")
+        fields = {self.tr("Rate"): self.rate, self.tr("Lane bearing"): self.angle, self.tr("Drone"): self.pinned}
+        self.of_plot = column(form({**fields}), self.left_out)
+        self.of_obstacle = form({self.tr("Radius"): self.radius, self.tr("Height"): self.top})
+        for box, key in (
+            (self.rate, "rate_l_ha"),
+            (self.angle, "angle_deg"),
+            (self.radius, "radius_m"),
+            (self.top, "height_m"),
+        ):
+            box.valueChanged.connect(lambda _, box=box, key=key: self._set(**{key: box.get()}))
+        self.pinned.valueChanged.connect(lambda number: self._set(pinned_to=round(number) or None))
+        self.left_out.clicked.connect(lambda out: self._set(rate_l_ha=0 if out else None))
+        return column(self.name, self.of_plot, self.of_obstacle, None)
+
+    def refresh(self) -> Onward:
+        desk, editor = self.desk, self.editor
+        plots, obstacles, thing = editor.plots, desk.recipe.obstacles.obstacles, desk.selected
+        self.welcome.setVisible(not plots and not obstacles and desk.unclear is None)
+        self.listing.setVisible(bool(plots or obstacles) and desk.unclear is None)
+        self.hints.setVisible(desk.unclear is not None and not desk.errands.busy)
+        if self.changed("list", plots, obstacles, desk.units.rate_name):
+            self._fill(plots, obstacles)
+        if self.changed("selected", thing, desk.units.rate_name):
+            self._show_selected(thing)
+        locked, nowhere = (
+            desk.why_not_edit,
+            None if self.map.placed else self.tr("Open a file, or connect a drone, so that the map has a place."),
+        )
+        adding = nowhere or (None if desk.flying else locked)
+        unchosen = None if isinstance(thing, Plot) else self.tr("Tap a plot first.")
+        for button, why_not in (
+            (self.open, desk.why_busy),
+            (self.demo, desk.why_busy),
+            (self.last, desk.why_busy if desk.preferences.last_job else self.tr("There is no job yet.")),
+            (self.obstacles, locked or (None if plots else self.tr("Open some plots first."))),
+            (self.new, desk.why_busy),
+            (self.tools[Tool.PLOT], adding),
+            (self.tools[Tool.OBSTACLE], locked or nowhere),
+            (self.tools[Tool.ZONE], locked or nowhere),
+            (self.tools[Tool.SPLIT], locked or unchosen),
+            (self.tools[Tool.WALK], adding or (None if desk.drone else self.tr("Choose a drone under Fleet first."))),
+            (
+                self.delete,
+                unchosen if desk.flying else locked or (None if thing else self.tr("Tap a plot or an obstacle first.")),
+            ),
+            (self.undo, locked or (None if desk.history else self.tr("There is nothing to undo."))),
+            (self.redo, locked or (None if desk.undone else self.tr("There is nothing to redo."))),
+        ):
+            button.allow(why_not)
+        for part in (self.of_plot, self.of_obstacle):
+            part.setEnabled(not locked)
+        self.toolbar.setVisible(editor.tool in (Tool.SELECT, Tool.PADS))
+        self.drawing.setVisible(editor.tool not in (Tool.SELECT, Tool.PADS))
+        self.how.setText(self._how())
+        return Onward(
+            self.tr("Next: the fleet"),
+            partial(setattr, desk, "step", Step.FLEET),
+            None if plots else self.tr("Open or draw some plots first."),
+        )
+
+    def _how(self) -> str:
+        return {
+            Tool.PLOT: self.tr("Tap each corner in turn."),
+            Tool.SPLIT: self.tr("Tap a line across the plot, from outside it to outside it."),
+            Tool.WALK: self.tr("Carry or fly drone {} around the plot.").format(self.desk.drone),
+        }.get(self.editor.tool, self.tr("Tap once for a point, twice for a wire, or the corners of an area."))
+
+    def _fill(self, plots: tuple[Plot, ...], obstacles: tuple[Obstacle, ...]) -> None:
+        units, warnings = self.desk.units, self.desk.recipe.warnings
+        self._areas = {id(plot): self._areas.get(id(plot)) or (plot, plot.area_ha) for plot in plots}
+        rows = [Row(id(p), (p.id, units.area(area_ha), self._about(p))) for p, area_ha in self._areas.values()]
+        kinds = {True: self.tr("obstacle"), False: self.tr("no-spray")}
+        self.table.fill(rows + [Row(id(o), (o.name, f"{o.radius_m:g} m", kinds[o.solid])) for o in obstacles])
+        self.summary.setText(
+            self.tr("Plots: {}, of {}").format(len(plots), units.area(sum(a for _, a in self._areas.values())))
+        )
+        self.warnings.fill([Row(text, (text,)) for text in warnings[:200]])
+        self.tabs.setTabText(2, self.tr("Warnings ({})").format(len(warnings)))
+
+    def _about(self, plot: Plot) -> str:
+        units = self.desk.units
+        rate = "" if plot.rate_l_ha is None else f"{plot.rate_l_ha / units.rate_l_ha:.3g} {units.rate_name}"
+        angle, pin = (
+            "" if plot.angle_deg is None else f"{plot.angle_deg:g}°",
+            f"#{plot.pinned_to}" * bool(plot.pinned_to),
+        )
+        return self.tr("left out") if plot.rate_l_ha == 0 else " ".join(filter(None, (rate, angle, pin)))
+
+    def _show_selected(self, thing: draft.Thing | None) -> None:
+        if thing and self.table.key != id(thing):  # It was tapped on the map.
+            self.tabs.setCurrentIndex(1)
+        self.table.choose(thing and id(thing))
+        self.of_plot.setVisible(isinstance(thing, Plot))
+        self.of_obstacle.setVisible(isinstance(thing, Obstacle))
+        self.rate.set_unit(self.desk.units.rate_name, self.desk.units.rate_l_ha)
+        self.name.setText(
+            self.tr("Tap a plot or an obstacle. Drag a corner to move it, and double-tap it to remove it.")
+        )
+        if isinstance(thing, Plot):
+            self.name.setText(self.tr("Plot {}").format(thing.id))
+            self.left_out.setChecked(thing.rate_l_ha == 0)
+            for box, value in (
+                (self.rate, thing.rate_l_ha or None),
+                (self.angle, thing.angle_deg),
+                (self.pinned, thing.pinned_to),
+            ):
+                box.put(value)
+        elif thing:
+            self.name.setText(thing.name)
+            self.radius.put(thing.radius_m)
+            self.top.put(thing.height_m)
+
+    def _set(self, **changes: Any) -> None:
+        if (thing := self.desk.selected) and all(hasattr(thing, key) for key in changes):
+            self.editor.change(thing, replace(thing, **changes))
+
+    def _pick(self, key: int) -> None:
+        things: list[draft.Thing] = [*self.editor.plots, *self.desk.recipe.obstacles.obstacles]
+        self.desk.selected = next((thing for thing in things if id(thing) == key), None)
+        self.map.show_selected()
+
+    def _use(self, tool: Tool) -> None:
+        self.editor.use(tool)
+        self.map.setFocus()
+
+    def _choose(self, then: Callable[[Path], None]) -> None:
+        patterns = " ".join([*(f"*{suffix}" for suffix in (*READERS, *ARCHIVES, ".toml")), DATABASE])
+        filters = [self.tr("Known files ({})").format(patterns), self.tr("All files (*)")]
+        choose_file(
+            self.side, self.tr("Open"), filters, self.desk.preferences.last_folder, lambda name: then(Path(name))
+        )
+
+    def _read_again(self) -> None:
+        if self.desk.unclear:
+            texts = self.crs.text(), self.axes.currentText(), self.encoding.text()
+            self.desk.open(self.desk.unclear, Hints(*(text.strip() or None for text in texts)))
+
+    def _save(self) -> None:
+        def save(name: str) -> None:
+            self.desk.errands.aside(partial(self.desk.save_plots, Path(name)))
+
+        choose_file(
+            self.side, self.tr("Save the plots"), ["GeoJSON (*.geojson)"], self.desk.preferences.last_folder, save, True
+        )

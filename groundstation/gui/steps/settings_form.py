@@ -1,0 +1,70 @@
+"""The job's spray settings, in the operator's units."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from msgspec.structs import asdict
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QCheckBox
+
+from groundstation.gui.desk import Desk
+from groundstation.gui.widgets import Number, column, form
+from groundstation.planning import SpraySettings
+from groundstation.planning.settings import LIMITS
+
+
+class SettingsForm(QObject):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        fields = {
+            "rate_l_ha": (self.tr("Rate"), "", ""),
+            "swath_m": (self.tr("Swath"), "m", ""),
+            "height_m": (self.tr("Height"), "m", ""),
+            "margin_m": (self.tr("Margin"), "m", ""),
+            "wind_from_deg": (self.tr("Wind from"), "°", self.tr("no wind")),
+            "wind_m_s": (self.tr("Wind speed"), "m/s", ""),
+            "angle_deg": (self.tr("Lane bearing"), "°", self.tr("the best")),
+            "clearance_m": (self.tr("From obstacles"), "m", ""),
+            "reserve": (self.tr("Battery reserve"), "", ""),
+            "swap_s": (self.tr("Swap and refill"), "s", ""),
+        }
+        limits = {key: (float(limit[0]), float(limit[1])) for key, limit in LIMITS.items()} | {"reserve": (0.05, 0.8)}
+        self.boxes = {
+            key: Number(*limits[key], unit, 1 + (key == "rate_l_ha"), none) for key, (_, unit, none) in fields.items()
+        }
+        self.boxes["reserve"].set_unit("%", 0.01)
+        self.terrain, self.fence = (
+            QCheckBox(self.tr("Follow the ground by rangefinder")),
+            QCheckBox(self.tr("Upload a fence with each sortie")),
+        )
+        for box in self.boxes.values():
+            box.valueChanged.connect(self._take)
+        self.terrain.clicked.connect(self._take)
+        self.fence.clicked.connect(lambda on: setattr(desk, "fence", on))
+        self.widget = column(
+            form({fields[key][0]: box for key, box in self.boxes.items()}), self.terrain, self.fence, None
+        )
+
+    def show(self) -> None:
+        settings, units = self._desk.recipe.settings, self._desk.units
+        self.boxes["rate_l_ha"].set_unit(units.rate_name, units.rate_l_ha)
+        for key, box in self.boxes.items():
+            box.put(getattr(settings, key))
+        self.terrain.setChecked(settings.terrain)
+
+    def _take(self) -> None:
+        def change() -> str:
+            values: dict[str, Any] = {key: box.get() for key, box in self.boxes.items()} | {
+                "terrain": self.terrain.isChecked()
+            }
+            settings = SpraySettings(**asdict(desk.recipe.settings) | values)
+            if settings != desk.recipe.settings:
+                desk.edit(replace(desk.recipe, settings=settings))
+            return ""
+
+        desk = self._desk
+        desk.errands.now(change)
+        self.show()  # What was refused does not stay on show.

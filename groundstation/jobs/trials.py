@@ -1,0 +1,31 @@
+"""The same plots and drones under each algorithm, side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.jobs.recipe import Recipe
+from groundstation.jobs.worker import tell_progress
+from groundstation.planning import Plan, make_plan
+
+
+@dataclass(frozen=True)
+class Trial:
+    finish_s: float
+    worst_ratio: float
+    swaps: int
+
+
+def plan_for(recipe: Recipe, drones: Sequence[DroneSnapshot], algorithm: str) -> Plan:
+    plots, obstacles = recipe.plots.plots, recipe.obstacles.obstacles
+    return make_plan(plots, drones, recipe.settings, obstacles=obstacles, algorithm=algorithm, progress=tell_progress)
+
+
+def trial_of(plan: Plan) -> Trial:
+    return Trial(plan.finish_s, plan.worst_ratio, sum(s.swap_first for own in plan.drones for s in own.sorties))
+
+
+def try_algorithm(recipe: Recipe, drones: Sequence[DroneSnapshot], algorithm: str) -> Trial:
+    return trial_of(plan_for(recipe, drones, algorithm))
