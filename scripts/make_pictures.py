@@ -16,6 +16,7 @@ from environment import ROOT
 from groundstation.gui.app import application
 from groundstation.gui.desk import Desk, Step
 from groundstation.gui.window import Window
+from groundstation.jobs import Station
 from groundstation.jobs.demo import demo
 
 SIZES = ((1280, 720), (1920, 1080))
@@ -53,17 +54,20 @@ def main() -> None:
     survey, plots = (Path(sys.argv[1]), Path(sys.argv[2])) if sys.argv[1:] else (None, None)
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["GROUNDSTATION_HOME"] = scratch
-        with demo(plots, speedup=20) as running, Desk(running.station) as desk:
+        with Station() as station, demo(plots, speedup=20) as running, Desk(station) as desk:
             window = Window(desk)
             window.show()
             if survey:
                 take_all(window, survey, "empty")
             desk.run_demo(running)
+            wait(lambda: desk.plan)
+            window.go_to(Step.PLAN)
             wait(lambda: desk.view.done > (0.04 if survey else 0.45))
             if survey:
                 take_all(window, survey, "full")
             else:
                 take(window, Step.FLY, ROOT / "assets/window.png")
+                window.plan.tabs.setCurrentIndex(2)
                 take(window, Step.PLAN, ROOT / "assets/plan.png")
             window.leave()
 

@@ -17,6 +17,7 @@ from groundstation.cli import (
     export,
     fleet,
     fly,
+    launcher,
     links,
     plan,
     plots,
@@ -49,6 +50,7 @@ for command in (
     links.sign,
     links.forward,
     study.study,
+    launcher.launcher,
 ):
     app.command()(command)
 

@@ -17,6 +17,7 @@ from groundstation.fields.readers.source import Hints, Source
 from groundstation.fields.repair import outline, walked_outline
 from groundstation.fields.review import review
 
+_OWN = {"lane_angle": 360, "pinned_to": 255}
 _RATE_KEYS = ("ratelha", "ratelperha", "lha", "lperha", "rate")
 
 
@@ -49,7 +50,8 @@ def read_plots(
     plots = []
     for plot_id, (_, feature, area, repairs) in zip(ids, found, strict=True):
         warnings += [f"Plot {plot_id}: {repair}." for repair in repairs]
-        plots.append(Plot(plot_id, area, _rate(feature, plot_id, source)))
+        angle_deg, pinned_to = (_figure(feature, key, most, plot_id, source) for key, most in _OWN.items())
+        plots.append(Plot(plot_id, area, _rate(feature, plot_id, source), angle_deg, round(pinned_to or 0) or None))
     return PlotSet(tuple(plots), tuple(dict.fromkeys([*warnings, *review(plots)])))
 
 
@@ -72,6 +74,14 @@ def _rate(feature: Feature, plot_id: str, source: Source) -> float | None:
             f"{source}: plot {plot_id} has the rate {text[:40]!r}. Give 0 to 2000 litres a hectare, or leave it empty."
         )
     return rate
+
+
+def _figure(feature: Feature, key: str, most: int, plot_id: str, source: Source) -> float | None:
+    text = attribute(feature, key.replace("_", ""))
+    value = read_number(text)
+    if text and (value is None or not 0 <= value <= most):
+        raise BadInputError(f"{source}: plot {plot_id} has the {key} {text[:40]!r}. Give 0 to {most}, or nothing.")
+    return value
 
 
 def _kind(feature: Feature, walked: bool) -> str:

@@ -43,7 +43,7 @@ class Banner(QWidget):
     def dismiss(self) -> None:
         self._desk.question = None
 
-    def refresh(self) -> None:
+    def refresh(self, hint: str) -> None:
         desk, errands, question, alerts = self._desk, self._desk.errands, self._desk.question, self._desk.view.alerts
         if errands.notice is not self._notice:
             self._notice, self._noticed_at = errands.notice, time.monotonic()
@@ -57,8 +57,8 @@ class Banner(QWidget):
         elif alerts and not (notice.failed and fresh) and (alarms or not (errands.busy or (fresh and text))):
             first = (alarms or alerts)[0]
             text, kind = f"{'‼' if first.alarm else '!'} {first.text}{more}", "alarm" if first.alarm else "caution"
-        elif not (fresh or errands.busy or notice.failed) and desk.flying:
-            text = ""
+        elif not (text and (fresh or errands.busy or notice.failed)):
+            text = hint
         self.text.setText(desk.units.restate(text if len(text) < _LONGEST or question else f"{text[:_LONGEST]}…"))
         set_kind(self.text, kind)
         self.bar.setVisible(errands.busy)

@@ -343,8 +343,7 @@ class Desk(QObject):
         plan = self.errands.in_worker(partial(plan_for, recipe, drones, algorithm or first))
         self._take(recipe)
         self.plan, self.trials, self._stop_trials = plan, trials | {plan.algorithm: trial_of(plan)}, threading.Event()
-        if not self.demo:
-            self.errands.aside(partial(self._try_others, recipe, drones, self.trials, self._stop_trials))
+        self.errands.aside(partial(self._try_others, recipe, drones, self.trials, self._stop_trials))
         return wording.summary(plan)
 
     @staticmethod

@@ -29,7 +29,6 @@ class Preferences(Struct):
     """The latest first."""
     last_job: str = ""
     last_folder: str = ""
-    operator: str = ""
     geometry: bytes = b""
     splitters: list[bytes] = []
 

@@ -82,7 +82,10 @@ def apply(theme: Theme) -> None:
         QLabel[kind="title"] {{ font-size: 17px; font-weight: bold; }}
         QLabel[kind="alarm"] {{ background: {ALARM}; color: white; font-weight: bold; padding: 4px 8px; }}
         QLabel[kind="caution"] {{ background: {CAUTION}; color: black; font-weight: bold; padding: 4px 8px; }}
-        QTabBar::tab {{ min-height: {TARGET_PX - 6}px; padding: 0 12px; }}
+        QTabBar::tab {{ min-height: {TARGET_PX - 6}px; padding: 0 10px; color: {theme.ink}; }}
+        QTabBar::tab:selected {{ background: {theme.paper}; border-bottom: 4px solid {theme.accent}; }}
+        QTabBar::tab:!selected {{ background: {theme.panel}; border-bottom: 1px solid {theme.faint}; }}
+        QTabBar::tab:focus {{ border-bottom-color: #d55e00; }}
         QSlider {{ min-height: {TARGET_PX}px; }}
         QSlider::groove:horizontal {{ height: 6px; background: {theme.faint}; }}
         QSlider::handle:horizontal {{ width: 30px; margin: -14px 0; background: {theme.accent}; border-radius: 5px; }}

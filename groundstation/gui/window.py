@@ -7,9 +7,10 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
+from groundstation.files import bundled
 from groundstation.gui import theme
 from groundstation.gui.banner import Banner
 from groundstation.gui.desk import Desk, Step
@@ -27,7 +28,7 @@ from groundstation.gui.widgets import Button, Text, column, padded, row
 from groundstation.jobs import Flying, wording
 
 _REFRESH_MS = 100
-_SIDE_PX, _BELOW_PX = 390, 180
+_SIDE_PX, _BELOW_PX = 390, 204
 _IMAGERY = (".mbtiles", ".tif", ".tiff")
 
 
@@ -60,6 +61,8 @@ class Window(QMainWindow):
         self._timer.timeout.connect(self.refresh)
         self._timer.start()
         self.refresh()
+        self.plots.open.setFocus()
+        self.setWindowIcon(QIcon(str(bundled("assets/icon.svg"))))
 
     def _lay_out(self) -> None:
         for button in self.steps:
@@ -84,7 +87,8 @@ class Window(QMainWindow):
         ):
             splitter.setChildrenCollapsible(False)
             splitter.setHandleWidth(8)
-            splitter.setStretchFactor(0, 1)
+            splitter.setStretchFactor(0, 3)
+            splitter.setStretchFactor(1, 1)
             splitter.setSizes(sizes)
         top = row(*self.steps, Button(self.tr("&Settings…"), self.settings.show), None, self.hold_all, self.return_all)
         self.setCentralWidget(padded(column(top, self.banner, self._across, grow=self._across)))
@@ -137,7 +141,7 @@ class Window(QMainWindow):
         self.next.allow(self._onward.why_not)
         self.why_not.setText(self._onward.why_not or " ")
         self.fly.chart.note(view.drones)
-        self.banner.refresh()
+        self.banner.refresh(self.pages[step].hint)
         self.settings.refresh()
         self.map.refresh()
 

@@ -1,6 +1,8 @@
+import gc
+
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 from groundstation.gui.desk import Desk
 from groundstation.gui.window import Window
@@ -8,39 +10,69 @@ from groundstation.jobs import Station
 
 
 class Operator:
-    def __init__(self, qtbot, window, monkeypatch):
-        self.qtbot, self.window, self.monkeypatch = qtbot, window, monkeypatch
+    def __init__(self, qtbot, window):
+        self.qtbot, self.window, self.desk, self.clicks = qtbot, window, window.desk, 0
 
-    def wait(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+    def wait(self, condition, seconds=60):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=1000 * seconds)
 
-    def click(self, button, wait=True):
-        self.wait(button.isEnabled)
+    def settle(self):
+        self.wait(lambda: not self.desk.errands.busy)
+        self.window.refresh()
+
+    def click(self, button, settle=True):
+        self.window.refresh()
+        self.wait(lambda: button.isEnabled() and button.isVisible())
         self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
-        if wait:
-            self.wait(lambda: not self.window.desk.busy)
-            self.window.refresh()
+        self.clicks += 1
+        self.settle() if settle else self.window.refresh()
 
-    def open(self, path, button=None):
-        self.monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
-        self.click(button or self.window.open_button)
+    def type(self, box, text):
+        box.selectAll()
+        self.qtbot.keyClicks(box, text)
+        self.qtbot.keyClick(box, Qt.Key.Key_Return)
+        self.window.refresh()
 
-    def connect(self, url="udpin:127.0.0.1:0"):
-        self.window.link.clear()
-        self.qtbot.keyClicks(self.window.link, url)
-        self.click(self.window.connect_button)
-        return [("127.0.0.1", int(link.rpartition(":")[2])) for link in self.window.desk.station.links]
+    def choose(self, button, path):
+        """Picking the file and accepting it count as two clicks."""
+        self.click(button)
+        (dialog,) = (each for each in self.window.findChildren(QFileDialog) if each.isVisible())
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
+        self.clicks += 2
+        self.settle()
 
-    def column(self, title):
-        table = self.window.fleet
-        return [table.item(row, table.titles.index(title)).text() for row in range(table.rowCount())]
+    def connect(self):
+        self.click(self.window.fleet.connect_button if self.desk.station.links else self.window.next)
+        self.window.fleet.dialog.url.setText("udpin:127.0.0.1:0")
+        self.click(self.window.fleet.dialog.go)
+        self.wait(lambda: self.desk.station.links)
+        return "127.0.0.1", int(self.desk.station.links[-1].rpartition(":")[2])
+
+    def pixel(self, lon, lat):
+        view = self.window.map
+        return view.mapFromScene(view.box.mapViewToScene(QPointF(*view.frame.to_metres((lon, lat)).tolist())))
+
+    def tap(self, lon, lat):
+        self.qtbot.mouseClick(self.window.map.viewport(), Qt.MouseButton.LeftButton, pos=self.pixel(lon, lat))
+        self.window.refresh()
+
+    @property
+    def banner(self):
+        return self.window.banner.text.text()
 
 
 @pytest.fixture
-def operator(qtbot, monkeypatch):
+def operator(qtbot):
+    before = set(QApplication.allWidgets())
     with Station() as station, Desk(station) as desk:
         window = Window(desk)
-        qtbot.addWidget(window)
         window.show()
-        yield Operator(qtbot, window, monkeypatch)
-        window.close()
+        window.activateWindow()
+        yield Operator(qtbot, window)
+        window.leave()
+        assert [timer for timer in window.findChildren(QTimer) if timer.isActive() and not timer.isSingleShot()] == []
+    window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    assert set(QApplication.allWidgets()) <= before

@@ -1,113 +1,192 @@
-import threading
+"""The day, through the window."""
 
-from PySide6.QtCore import Qt
+import json
 
-from groundstation.gui import desk
-from groundstation.jobs import open_job
-from groundstation.jobs.worker import CancelledError
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QLabel
+
+from groundstation.gui.desk import Desk, Step
+from groundstation.gui.widgets import Button
+from groundstation.jobs import Stage
 from groundstation.simulator import Fault, Scenario, simulated_drones
-from groundstation.waypoints.compare import first_difference
 from tests.support.ground import HOME, box, write_geojson
 
-PLOTS = [box(f"p{k}", 90 * k, 40, 80, 60 + 4 * k) for k in range(10)]
+
+@pytest.fixture
+def plots(tmp_path):
+    return write_geojson(tmp_path / "plots.geojson", [box("<b>a</b>", -250, 80, 200, 20), box("b", 80, 80, 200, 20)])
 
 
-def test_the_whole_job_in_four_clicks(operator, tmp_path):
+def test_from_a_first_start_to_verified_uploads_takes_under_ten_clicks(operator, plots):
     window = operator.window
-    assert (window.allocate_button.isEnabled(), window.allocate_button.toolTip()) == (
-        False,
-        "Open a file of plots first.",
-    )
-    operator.open(write_geojson(tmp_path / "plots.geojson", PLOTS))
-    assert "10 plots" in window.notice.text()
-    (address,) = operator.connect()
-    with simulated_drones(Scenario(5, HOME, address, (1, 0.9, 0.75, 0.5, 0.25), speedup=5)) as swarm:
-        operator.wait(lambda: operator.column("Charge") == ["100%", "90%", "75%", "50%", "25%"])
-        assert operator.column("Ranks by") == ["time"] * 4 + ["energy"]
-        assert operator.column("Wh")[4] == "133"
-        operator.click(window.allocate_button)
-        assert set(window.map.plot_items) == {1, 2, 3, 4, 5}
-        assert len({item.brush().color().name() for item in window.map.plot_items.values()}) == 5
-        assert len(window.map.drone_marks.data) == 5
-        operator.click(window.upload_button)
-        assert all(window.fleet.upload_bar(row).text().startswith("verified") for row in range(5))
-        assert "Swap its pack" in window.notes.item(0).text()
-        for drone, planned in zip(swarm.drones, open_job(window.desk.job.folder).plan.drones, strict=True):
-            assert first_difference(planned.sorties[0].mission.items, drone.mission.rows[1:]) is None
-
-        window.rate.setValue(12)
-        window.refresh()
-        assert not window.upload_button.isEnabled()
-    operator.wait(lambda: all(text.startswith("lost") for text in operator.column("Link")))
+    assert (window.next.isEnabled(), window.why_not.text()) == (False, "Open or draw some plots first.")
+    operator.choose(window.plots.open, plots)
+    operator.click(window.next)
+    with simulated_drones(Scenario(2, HOME, operator.connect(), charges=(1, 0.6), speedup=5)):
+        operator.wait(lambda: window.fleet.table.column("Charge") == ["100%, 532 Wh", "60%, 319 Wh"])
+        operator.click(window.next)
+        operator.click(window.next)
+        assert [upload.verified for upload in operator.desk.uploads.values()] == [True, True]
+        assert (operator.clicks, operator.desk.step) == (8, Step.FLY)
+        assert not any(drone.armed for drone in operator.desk.station.drones)
 
 
-def test_one_click_takes_the_refined_plan_that_was_on_offer(operator, tmp_path):
-    window = operator.window
-    operator.open(write_geojson(tmp_path / "plots.geojson", PLOTS))
-    (address,) = operator.connect()
-    with simulated_drones(Scenario(3, HOME, address, speedup=5)):
-        operator.wait(lambda: operator.column("Charge") == ["100%"] * 3)
-        operator.click(window.allocate_button)
-        offered = window.desk.plan.refined
-        assert (
-            f"{offered.worst_ratio:.3f} in place of {max(operator.column('Cost / MMS'), key=float)}"
-            in window.gain.text()
+def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(operator, plots, tmp_path, monkeypatch):
+    window, desk, fly, sounds = operator.window, operator.desk, operator.window.fly, []
+    monkeypatch.setattr(window.banner.siren, "sound", lambda: sounds.append(operator.banner))
+
+    def stage(system_id):
+        return desk.view.drones[system_id - 1].stage
+
+    def send_off(system_id):
+        desk.drone = system_id
+        operator.wait(
+            lambda: stage(system_id) in (Stage.CREW, Stage.BLOCKED) and desk.station.drones[system_id - 1].charge == 1
         )
-        operator.click(window.refine_button)
-    assert (window.desk.plan.algorithm, window.desk.plan.finish_s) == ("refined", offered.finish_s)
-    assert not window.refine_button.isVisible()
+        operator.click(fly.serviced)
+        operator.click(fly.launch)
+        assert f"Is everyone clear of drone {system_id}?" in operator.banner
+        assert stage(system_id) == Stage.READY
+        operator.click(window.banner.yes)
+        operator.wait(lambda: desk.view.drones[system_id - 1].progress)
+
+    operator.choose(window.plots.open, plots)
+    operator.click(window.next)
+    with simulated_drones(
+        Scenario(2, HOME, operator.connect(), speedup=12, faults=((2, Fault.REJECT_MISSION),))
+    ) as swarm:
+        operator.wait(lambda: len(desk.station.drones) == 2)
+        operator.click(window.next)
+        operator.click(window.next)
+        assert "1 of 2 uploads failed" in operator.banner
+        operator.click(window.banner.seen)
+        swarm.drones[1].faults.clear()
+        operator.type(fly.details["product"], "Water")
+
+        send_off(1)
+        window.settings.show()
+        operator.qtbot.keyClick(window.settings, Qt.Key.Key_F9)
+        operator.wait(lambda: stage(1) == Stage.HELD)
+        window.settings.close()
+        window.close()
+        window.refresh()
+        assert (window.isVisible(), "Drone 1 is in the air" in operator.banner) == (True, True)
+        operator.click(window.return_all)
+        operator.wait(lambda: stage(1) == Stage.CREW)
+        operator.click(window.next)
+        operator.click(window.banner.yes)
+
+        send_off(2)
+        write, swarm.drones[1]._write = swarm.drones[1]._write, lambda frame: None
+        operator.wait(lambda: "Drone 2: It is in the air and not heard" in operator.banner)
+        assert sounds
+        window.go_to(Step.FLEET)
+        assert [row.stale for row in window.fleet.table.rows] == [False, True]
+        window.go_to(Step.FLY)
+        swarm.drones[1]._write = write
+        send_off(1)
+        operator.wait(lambda: desk.record and desk.tracks)
+    operator.settle()
+    assert window.record.table.column("Status") == ["done", "done"]
+    assert (desk.record.covered > 0.96, desk.record.sorties, desk.record.plots[0].product) == (True, 3, "Water")
+    assert len(fly.chart.points[1]) > 3
+    window.record.slider.setValue(1000)
+    window.refresh()
+    assert ({mark.system_id for mark in window.map.marks}, window.map.until is None) == ({1, 2}, False)
+    operator.choose(window.record.saves["CSV"], tmp_path / "record")
+    assert "<b>a</b>" in (tmp_path / "record.csv").read_text("utf-8")
+
+    operator.click(window.steps[0])
+    operator.click(window.plots.new)
+    operator.click(window.plots.last)
+    assert (desk.step, desk.begun, "has begun" in window.plan.desk.why_not_plan) in (
+        (Step.FLY, True, True),
+        (Step.RECORD, True, True),
+    )
 
 
-def test_obstacles_are_planned_around_and_outlast_a_change_of_plots(operator, tmp_path):
-    window, path = operator.window, write_geojson(tmp_path / "plots.geojson", PLOTS)
-    operator.open(path)
-    operator.open(write_geojson(tmp_path / "wood.geojson", [box("wood", 85, 30, 90, 90)]), window.obstacles_button)
-    operator.open(path)
-    (address,) = operator.connect()
-    with simulated_drones(Scenario(1, HOME, address, speedup=5)):
-        operator.wait(lambda: operator.column("Charge") == ["100%"])
-        operator.click(window.allocate_button)
-    assert [each.plot for each in window.desk.plan.unserved] == ["p1"]
-    assert None in window.map.plot_items
-
-
-def test_a_rejected_upload_shows_on_its_drone_alone(operator, tmp_path):
+def test_a_fix_waits_for_the_operators_word(operator):
     window = operator.window
-    operator.open(write_geojson(tmp_path / "plots.geojson", PLOTS))
-    (address,) = operator.connect()
-    with simulated_drones(Scenario(2, HOME, address, speedup=5, faults=((2, Fault.REJECT_MISSION),))):
-        operator.wait(lambda: operator.column("Charge") == ["100%"] * 2)
-        operator.click(window.allocate_button)
-        operator.click(window.upload_button)
-        assert [window.fleet.upload_bar(row).text()[:6] for row in range(2)] == ["verifi", "FAILED"]
-        assert "Drone 2 rejected the mission" in window.notice.text()
+    operator.click(window.steps[1])
+    with simulated_drones(Scenario(1, HOME, operator.connect(), stock=True, speedup=10)) as swarm:
+        operator.wait(lambda: window.fleet.fixes)
+        operator.click(window.fleet.fixes[0])
+        assert operator.banner == "On drone 1: set SPRAY_ENABLE to 1?"
+        operator.click(window.banner.no)
+        assert swarm.drones[0].parameters["SPRAY_ENABLE"] == 0
+        operator.click(window.fleet.fixes[0])
+        operator.click(window.banner.yes)
+        operator.wait(lambda: swarm.drones[0].parameters["SPRAY_ENABLE"] == 1)
 
 
-def test_bad_input_is_told_in_plain_text_and_loses_nothing(operator, tmp_path):
+def test_a_plan_with_no_drones_is_compared_previewed_and_discarded_by_a_new_rate(operator, plots):
+    window, desk, plan = operator.window, operator.desk, operator.window.plan
+    operator.choose(window.plots.open, plots)
+    operator.click(window.next)
+    operator.click(window.fleet.pads)
+    operator.tap(102.925, 13.164)
+    operator.click(window.next, settle=False)
+    operator.click(window.banner.cancel)
+    assert (desk.plan, operator.banner) == (None, "Cancelled.")
+    operator.click(window.next)
+    operator.wait(lambda: len(desk.trials) == 4)
+    operator.click(plan.takes["sequpick"])
+    assert (desk.plan.algorithm, desk.plan.finish_s) == ("sequpick", desk.trials["sequpick"].finish_s)
+    assert "so it ranks by" in plan.why.text()
+    pads = [(mark.east_m, mark.north_m) for mark in window.map.marks]
+    plan.slider.setValue(70)
+    window.refresh()
+    assert [(mark.east_m, mark.north_m) for mark in window.map.marks] != pads
+    assert "No drone has been heard" in window.why_not.text()
+
+    window.settings.area.setCurrentIndex(1)
+    window.settings.volume.setCurrentIndex(1)
+    window.refresh()
+    assert (plan.settings.boxes["rate_l_ha"].text(), "gal" in plan.summary.text()) == ("1.60 gal/acre", True)
+    operator.type(plan.settings.boxes["swath_m"], "5,5")
+    assert (desk.plan, desk.recipe.settings.swath_m, desk.recipe.settings.rate_l_ha) == (None, 5.5, 15)
+    operator.type(plan.settings.boxes["rate_l_ha"], "2,5")
+    assert desk.recipe.settings.rate_l_ha == pytest.approx(23.385, abs=0.001)
+
+
+def test_a_dropped_file_that_is_unclear_is_read_again_with_a_hint(operator, tmp_path):
+    window, path = operator.window, tmp_path / "metres.csv"
+    path.write_text("easting,northing\n275000,1456000\n275100,1456000\n275100,1456100\n275000,1456100\n")
+    (data := QMimeData()).setUrls([QUrl.fromLocalFile(path)])
+    window.dropEvent(
+        QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
+    )
+    operator.settle()
+    assert "--crs" in operator.banner
+    window.plots.crs.setText("EPSG:32648")
+    operator.click(window.plots.again)
+    assert window.plots.table.column("Size") == ["1.00 ha"]
+
+
+def test_every_step_fits_1280_by_720_shows_plain_text_and_says_why_a_button_is_disabled(operator, plots):
     window = operator.window
-    operator.open(write_geojson(tmp_path / "plots.geojson", PLOTS))
-    operator.open(tmp_path / "missing.geojson")
-    assert "does not exist" in window.notice.text()
-    assert len(window.desk.recipe.plots.plots) == 10
-    operator.connect("<b>radio</b>")
-    assert "'<b>radio</b>' is not a link" in window.notice.text()
-    assert window.notice.textFormat() == Qt.TextFormat.PlainText
+    operator.choose(window.plots.open, plots)
+    operator.desk.selected = operator.desk.recipe.plots.plots[0]
+    for step in Step:
+        window.go_to(step)
+        assert window.minimumSizeHint().width() <= 1280
+        assert window.minimumSizeHint().height() <= 680
+        assert all(
+            button.isEnabled() or button.toolTip() for button in window.findChildren(Button) if button.isVisible()
+        )
+    assert {label.textFormat() for label in window.findChildren(QLabel) if "<b>" in label.text()} == {
+        Qt.TextFormat.PlainText
+    }
 
 
-def test_the_window_stays_live_while_it_plans_and_planning_can_be_cancelled(operator, tmp_path, monkeypatch):
-    def endless(work, cancel):
-        assert threading.current_thread() is not threading.main_thread()
-        cancel.wait(60)
-        raise CancelledError("Cancelled.")
-
-    window = operator.window
-    operator.open(write_geojson(tmp_path / "plots.geojson", PLOTS))
-    (address,) = operator.connect()
-    monkeypatch.setattr(desk, "run_in_worker", endless)
-    with simulated_drones(Scenario(1, HOME, address, speedup=5)) as swarm:
-        operator.click(window.allocate_button, wait=False)
-        operator.wait(window.cancel_button.isVisible)
-        swarm.drones[0].pack.counted_mah = 6000
-        operator.wait(lambda: operator.column("Charge") == ["50%"])
-        operator.click(window.cancel_button)
-    assert (window.notice.text(), window.desk.plan) == ("Cancelled.", None)
+def test_settings_are_remembered_and_those_of_a_newer_release_are_left_alone(operator, own_data_folder):
+    operator.window.settings.theme.setCurrentIndex(1)
+    operator.desk.file.save()
+    with Desk(operator.desk.station) as desk:
+        assert desk.preferences.theme == "dark"
+    (path := own_data_folder / "settings.json").write_text(newer := json.dumps({"version": 2, "theme": "sepia"}))
+    with Desk(operator.desk.station) as desk:
+        assert "Upgrade" in desk.errands.notice.text
+    assert path.read_text() == newer

@@ -153,7 +153,8 @@ class Artist:
         for area, brush in (
             (scene.record.wet, QBrush(faded(scene.theme.wet, 170))),
             (scene.record.inferred, QBrush(QColor(CAUTION))),
-            (scene.record.gaps, QBrush(QColor(ALARM), Qt.BrushStyle.Dense3Pattern)),
+            (scene.record.inferred, QBrush(QColor("black"), Qt.BrushStyle.FDiagPattern)),
+            (scene.record.gaps, QBrush(QColor(ALARM), Qt.BrushStyle.Dense4Pattern)),
         ):
             painter.setBrush(brush)
             for part in self._once(area, lambda shape: polygons(self.frame.project(shape))):

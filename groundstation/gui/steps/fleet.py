@@ -16,12 +16,13 @@ from groundstation.gui.map.editor import Tool
 from groundstation.gui.map.view import MapView
 from groundstation.gui.steps.page import Onward, Page
 from groundstation.gui.widgets import Button, Number, Row, Table, Text, choose_file, column, form, row, scrolling
-from groundstation.jobs import DroneStatus, Finding, wording
+from groundstation.jobs import DroneStatus, Finding, Stage, wording
 
 
 class FleetPage(Page):
     def __init__(self, desk: Desk, view: MapView) -> None:
         super().__init__(desk, view)
+        self.hint = self.tr("Connect to the drones, and mend what preflight finds.")
         self._asked: set[int] = set()
         self._findings: Sequence[Finding] | None = None
         self.fixes: list[Button] = []
@@ -103,7 +104,8 @@ class FleetPage(Page):
         if drone.unfit and not drone.armed:
             self._asked.discard(drone.system_id)
             return [Finding(drone.unfit, True)]
-        return status.findings if status and status.findings else self.desk.findings.get(drone.system_id)
+        checked = status and (status.findings or status.airborne or status.stage in (Stage.READY, Stage.WAITING))
+        return status.findings if status and checked else self.desk.findings.get(drone.system_id)
 
     def _row(self, drone: DroneSnapshot, status: DroneStatus | None) -> Row:
         theme, unknown, stale = self.desk.theme, self.tr("unknown"), drone.silent_s > STALE_S

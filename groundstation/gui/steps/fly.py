@@ -23,6 +23,9 @@ _CHART_S = 1.0
 class FlyPage(Page):
     def __init__(self, desk: Desk, view: MapView) -> None:
         super().__init__(desk, view)
+        self.hint = self.tr(
+            "Choose a drone in the queue. Tell the station when the crew has serviced it, and then launch it."
+        )
         self._charted_at = 0.0
         self.summary, self.about = Text(kind="title"), Text()
         self.about.setMinimumHeight(52)

@@ -22,6 +22,8 @@ class Onward:
 
 
 class Page(QObject):
+    hint: str
+    """What the step is for."""
     side: QWidget
     below: QWidget | None = None
 

@@ -40,6 +40,7 @@ _RANKS_SHOWN = 150
 class PlanPage(Page):
     def __init__(self, desk: Desk, view: MapView) -> None:
         super().__init__(desk, view)
+        self.hint = self.tr("Check the rate and the swath under Settings, and see how the day is shared out.")
         self.settings = SettingsForm(desk)
         self._course = lru_cache(128)(self._course_of)
         self.summary = Text(kind="title")

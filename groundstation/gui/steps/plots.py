@@ -38,6 +38,7 @@ from groundstation.planning.settings import LIMITS
 class PlotsPage(Page):
     def __init__(self, desk: Desk, view: MapView) -> None:
         super().__init__(desk, view)
+        self.hint = self.tr("Open or draw the plots, and mark what the drones must keep away from.")
         self.editor = editor = view.editor
         self._areas: dict[int, tuple[Plot, float]] = {}
         self.open = Button(self.tr("&Open plots or a job…"), partial(self._choose, desk.open))
@@ -74,17 +75,17 @@ class PlotsPage(Page):
             (self.warnings, ""),
         ):
             self.tabs.addTab(page, title)
-        self.obstacles = Button(self.tr("O&bstacles…"), partial(self._choose, desk.open_obstacles))
+        self.obstacles = Button(self.tr("O&bstacle file…"), partial(self._choose, desk.open_obstacles))
         self.save = Button(self.tr("Save…"), self._save)
         self.new = Button(self.tr("Close"), desk.start_over)
         self.listing = column(self.summary, self.tabs, row(self.obstacles, self.save, self.new), grow=self.tabs)
         self.side = column(self.welcome, self.open, self.hints, self.listing, None, grow=self.listing)
         names = (
             self.tr("Draw plot"),
-            self.tr("Draw obstacle"),
-            self.tr("Draw no-spray"),
+            self.tr("Obstacle"),
+            self.tr("No-spray zone"),
             self.tr("Split"),
-            self.tr("Record"),
+            self.tr("Trace by drone"),
         )
         tools = Tool.PLOT, Tool.OBSTACLE, Tool.ZONE, Tool.SPLIT, Tool.WALK
         self.tools = {tool: Button(name, partial(self._use, tool)) for tool, name in zip(tools, names, strict=True)}

@@ -22,6 +22,7 @@ _UNHEARD_S = 10.0
 class RecordPage(Page):
     def __init__(self, desk: Desk, view: MapView) -> None:
         super().__init__(desk, view)
+        self.hint = self.tr("See what was sprayed, replay the day, and save the record.")
         self.summary, self.clock = Text(kind="title"), Text()
         titles = (
             self.tr("Plot"),
@@ -43,7 +44,7 @@ class RecordPage(Page):
         self.play.setCheckable(True)
         self.saves = {kind: Button(f"{kind}…", partial(self._save, kind)) for kind in ("CSV", "GeoJSON")}
         self.update_button = Button(self.tr("Update"), desk.show_record)
-        legend = Text(self.tr("On the map, blue is wet, yellow is inferred and dotted red is dry."))
+        legend = Text(self.tr("On the map, blue is wet, hatched yellow is inferred and dotted red is dry."))
         self.side = column(
             self.summary,
             legend,
