@@ -102,6 +102,8 @@ class Batteries(pg.PlotWidget):  # type: ignore[misc]
         for *_, number in self._curves:
             self.addItem(number)
         self._reserve = self.addLine(y=0, label=self.tr("reserve"), labelOpts={"position": 0.12})
+        menu = self.getPlotItem().ctrlMenu  # pyqtgraph makes it even so, and gives it no owner.
+        menu.setParent(self, menu.windowFlags())
         self.setMouseEnabled(False, False)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.hideButtons()

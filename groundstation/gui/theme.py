@@ -26,8 +26,8 @@ class Theme:
 
 
 THEMES = {
-    "light": Theme("#000000", "#595959", "#ffffff", "#eeeeee", "#fbfaf2", "#003f8a", ALARM, "#0b3fa8"),
-    "dark": Theme("#f4f4f4", "#a8a8a8", "#101214", "#24282d", "#14181b", "#8cc4ff", "#ff8a8a", "#7fd4ff"),
+    "light": Theme("#000000", "#595959", "#ffffff", "#eeeeee", "#fbfaf2", "#003f8a", ALARM, "#0a1f5c"),
+    "dark": Theme("#f4f4f4", "#a8a8a8", "#101214", "#24282d", "#14181b", "#8cc4ff", "#ff8a8a", "#c4ecff"),
 }
 
 

@@ -71,6 +71,7 @@ class Window(QMainWindow):
         for button in (self.hold_all, self.return_all):
             button.setMinimumWidth(160)
         self._sides, self._belows = QStackedWidget(), QStackedWidget()
+        self._sides.setMinimumSize(_SIDE_PX, 480)  # Or the tallest step would set the height of all.
         for page in self.pages:
             self._sides.addWidget(page.side)
             if page is not self.plots:
@@ -184,8 +185,9 @@ class Window(QMainWindow):
         self.map.editor.use(Tool.SELECT)
         self._sides.setCurrentIndex(step)
         self._belows.setCurrentIndex(max(0, step - 1))
-        self._belows.setVisible(step != Step.PLOTS)
         assert self.plots.below is not None
+        self.plots.below.hide()
+        self._belows.setVisible(step != Step.PLOTS)
         self.plots.below.setVisible(step == Step.PLOTS)
 
     def _to_all(self, give: Callable[[Flying], None]) -> None:

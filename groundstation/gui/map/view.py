@@ -30,6 +30,7 @@ from groundstation.jobs.flying.ledger import Member
 _REACH_PX = 22
 _NEAR_M, _SAME_PLACE_M = 5000, 50_000
 _TRAIL_POINTS = 600  # For the whole fleet.
+_TRAIL_M = 250
 _HANDLE = "#d55e00"
 _PAN: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),
@@ -283,6 +284,8 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
             trail = self._trails.get(drone.system_id)
             if trail is not None and (not trail or (trail[-1] - QPointF(*point)).manhattanLength() > 3):
                 trail.append(QPointF(*point))
+                while len(trail) > 2 and (trail[1] - trail[0]).manhattanLength() * len(trail) > _TRAIL_M:
+                    trail.popleft()
         return [
             Mark(d.system_id, point[0], point[1], d.heading_deg, d.silent_s > STALE_S)
             for d, point in zip(drones, points, strict=True)
