@@ -42,12 +42,20 @@ def bundled(relative: str) -> Path:
     return (package / "bundled" if (package / "bundled").is_dir() else package.parent) / relative
 
 
-def check_readable(path: Path) -> None:
+def is_folder(path: Path) -> bool:
+    """False also where the system cannot tell. Reading the path then says why."""
     try:
-        if path.is_dir():
-            raise BadInputError(f"{path} is a folder. Give a file.")
+        return path.is_dir()
+    except OSError:
+        return False
+
+
+def check_readable(path: Path) -> None:
+    if is_folder(path):
+        raise BadInputError(f"{path} is a folder. Give a file.")
+    try:
         size = path.stat().st_size
-    except FileNotFoundError:
+    except (FileNotFoundError, ValueError):  # No file has a null in its name.
         raise BadInputError(f"{path} does not exist. Check the name and the folder.") from None
     except OSError as error:
         raise BadInputError(f"Cannot read {path}: {error.strerror}.") from None
@@ -120,12 +128,16 @@ def read_toml(path: Path, kind: type[T], version: int) -> T:
         raise BadInputError(f"{path} is in a legacy code page, which cannot be told from another. Save it as UTF-8.")
     try:
         table = tomllib.loads(text)
-        check_version(table.pop("version", 1), version, path)
-        return msgspec.convert(table, kind)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise BadInputError(f"{path} is not valid TOML: {error}. Mend it there.") from None
+    except ValueError:
+        raise BadInputError(f"{path} holds an endless number. Mend it.") from None
+    check_version(table.pop("version", 1), version, path)
+    try:
+        return msgspec.convert(table, kind)
     except msgspec.ValidationError as error:
-        raise BadInputError(f"{path}: {str(error).replace('$.', '').rstrip('.')}. Mend that key.") from None
+        cause = str(error).replace("$.", "").rstrip(".")
+        raise BadInputError(f"{path}: {cause:.300}. Mend that key.") from None
 
 
 def refuse_existing(path: Path) -> None:

@@ -96,6 +96,13 @@ class Profile(Struct, frozen=True, forbid_unknown_fields=True):
         return min(1.0, minutes_flown * sum(self.wear_per_min) / 2)
 
 
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:  # Such as a name that is too long for a file.
+        return False
+
+
 def built_in_profiles() -> list[str]:
     return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
 
@@ -104,7 +111,7 @@ def load_profile(name: str | Path = DEFAULT_PROFILE) -> Profile:
     """A built-in profile by its name, or a user's from its TOML file."""
     if str(name).lower() in built_in_profiles():
         return read_toml(_BUILT_IN / f"{str(name).lower()}.toml", Profile, VERSION)
-    if not Path(name).suffix and not Path(name).exists():
+    if not Path(name).suffix and not _exists(Path(name)):
         known = ", ".join(built_in_profiles())
-        raise BadInputError(f"There is no aircraft profile {str(name)!r}. Give a TOML file, or one of: {known}.")
+        raise BadInputError(f"There is no aircraft profile {str(name)[:300]!r}. Give a TOML file, or one of: {known}.")
     return read_toml(Path(name), Profile, VERSION)

@@ -9,7 +9,7 @@ from groundstation.errors import BadInputError
 from groundstation.fields.readers import archive, geojson, gis, gpx, isoxml, kml, poly, table
 from groundstation.fields.readers.layer import Layer
 from groundstation.fields.readers.source import Source
-from groundstation.files import check_readable
+from groundstation.files import check_readable, is_folder
 
 READERS: dict[str, Callable[[Source], list[Layer]]] = {
     ".geojson": geojson.read,
@@ -32,7 +32,7 @@ _OFTEN_NO_PLOTS = (".csv", ".tsv", ".txt", ".json", ".xml")
 
 def read_layers(source: Source, depth: int = 0) -> list[Layer]:
     path, suffix = source.path, source.path.suffix.lower()
-    if path.is_dir():
+    if is_folder(path):
         return _read_folder(source, depth)
     check_readable(path)
     if suffix in ARCHIVES:

@@ -23,11 +23,13 @@ class Hints:
 
     def __post_init__(self) -> None:
         if self.axes is not None and self.axes not in AXES:
-            raise BadInputError(f"--axes {self.axes} is not known. Give lon,lat or lat,lon.")
+            raise BadInputError(f"--axes {self.axes:.40} is not known. Give lon,lat or lat,lon.")
         try:
-            b"a".decode(self.encoding or "utf-8", "replace")
+            b"\xff".decode(self.encoding or "utf-8", "replace")
         except (LookupError, ValueError):
-            raise BadInputError(f"--encoding {self.encoding} is not known. Give one such as cp1251 or gbk.") from None
+            raise BadInputError(
+                f"--encoding {self.encoding!s:.40} is not known. Give one such as cp1251 or gbk."
+            ) from None
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,8 @@ class Source:
 
 def _known(encoding: str | None) -> str | None:
     try:
-        b"a".decode(name := codecs.lookup(encoding or "").name, "replace")
+        b"\xff".decode(name := codecs.lookup(encoding or "").name, "replace")
     except (LookupError, ValueError):
         return None
-    return None if name.startswith("utf") else name  # It claims Unicode, and is not.
+    # It claims Unicode, and is not; or it names one of Python's own codecs, which are no code pages.
+    return None if name.startswith("utf") or "escape" in name else name
