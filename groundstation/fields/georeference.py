@@ -82,7 +82,7 @@ def _to_lon_lat(points: Points, layer: Layer, source: Source) -> Points:
 def _crs(layer: Layer, source: Source) -> CRS | None:
     stated, given = _parse(layer.crs), _parse(source.hints.crs)
     if source.hints.crs and given is None:
-        raise BadInputError(f"--crs {source.hints.crs} is not a known CRS. Give a code such as EPSG:32648.")
+        raise BadInputError(f"--crs {source.hints.crs[:80]} is not a known CRS. Give a code such as EPSG:32648.")
     if layer.crs and not (stated or given):
         raise BadInputError(f"{source} states a CRS that is not known. Give the right one with --crs.")
     if given and stated and not given.equals(stated, ignore_axis_order=True):

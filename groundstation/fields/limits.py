@@ -9,7 +9,7 @@ from groundstation.errors import BadInputError
 UNZIPPED_BYTES = 400 * 2**20
 FILES = 10_000  # in an archive or a folder
 ARCHIVE_NESTING = 3
-NESTING = 200  # of XML elements or geometry collections
+NESTING = 200  # of XML elements, geometry collections or folders in an archive
 FEATURES = 100_000
 VERTICES = 2_000_000
 FEATURE_VERTICES = 100_000

@@ -66,7 +66,7 @@ def _rate(feature: Feature, plot_id: str, source: Source) -> float | None:
     text = attribute(feature, *_RATE_KEYS)
     if text.lower() in ("", "-", "na", "n/a", "nan", "null", "none"):
         return None
-    rate = read_number(re.sub(r"(?i)\s*l\s*/\s*ha$", "", text))
+    rate = read_number(re.sub(r"(?i)l\s*/\s*ha$", "", text))
     if rate is None or not 0 <= rate <= 2000:
         raise BadInputError(
             f"{source}: plot {plot_id} has the rate {text[:40]!r}. Give 0 to 2000 litres a hectare, or leave it empty."

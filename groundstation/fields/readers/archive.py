@@ -30,11 +30,13 @@ def unpacked(source: Source, depth: int) -> Iterator[Path]:
         except BadInputError:
             raise
         except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError) as error:
-            raise BadInputError(f"{source} cannot be unzipped: {error}. Copy or export it again.") from None
+            raise BadInputError(f"{source} cannot be unzipped: {error!s:.120}. Copy or export it again.") from None
         yield Path(scratch)
 
 
 def _extract(archive: zipfile.ZipFile, folder: Path, source: Source, depth: int) -> None:
+    if not all(member.filename for member in archive.infolist()):
+        raise zipfile.BadZipFile("a file in it has no name")
     members = [member for member in archive.infolist() if not member.is_dir()]
     # An archive within an archive gets a hundredth of the room, so that nesting cannot multiply the limit much.
     most_bytes, most_files = limits.UNZIPPED_BYTES // 100**depth, max(100, limits.FILES // 100**depth)
@@ -46,6 +48,8 @@ def _extract(archive: zipfile.ZipFile, folder: Path, source: Source, depth: int)
         )
     for member in members:
         parts = [part.replace(":", "_") for part in member.filename.replace("\\", "/").split("/") if part.strip(".")]
+        if len(parts) > limits.NESTING:
+            raise BadInputError(f"{source} nests folders deeper than the limit of {limits.NESTING}. Flatten them.")
         target = folder.joinpath(*parts)
         target.parent.mkdir(parents=True, exist_ok=True)
         with archive.open(member) as packed, target.open("xb") as file:
@@ -64,8 +68,8 @@ def files_in(source: Source) -> list[Path]:
 
 def sibling(path: Path, name: str) -> Path | None:
     """The file of that name, in any letter case, in the same folder."""
-    if (exact := path.with_name(name)).is_file():
-        return exact
     with contextlib.suppress(OSError):
+        if (exact := path.with_name(name)).is_file():
+            return exact
         return next((other for other in sorted(path.parent.iterdir()) if other.name.lower() == name.lower()), None)
     return None

@@ -30,7 +30,9 @@ _LON = (
 _PLOT = ("plot", "field", "parcel", "parcelle", "parcela", "schlag", "polygon", "поле", "地块", "id", "name")
 _ORDER = ("order", "seq", "sequence", "corner", "vertex", "point")
 WKT = re.compile(
-    r"\s*(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POLYGON|LINESTRING|POINT)|GEOMETRYCOLLECTION)\s*[ZM]*\s*(\(|EMPTY)", re.I
+    r"(?<!\s)\s*+(?:SRID=(\d+);\s*)?"  # A run of spaces is tried once, from its start.
+    r"((?:MULTI)?(?:POLYGON|LINESTRING|POINT)|GEOMETRYCOLLECTION)\s*+[ZM]*\s*(\(|EMPTY)",
+    re.I,
 )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import shapely
 
 from groundstation.errors import BadInputError
 from groundstation.fields import limits
@@ -43,7 +44,7 @@ def _feature(entry: Any) -> Feature:
     if entry is None:
         return feature
     if "geometry" in entry or entry["type"].lower() == "feature":
-        feature.attributes = dict(entry.get("properties") or {})
+        feature.attributes = {**(entry.get("properties") or {})}
         if entry.get("id") is not None and "id" not in map(str.lower, feature.attributes):
             feature.attributes["id"] = entry["id"]
         entry = entry.get("geometry")
@@ -51,8 +52,18 @@ def _feature(entry: Any) -> Feature:
     return feature
 
 
+def add_shape(feature: Feature, shape: shapely.geometry.base.BaseGeometry) -> None:
+    """Part by part, since WKT and WKB can hold what GeoJSON cannot: an empty part, or a bare ring."""
+    if isinstance(shape, shapely.geometry.base.BaseMultipartGeometry):
+        for part in shape.geoms:
+            add_shape(feature, part)
+    elif isinstance(shape, shapely.LinearRing):
+        add_shape(feature, shapely.Polygon(shape))
+    elif not shape.is_empty:
+        add_geometry(feature, shape.__geo_interface__)
+
+
 def add_geometry(feature: Feature, geometry: Any, depth: int = 0) -> None:
-    """Add a GeoJSON geometry, or anything's `__geo_interface__`, to the feature."""
     if not geometry:
         return
     kind = geometry["type"].lower()

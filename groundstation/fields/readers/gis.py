@@ -14,7 +14,7 @@ import shapely
 from groundstation.errors import BadInputError
 from groundstation.fields import limits
 from groundstation.fields.readers.archive import sibling
-from groundstation.fields.readers.geojson import add_geometry
+from groundstation.fields.readers.geojson import add_shape
 from groundstation.fields.readers.layer import Feature, Layer
 from groundstation.fields.readers.source import Source
 from groundstation.files import check_readable, read_text
@@ -85,7 +85,7 @@ def _gdal(source: Source, magic: bytes, kind: str) -> Iterator[Path]:
             warnings.simplefilter("ignore")  # GDAL's remarks on M values and open rings, which we handle.
             yield Path(scratch)
     except (DataSourceError, DataLayerError, OSError, UnicodeError, shapely.errors.GEOSException) as error:
-        cause = str(error).rstrip(".")
+        cause = str(error)[:300].rstrip(".")
         raise BadInputError(f"{source} cannot be read as a {kind}: {cause}. Export it again.") from None
 
 
@@ -102,7 +102,7 @@ def _layer(path: Path, source: Source, **options: str) -> Layer:
     for row, geometry in enumerate(geometries):
         feature = Feature({key: column[row] for key, column in zip(meta["fields"], values, strict=True)})
         if geometry is not None:
-            add_geometry(feature, geometry.__geo_interface__)
+            add_shape(feature, geometry)
         features.append(feature)
     crs = meta["crs"]
     return Layer(features, None if not crs or "undefined" in crs[:40].lower() else crs)

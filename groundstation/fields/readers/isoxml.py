@@ -7,6 +7,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
+import shapely
 
 from groundstation.errors import BadInputError
 from groundstation.fields.readers.archive import sibling
@@ -45,7 +46,9 @@ def read(source: Source) -> list[Layer]:
 def _external(source: Source, stem: str) -> Source:
     path = sibling(source.path, f"{stem}.XML") if stem.isalnum() else None
     if path is None:
-        raise BadInputError(f"{source} keeps its fields in {stem}.XML, which is not beside it. Copy the whole folder.")
+        raise BadInputError(
+            f"{source} keeps its fields in {stem:.40}.XML, which is not beside it. Copy the whole folder."
+        )
     return replace(source, path=path, name=f"{source.name.removesuffix(source.path.name)}{path.name}")
 
 
@@ -53,8 +56,7 @@ def _feature(partfield: Element, name: str, source: Source) -> Feature:
     feature = Feature({"id": name})
     boundaries = [polygon for polygon in partfield.findall("pln") if polygon.get("a") == _BOUNDARY]
     for polygon in boundaries:
-        holes = [_points(ring) for ring in polygon.findall("lsg") if ring.get("a") == _INTERIOR]
-        feature.polygons += [[_points(ring), *holes] for ring in polygon.findall("lsg") if ring.get("a") == _EXTERIOR]
+        feature.polygons += _parts(polygon)
     if others := sum(child.tag in ("pln", "lsg", "pnt") and child not in boundaries for child in partfield):
         source.warnings.append(
             f"Field {name} has {others} more shapes, such as obstacles, water or guidance lines. They were not read."
@@ -62,5 +64,22 @@ def _feature(partfield: Element, name: str, source: Source) -> Feature:
     return feature
 
 
+def _parts(polygon: Element) -> list[list[Points]]:
+    """Version 3 lets one polygon have several exteriors. A hole is of the one that it lies in."""
+    parts = [[_points(ring)] for ring in polygon.findall("lsg") if ring.get("a") == _EXTERIOR]
+    for hole in (_points(ring) for ring in polygon.findall("lsg") if parts and ring.get("a") == _INTERIOR):
+        max(parts, key=lambda part: _corners_inside(part[0], hole)).append(hole)
+    return parts
+
+
+def _corners_inside(exterior: Points, hole: Points) -> int:
+    if len(exterior) < 4 or not np.isfinite(exterior).all():
+        return 0
+    with np.errstate(all="ignore"):  # What is no position is refused later.
+        return int(shapely.intersects_xy(shapely.Polygon(exterior), hole).sum())
+
+
 def _points(ring: Element) -> Points:
-    return np.array([position(point, "d", "c") for point in ring.findall("pnt")], np.float64).reshape(-1, 2)
+    """A ring is closed whether or not it repeats its first point."""
+    corners = [position(point, "d", "c") for point in ring.findall("pnt")]
+    return np.array(corners + corners[:1] * (corners[:1] != corners[-1:]), np.float64).reshape(-1, 2)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -38,14 +37,15 @@ def _feature(placemark: Element) -> Feature:
     feature.polygons += [[_points(ring)] for ring in rings]
     feature.lines += [_points(line) for line in placemark.findall(".//linestring/coordinates")]
     for track in placemark.iter("track"):  # A phone's recording of a walk.
-        positions = [(coord.text or "").split() for coord in track.iter("coord")]
+        positions = filter(None, ((coord.text or "").split() for coord in track.iter("coord")))  # Empty with no fix.
         feature.lines.append(np.array([(float(lon), float(lat)) for lon, lat, *_ in positions]).reshape(-1, 2))
     feature.points += [_points(point) for point in placemark.findall(".//point/coordinates")]
     return feature
 
 
 def _points(coordinates: Element) -> Points:
-    tuples = [text.split(",") for text in re.sub(r"\s*,\s*", ",", coordinates.text or "").split()]
+    tight = ",".join(part.strip() for part in (coordinates.text or "").split(","))
+    tuples = [text.split(",") for text in tight.split()]
     if any(len(numbers) > 3 for numbers in tuples):  # Decimal commas, which cannot be told from separators.
         raise ValueError(tuples)
     return np.array([(float(lon), float(lat)) for lon, lat, *_ in tuples], np.float64).reshape(-1, 2)

@@ -8,7 +8,8 @@ import unicodedata
 
 _PART = r"(\d+(?:\.\d+)?)"
 _DEGREES = re.compile(
-    rf"([NSEW]?)\s*([-+]?){_PART}\s*(?:[°ºo]\s*(?:{_PART}\s*['′’]\s*(?:{_PART}\s*(?:[\"”]|''|′′)?)?)?)?\s*([NSEW]?)",
+    rf"([NSEW]?)\s*([-+]?){_PART}\s*+(?:[°ºo]\s*+(?:{_PART}\s*['′’]\s*+(?:{_PART}\s*+(?:[\"”]|''|′′)?)?)?)?"
+    r"\s*([NSEW]?)",
     re.IGNORECASE,
 )
 
@@ -21,7 +22,7 @@ def number(value: object) -> float | None:
     if "," in text and "." in text:
         text = text.replace("," if text.index(",") < text.index(".") else ".", "")
     text = text.replace(",", ".")
-    return number(float(text)) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text) else None
+    return number(float(text)) if re.fullmatch(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", text) else None
 
 
 def coordinate(value: str) -> float | None:

@@ -15,7 +15,7 @@ import shapely
 from groundstation.errors import BadInputError
 from groundstation.fields import limits
 from groundstation.fields.readers.columns import WKT, Columns, by_contents, by_header, words
-from groundstation.fields.readers.geojson import add_geometry
+from groundstation.fields.readers.geojson import add_shape
 from groundstation.fields.readers.layer import Feature, Layer, Points
 from groundstation.fields.readers.numbers import coordinate, number
 from groundstation.fields.readers.source import Source
@@ -30,18 +30,8 @@ def read(source: Source) -> list[Layer]:
     text = source.text()
     csv.field_size_limit(MAX_FILE_BYTES)
     if not source.path.suffix.lower().endswith("sv") and WKT.match(text):  # Bare WKT, on one line or on many.
-        starts = [
-            found.start()
-            for found in WKT.finditer(text)
-            if text.count("(", 0, found.start()) == text.count(")", 0, found.start())
-        ]
-        return [
-            _shapes(
-                [(k, [text[a:b]]) for k, (a, b) in enumerate(itertools.pairwise([*starts, len(text)]), 1)],
-                Columns([""], 0),
-                source,
-            )
-        ]
+        spans = itertools.pairwise([*_shape_starts(text), len(text)])
+        return [_shapes([(k, [text[a:b]]) for k, (a, b) in enumerate(spans, 1)], Columns([""], 0), source)]
     try:
         columns, separator, first_line = _layout(text, source)
         rows = list(
@@ -56,6 +46,16 @@ def read(source: Source) -> list[Layer]:
         if cells != _trimmed(columns.names)
     ]
     return [_corners(rows, columns, source) if columns.wkt is None else _shapes(rows, columns, source)]
+
+
+def _shape_starts(text: str) -> Iterator[int]:
+    """Of the shapes that are in no collection."""
+    depth = counted = 0
+    for start in (found.start() for found in WKT.finditer(text)):
+        depth += text.count("(", counted, start) - text.count(")", counted, start)
+        counted = start
+        if not depth:
+            yield start
 
 
 def _trimmed(cells: Sequence[str]) -> list[str]:
@@ -118,13 +118,16 @@ def _shapes(rows: Sequence[Row], columns: Columns, source: Source) -> Layer:
         assert columns.wkt is not None
         feature, text = Feature(dict(zip(columns.names, cells, strict=False))), cells[columns.wkt].strip()
         if text:
+            if re.search("CIRCULARSTRING|CURVE|SURFACE", text.upper()):
+                raise BadInputError(f"{source}, line {line} has curves. Export it with straight edges.")
             found = WKT.match(text)
             deep = text.upper().count("COLLECTION") > limits.NESTING
-            geometry = shapely.from_wkt(text[found.start(2) :], on_invalid="fix") if found and not deep else None
+            with np.errstate(all="ignore"):  # What is not finite is refused later, with its position.
+                geometry = shapely.from_wkt(text[found.start(2) :], on_invalid="fix") if found and not deep else None
             if found is None or geometry is None:
                 raise BadInputError(f"{source}, line {line}: {text[:40]!r} is not valid WKT. Mend it.")
             codes.add(found[1])
-            add_geometry(feature, geometry.__geo_interface__)
+            add_shape(feature, geometry)
         features.append(feature)
     if len(codes) > 1:
         raise BadInputError(f"{source} mixes coordinate systems (SRID). Give all rows the same one.")
