@@ -13,7 +13,7 @@ from groundstation.waypoints.mission import GLOBAL_FRAMES, Item
 STORED = {
     16: "i---",  # NAV_WAYPOINT
     17: "--i-",  # NAV_LOITER_UNLIM
-    18: "f-ii",  # NAV_LOITER_TURNS
+    18: "i-ii",  # NAV_LOITER_TURNS
     19: "i---",  # NAV_LOITER_TIME
     20: "----",  # NAV_RETURN_TO_LAUNCH
     21: "i---",  # NAV_LAND
@@ -23,16 +23,29 @@ STORED = {
     93: "fiii",  # NAV_DELAY
     112: "f---",  # CONDITION_DELAY
     114: "f---",  # CONDITION_DISTANCE
+    115: "ffii",  # CONDITION_YAW
     177: "ii--",  # DO_JUMP
     178: "iff-",  # DO_CHANGE_SPEED
+    179: "i---",  # DO_SET_HOME
     181: "ii--",  # DO_SET_RELAY
+    182: "iif-",  # DO_REPEAT_RELAY
     183: "ii--",  # DO_SET_SERVO
+    184: "iiif",  # DO_REPEAT_SERVO
+    189: "----",  # DO_LAND_START
     195: "----",  # DO_SET_ROI_LOCATION
+    197: "i---",  # DO_SET_ROI_NONE
     201: "i---",  # DO_SET_ROI
+    205: "fff-",  # DO_MOUNT_CONTROL
     206: "f-i-",  # DO_SET_CAM_TRIGG_DIST
+    207: "i---",  # DO_FENCE_ENABLE
+    211: "ii--",  # DO_GRIPPER
     216: "i---",  # DO_SPRAYER
+    531: "if--",  # SET_CAMERA_ZOOM
+    532: "if--",  # SET_CAMERA_FOCUS
     2000: "ifii",  # IMAGE_START_CAPTURE
     2001: "i---",  # IMAGE_STOP_CAPTURE
+    2500: "i---",  # VIDEO_START_CAPTURE
+    2501: "i---",  # VIDEO_STOP_CAPTURE
 }
 _ALTITUDE_STEP_M = 0.011  # Altitudes are cut to whole centimetres.
 

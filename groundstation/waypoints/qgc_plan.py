@@ -9,10 +9,11 @@ from dataclasses import replace
 from typing import Any
 
 from groundstation.errors import BadInputError
-from groundstation.files import parse_json
+from groundstation.files import check_version, parse_json
 from groundstation.waypoints.mission import UNKNOWN_HOME, Command, Frame, Item, Mission, file_params, item_from_file
 
 _ARDUPILOT, _QUADROTOR = 3, 2
+_FILE_VERSION, _MISSION_VERSION = 1, 2
 
 
 def parse(text: str, name: object) -> Mission:
@@ -20,6 +21,8 @@ def parse(text: str, name: object) -> Mission:
     mission = document.get("mission") if isinstance(document, dict) else None
     if not isinstance(mission, dict) or not isinstance(mission.get("items"), list):
         raise BadInputError(f"{name} has no mission items. Give a .plan file saved by QGroundControl.")
+    check_version(document.get("version", 1), _FILE_VERSION, name)
+    check_version(mission.get("version", 1), _MISSION_VERSION, f"The mission in {name}")
     entries = list(_simple_entries(mission["items"], name))
     numbers = {str(entry.get("doJumpId")): number for number, (entry, _) in enumerate(entries, 1)}
     items = []
@@ -52,10 +55,10 @@ def dump(mission: Mission) -> str:
     ]
     document = {
         "fileType": "Plan",
-        "version": 1,
+        "version": _FILE_VERSION,
         "groundStation": "groundstation",
         "mission": {
-            "version": 2,
+            "version": _MISSION_VERSION,
             "firmwareType": _ARDUPILOT,
             "vehicleType": _QUADROTOR,
             "plannedHomePosition": file_params(mission.home)[4:],
@@ -78,8 +81,9 @@ def _simple_entries(entries: list[Any], name: object) -> Iterator[tuple[dict[str
         transects = entry.get("TransectStyleComplexItem")
         embedded = transects.get("Items") if isinstance(transects, dict) else None
         if not isinstance(embedded, list) or not embedded or not all(isinstance(e, dict) for e in embedded):
+            kind = str(entry.get("complexItemType", "complex item"))[:40].encode(errors="replace").decode()
             raise BadInputError(
-                f"{where} is a {entry.get('complexItemType', 'complex item')} that holds no waypoints, so it "
+                f"{where} is a {kind} that holds no waypoints, so it "
                 "cannot be expanded. Replace it with waypoints in QGroundControl."
             )
         yield from ((inner, f"{where}.{part}") for part, inner in enumerate(embedded, 1))

@@ -118,3 +118,22 @@ def test_any_change_of_meaning_is_a_difference(change):
 
 def test_a_pump_that_came_back_on_is_a_difference():
     assert first_difference([pump(False)], [pump(True)]) == "item 1 (DO_SPRAYER) has parameter 1 at 1, not 0"
+
+
+@pytest.mark.parametrize("versions", [(2, 2), (1, 3)])
+def test_a_plan_of_a_newer_version_is_refused(versions):
+    document = json.loads(qgc_plan.dump(zigzag(3)))
+    document["version"], document["mission"]["version"] = versions
+    with pytest.raises(BadInputError, match="has format version"):
+        qgc_plan.parse(json.dumps(document), "file")
+
+
+@pytest.mark.parametrize("command", [80, 192, 31000])
+def test_a_rarer_command_with_a_position_is_not_rounded_to_whole_degrees(command):
+    (item,) = wpl.parse(f"QGC WPL 110\n0 0 3 {command} 0 0 0 0 13.16 102.92 5 1", "file").items
+    assert (item.x, item.y) == (131_600_000, 1_029_200_000)
+
+
+def test_a_complex_item_with_a_broken_name_is_told_in_printable_text():
+    with pytest.raises(BadInputError, match=r"item 1 is a \? that"):
+        qgc_plan.parse(json.dumps({"mission": {"items": [{"type": "ComplexItem", "complexItemType": "\ud800"}]}}), "f")
