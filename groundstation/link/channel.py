@@ -114,6 +114,8 @@ class Channel:
         round_trip, waited_s, repeats = self._bulk_round_trip if bulk else self.round_trip, 0.0, 0
         with self.inbox(kind) as inbox:
             while waited_s < patience_s:
+                if message.get_type() == "COMMAND_LONG":  # It tells the drone a repeat from a second command.
+                    message.confirmation = min(repeats, 255)
                 async with self._window() if bulk and not repeats else nullcontext():
                     self.send(message)
                     sent_at = now()

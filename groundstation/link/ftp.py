@@ -34,8 +34,14 @@ class Op(IntEnum):
 
 class Nak(IntEnum):
     FAIL = 1
+    FILE_SYSTEM_ERROR = 2
+    INVALID_DATA_SIZE = 3
     INVALID_SESSION = 4
+    NO_FREE_SESSION = 5
     END_OF_FILE = 6
+    UNKNOWN_COMMAND = 7
+    FILE_EXISTS = 8
+    FILE_PROTECTED = 9
     NOT_FOUND = 10
 
 
@@ -81,11 +87,17 @@ class OpenFile:
     async def read(self, start: int, end: int, progress: Callable[[float], None]) -> bytes:
         """Less, where the file ends sooner."""
         offsets = range(start, end, DATA_BYTES)
-        parts = await self._each(
-            len(offsets),
-            lambda k: self.ask(Op.READ, offset=offsets[k], size=min(DATA_BYTES, end - offsets[k])),
-            progress,
-        )
+
+        async def read_part(index: int) -> bytes:
+            nonlocal end
+            if (size := min(DATA_BYTES, end - offsets[index])) <= 0:
+                return b""
+            part = await self.ask(Op.READ, offset=offsets[index], size=size)
+            if len(part) < size:  # Asking on for all that a broken header claims would take many minutes.
+                end = min(end, offsets[index] + len(part))
+            return part
+
+        parts = await self._each(len(offsets), read_part, progress)
         short = next((k for k, part in enumerate(parts) if len(part) < DATA_BYTES), len(parts))
         return b"".join(parts[: short + 1])
 
@@ -110,7 +122,9 @@ class OpenFile:
         code = reply.data[0] if reply.data else None
         if op == Op.READ and code == Nak.END_OF_FILE:
             return b""
-        raise FtpError(f"Drone {channel.system_id} refused the FTP request {op.name} with code {code}.", code)
+        reasons = {None: "no reason given"} | {nak.value: nak.name.lower().replace("_", " ") for nak in Nak}
+        reason = reasons.get(code, f"code {code}")
+        raise FtpError(f"Drone {channel.system_id} refused the FTP request {op.name}: {reason}.", code)
 
     async def _each(
         self, count: int, ask: Callable[[int], Awaitable[bytes]], progress: Callable[[float], None]

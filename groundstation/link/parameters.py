@@ -33,7 +33,7 @@ async def read_parameters(channel: Channel, wanted: Sequence[Sequence[str]]) -> 
             deadline = now() + channel.round_trip.timeout_s(repeats) + 0.2
             while missing() and (reply := await inbox.next(deadline)):
                 # Some releases answer an unknown name with NaN.
-                if any(reply.param_id in names for names in wanted) and reply.param_value == reply.param_value:
+                if any(reply.param_id in names for names in wanted) and math.isfinite(reply.param_value):
                     values[reply.param_id] = float(reply.param_value)
     return values
 
