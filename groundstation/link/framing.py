@@ -18,12 +18,12 @@ class Encoder:
     def __init__(self, system_id: int, component_id: int) -> None:
         self._mav = mavlink.MAVLink(None, system_id, component_id)
 
-    def encode(self, message: Message, signer: Signer | None = None, version: int = 2) -> bytes:
+    def encode(self, message: Message, signer: Signer | None = None, version: int = 2, link_id: int = 0) -> bytes:
         """A signed frame is always MAVLink 2, and so is a message that MAVLink 1 lacks."""
         signing = self._mav.signing
         signing.sign_outgoing = signer is not None
         if signer:
-            signing.secret_key, signing.timestamp = signer.key, signer.next_timestamp()
+            signing.secret_key, signing.timestamp, signing.link_id = signer.key, signer.next_timestamp(), link_id
         elif version == 1:
             message = as_mavlink_1(message) or message
         frame: bytes = message.pack(self._mav)

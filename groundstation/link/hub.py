@@ -50,13 +50,14 @@ class Hub:
         return link.name
 
     def receive(self, peer: Peer, message: Message) -> None:
+        from_radio = message.get_type() in ("RADIO_STATUS", "RADIO")
         if peer.live:
             if self.signer and not self.signer.accepts(message):
-                self.refused += 1
+                self.refused += not from_radio  # A radio cannot sign, so that is no hint of a wrong key.
                 return
             self._tap(message, bytes(message.get_msgbuf()))
         # A radio speaks under an id of its own choosing, which may be that of a drone on another link.
-        if message.get_type() in ("RADIO_STATUS", "RADIO"):
+        if from_radio:
             peer.radio_heard = True
             if message.txbuf < _CONGESTED_PERCENT:
                 peer.congested_until = now() + _CONGESTED_S
@@ -112,7 +113,9 @@ class Hub:
 
     def _write(self, peer: Peer, message: Message, version: int = 2, encoder: Encoder | None = None) -> None:
         if peer.live:
-            frame = (encoder or peer.encoder).encode(message, self.signer, version)
+            # A drone wants rising timestamps for each link id. With one id, a fast link would void a slow one's frames.
+            link_id = next((k for k, link in enumerate(self.links) if link.name == peer.link_name), 0) % 256
+            frame = (encoder or peer.encoder).encode(message, self.signer, version, link_id)
             self._tap(message, frame)
             peer.write(frame)
 

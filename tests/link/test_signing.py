@@ -2,6 +2,7 @@ import asyncio
 import hashlib
 import time
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,7 +11,9 @@ from groundstation.jobs import Station
 from groundstation.link.address import exposure_warning, parse_address
 from groundstation.link.dialect import mavlink
 from groundstation.link.framing import Decoder, Encoder
+from groundstation.link.hub import Hub
 from groundstation.link.signing import KEY_FILE, Signer, read_key
+from groundstation.link.transports import Peer
 from groundstation.simulator import Scenario, simulated_drones
 from tests.support.ground import HOME, zigzag
 from tests.support.pilot import free_port
@@ -83,3 +86,23 @@ def test_a_drone_takes_the_key_and_then_a_signed_upload_and_no_log_holds_the_key
 )
 def test_listening_beyond_loopback_is_warned_of(url, warns):
     assert bool(exposure_warning(parse_address(url))) == warns
+
+
+@virtual
+async def test_a_frame_on_a_fast_link_does_not_make_one_on_a_slow_link_look_replayed():
+    hub, frames = Hub(lambda message: None), []
+    hub.signer = Signer(KEY)
+    for name in ("slow", "fast"):
+        hub.links.append(SimpleNamespace(name=name, peers=partial(list, [Peer(name, frames.append)])))
+    beating = asyncio.create_task(hub.beat())
+    await asyncio.sleep(0.5)
+    beating.cancel()
+    assert list(map(Signer(KEY).accepts, Decoder().feed(frames[1] + frames[0]))) == [True, True]
+
+
+@virtual
+async def test_a_radios_own_status_is_not_taken_for_a_drone_with_another_key():
+    hub, peer = Hub(lambda message: None), Peer("radio", lambda frame: None)
+    hub.signer = Signer(KEY)
+    hub.receive(peer, *Decoder().feed(Encoder(51, 68).encode(mavlink.MAVLink_radio_status_message(*[0] * 7))))
+    assert (hub.refused, peer.congested_until) == (0, 0)
