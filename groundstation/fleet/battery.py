@@ -31,7 +31,10 @@ class BatteryGauge:
         if message.get_type() == "BATTERY_STATUS":
             if message.id != 0:  # A liquid flow sensor shows as a second battery.
                 return
-            self._detailed = True
+            # MAVLink 1 has room for ten cells. If all are taken there may be more, and SYS_STATUS has the sum.
+            self._detailed = _UNKNOWN_MV in message.voltages or message.get_msgbuf()[:1] != b"\xfe"
+            if not self._detailed:
+                return
             # A pack above 65.5 V is spread over several cells. The extension marks "none" with 0.
             millivolts = sum(mv for mv in (*message.voltages, *message.voltages_ext) if mv != _UNKNOWN_MV)
         elif self._detailed:

@@ -13,6 +13,7 @@ from groundstation.link.channel import NoAnswerError, now
 from groundstation.link.commands import request_message, send_command
 from groundstation.link.dialect import mavlink
 from groundstation.link.parameters import read_parameters
+from groundstation.link.statustext import Texts
 
 PUMP_FUNCTION = 22
 _PATIENCE_S = 4.0
@@ -59,15 +60,16 @@ async def _pump(drone: Drone, setup: Setup) -> tuple[int, float] | None:
 
 
 async def _prearm(drone: Drone) -> tuple[bool | None, tuple[str, ...]]:
-    passed, texts = None, []
+    passed, heard = None, Texts()
     with drone.channel.inbox("STATUSTEXT") as inbox, contextlib.suppress(NoAnswerError):
         await send_command(drone.channel, mavlink.MAV_CMD_RUN_PREARM_CHECKS, patience_s=_PATIENCE_S)
         deadline = now() + _TEXTS_S
         while said := await inbox.next(deadline):
-            texts += [said.text.removeprefix("PreArm:").strip()] if said.text.startswith("PreArm:") else []
+            heard.hear(said)
         status = await request_message(drone.channel, "SYS_STATUS", _PATIENCE_S)
         if status.onboard_control_sensors_present & mavlink.MAV_SYS_STATUS_PREARM_CHECK:
             passed = bool(status.onboard_control_sensors_health & mavlink.MAV_SYS_STATUS_PREARM_CHECK)
+    texts = [text.removeprefix("PreArm:").strip() for text in heard.said if text.startswith("PreArm:")]
     return False if texts else passed, tuple(dict.fromkeys(texts))
 
 

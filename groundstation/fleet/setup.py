@@ -57,7 +57,11 @@ class Setup:
         """These values under the drone's own names and in its units. Nothing, unless it is known to have them all."""
         if not values.keys() <= self.names.keys():
             return ()
-        return tuple((self.names[key], round(v / PREFLIGHT[key][self.names[key]], 4)) for key, v in values.items())
+        scales = {key: PREFLIGHT[key][self.names[key]] for key in values}
+        # Some of the older, smaller units are stored as integers, so a fraction would never be confirmed.
+        return tuple(
+            (self.names[key], round(v / scales[key], 4 if scales[key] == 1 else 0)) for key, v in values.items()
+        )
 
     def motion(self, assumed: Motion) -> Motion:
         """The profile's limits, overruled by the drone's own. ArduPilot reads a limit of 0 as its default."""

@@ -38,7 +38,7 @@ async def ask_for(channel: Channel, rates_hz: dict[str, float]) -> bool:
         except NoAnswerError:
             result = None
         if result in (None, mavlink.MAV_RESULT_UNSUPPORTED):
-            _ask_the_old_way(channel, rates_hz["GLOBAL_POSITION_INT"])
+            _ask_the_old_way(channel, rates_hz)
             return result is not None
     return True
 
@@ -51,10 +51,11 @@ async def silence(channel: Channel, kinds: Iterable[str]) -> None:
             await send_command(channel, mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, -1, patience_s=_ANSWER_S)
 
 
-def _ask_the_old_way(channel: Channel, position_hz: float) -> None:
+def _ask_the_old_way(channel: Channel, rates_hz: dict[str, float]) -> None:
     """Firmware before Copter 4.0 knows only groups of messages, at whole rates."""
     for stream, rate_hz in (
-        (mavlink.MAV_DATA_STREAM_POSITION, position_hz),
+        (mavlink.MAV_DATA_STREAM_POSITION, rates_hz["GLOBAL_POSITION_INT"]),
+        (mavlink.MAV_DATA_STREAM_RC_CHANNELS, rates_hz["SERVO_OUTPUT_RAW"]),
         (mavlink.MAV_DATA_STREAM_EXTENDED_STATUS, 1),
         (mavlink.MAV_DATA_STREAM_EXTRA3, 1),
     ):

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 
 from groundstation.fleet.battery import BatteryGauge
 from groundstation.link.dialect import Message, mavlink
+from groundstation.link.statustext import Texts
 
 STALE_S = 5.0
 _CLOCKS = ("GLOBAL_POSITION_INT", "SYSTEM_TIME")
@@ -17,7 +17,8 @@ class Telemetry:
     def __init__(self) -> None:
         self.battery = BatteryGauge()
         self.latest: dict[str, Message] = {}
-        self.texts: deque[str] = deque(maxlen=20)
+        self._texts = Texts(20)
+        self.texts = self._texts.said
         self._heard_at: dict[str, float] = {}
         self._boot_ms = 0
         self.pace = 1.0
@@ -42,7 +43,7 @@ class Telemetry:
         elif kind == "NAMED_VALUE_FLOAT" and message.name.startswith("SPRAY_"):
             self._heard_at[message.name] = now
         elif kind == "STATUSTEXT":
-            self.texts.append(message.text)
+            self._texts.hear(message)
 
     def _time(self, now: float) -> None:
         at, boot_ms = self._paced = self._paced or (now, self._boot_ms)
@@ -83,7 +84,7 @@ class Telemetry:
     @property
     def heading_deg(self) -> float | None:
         estimate = self.latest.get("GLOBAL_POSITION_INT")
-        return estimate.hdg / 100 if estimate and estimate.hdg != 65535 else None
+        return estimate.hdg / 100 if estimate and estimate.hdg <= 36000 else None  # 65535 is "unknown".
 
 
 def _clock_ms(message: Message, otherwise: int) -> int:
