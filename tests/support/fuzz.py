@@ -1,0 +1,586 @@
+"""A mutation fuzzer for all that the station parses. Each input must give a sound result or a `StationError`.
+
+A target and a number settle an input, so `python -m tests.support.fuzz kml 17` shows that one failure again.
+"""
+
+import asyncio
+import contextlib
+import copy
+import functools
+import io
+import json
+import math
+import os
+import random
+import re
+import sqlite3
+import struct
+import sys
+import tempfile
+import traceback
+import warnings
+import zipfile
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import shapely
+from pyogrio import raw
+
+from groundstation.aircraft.hangar import Hangar
+from groundstation.aircraft.profile import load_profile
+from groundstation.allocation.irr import improved_round_robin
+from groundstation.allocation.problem_file import read_problem
+from groundstation.errors import StationError
+from groundstation.fields import read_obstacles, read_plots
+from groundstation.fleet.fleet import Fleet
+from groundstation.fleet.missions import download_mission
+from groundstation.fleet.preflight import Needs, preflight
+from groundstation.jobs.recipe import new_drones, read_recipe
+from groundstation.link import mission_file
+from groundstation.link.dialect import mavlink
+from groundstation.link.framing import Decoder
+from groundstation.link.transports import Peer
+from groundstation.waypoints import Command, Item, qgc_plan, read_mission, wpl
+from tests.support.ground import HOME, ROOT, mission_of, pump, waypoint, zigzag
+from tests.support.virtual import airfield, run_virtual
+
+# Mutation
+
+NUMBERS = (
+    *("0", "-0.0", "1", "-1", "2", "0.5", "90", "-90", "90.0001", "180", "-180", "360", "255", "65536", "2147483648"),
+    *("1e-320", "1e-30", "1e15", "3.5e38", "1e308", "-1e308", "1e999", "nan", "NaN", "inf", "-Infinity"),
+    *("9" * 20, "9" * 400, "9" * 5000, "", "1,5", "1_0", "0x1f", "٣", "²", "true", "null"),
+)
+WORDS = (
+    *(
+        "",
+        " ",
+        "\0",
+        "\n",
+        '"',
+        "\\u0000",
+        "\\ud800",
+        "é",
+        "田",
+        "\ufeff",
+        "\u2028",
+        "x" * 300,
+        "idna",
+        "utf-7",
+        "punycode",
+    ),
+    *(
+        "id",
+        "name",
+        "lat",
+        "lon",
+        "rate",
+        "radius",
+        "pond",
+        "EMPTY",
+        "POINT",
+        "LINEARRING",
+        "MULTIPOLYGON",
+        "CIRCULARSTRING",
+        "ZM",
+    ),
+    *("Point", "Polygon", "MultiPolygon", "LineString", "GeometryCollection", "Feature", "EPSG:4978", "EPSG:3857"),
+)
+VALUES = (
+    None,
+    True,
+    0,
+    -1,
+    1.5,
+    1e308,
+    10**400,
+    math.nan,
+    math.inf,
+    "",
+    "7",
+    "\ud800",
+    [],
+    [[]],
+    [None],
+    [[1, 2]],
+    {},
+    [0, 0],
+)
+_NUMBER, _WORD = re.compile(rb"-?\d+(?:\.\d+)?"), re.compile(rb"[A-Za-z_][\w:.-]*")
+_QUOTED, _GAP = re.compile(rb'(?<=")[^"\s,:=]++(?=")'), re.compile(rb"[\s,;]")
+_PIECE = re.compile(rb"<(\w++)[^<>]*>[^<]*</\1>|<[^<>]*/>|\[[^\[\]]*\],?|\([^()]*\),?|^[^\n<>]+\n", re.MULTILINE)
+_EDGES = (b"\0", b"\xff", b"\x7f", b"\x80", b"\xff" * 4, b"\0" * 4, b"\xff\xff\xff\x7f", b"\0" * 6 + b"\xf8\x7f")
+
+
+def mutate_bytes(rng, data):
+    start = rng.randrange(len(data) + 1)
+    end = start + rng.choice((1, 2, 8, 64))
+    new = rng.choice((*_EDGES, rng.randbytes(1), rng.randbytes(4)))
+    return rng.choices(
+        (
+            data[:start] + new + data[start + len(new) :],
+            data[:start] + new + data[start:],
+            data[:start] + data[end:],
+            data[:end] + data[start:],
+            data[:start],
+        ),
+        (8, 1, 1, 1, 1),
+    )[0]
+
+
+def mutate_text(rng, data):
+    """Mostly whole numbers, words and elements, since a parser refuses random bytes at its door."""
+    pattern = rng.choice((_NUMBER, _NUMBER, _NUMBER, _WORD, _QUOTED, _PIECE, _PIECE, _GAP, None))
+    found = list(pattern.finditer(data)) if pattern else []
+    if not found:
+        return mutate_bytes(rng, data)
+    chosen, other = rng.choice(found), rng.choice(found)[0]
+    if pattern is _GAP:  # A long run is where a regular expression gets lost.
+        new = rng.choice((b"", chosen[0] * 2, chosen[0] * 2, rng.choice((b" ", b"1", b"(", chosen[0])) * 20_000))
+    elif pattern is _PIECE:
+        new = rng.choice((b"", b"", chosen[0] * 2, other))
+    else:
+        new = other if rng.random() < 0.3 else rng.choice(NUMBERS if pattern is _NUMBER else WORDS).encode()
+    if rng.random() < 0.15:
+        return data.replace(chosen[0], new[:400], 50)
+    return data[: chosen.start()] + new + data[chosen.end() :]
+
+
+def mutate_json(rng, data):
+    try:
+        root = [json.loads(data)]
+    except ValueError:
+        return data
+    places, waiting = [], [root]
+    for holder in waiting:
+        for key in holder if isinstance(holder, dict) else range(len(holder)):
+            places.append((holder, key))
+            waiting += [holder[key]] if isinstance(holder[key], dict | list) else []
+    (holder, key), (donor, its_key) = rng.choice(places), rng.choice(places)
+    if holder is not root and rng.random() < 0.2:
+        del holder[key]
+    else:
+        holder[key] = copy.deepcopy(rng.choice((*rng.sample(VALUES, 3), [holder[key]], donor[its_key])))
+    return json.dumps(root[0]).encode()
+
+
+def mutate(rng, name, data):
+    if name.endswith((".shp", ".shx", ".dbf", ".zip", ".gpkg", ".tlog")):
+        ways = [mutate_bytes]
+    else:
+        ways = [mutate_text, mutate_json] if name.endswith(("json", ".plan")) else [mutate_text]
+    for _ in range(rng.choice((1, 1, 1, 2, 3, 6))):
+        data = rng.choice(ways)(rng, data)
+    return data
+
+
+# Seed inputs
+
+OUTER = [(102.925, 13.164), (102.926, 13.164), (102.926, 13.165), (102.925, 13.165), (102.925, 13.164)]
+HOLE = [(102.9254, 13.1644), (102.9256, 13.1644), (102.9255, 13.1646), (102.9254, 13.1644)]
+BESIDE = [(round(lon + 0.002, 4), lat) for lon, lat in OUTER]
+SHAPES = [
+    shapely.Polygon(OUTER, [HOLE]),
+    shapely.MultiPolygon([shapely.Polygon(BESIDE)]),
+    shapely.GeometryCollection([shapely.LineString(OUTER[:4]), shapely.MultiPoint(HOLE[:2])]),
+    shapely.Point(HOLE[0]),
+]
+MISSION = mission_of(
+    waypoint(0, 0, 3, Command.NAV_TAKEOFF),
+    pump(True),
+    waypoint(30, 5),
+    Item(Command.DO_JUMP, params=(2.0, 1.0, 0.0, 0.0)),
+    Item(Command.NAV_RETURN_TO_LAUNCH),
+)
+JOB = """version = 1
+plots = "plots.geojson"
+obstacles = "poles.csv"
+crs = "EPSG:4326"
+axes = "lon,lat"
+encoding = "cp1252"
+[spray]
+swath_m = 5.0
+rate_l_ha = 15
+terrain = false
+wind_from_deg = 90
+wind_m_s = 2
+reserve = 0.2
+[fleet]
+base = [13.1635, 102.925]
+drones = [{ profile = "own.toml", charge = 0.5 }, { profile = "mg-1p", minutes_flown = 100 }]
+"""
+
+
+def each(form, points):
+    return "".join(form.format(lon=lon, lat=lat, k=k) for k, (lon, lat) in enumerate(points))
+
+
+def geojson(shapes, **members):
+    features = [
+        {"type": "Feature", "id": k, "properties": {"name": f"p{k}", "rate": 12, "radius": 3}}
+        | {"geometry": shape.__geo_interface__}
+        for k, shape in enumerate(shapes)
+    ]
+    return json.dumps({"type": "FeatureCollection", **members, "features": features})
+
+
+def kml():
+    outer, hole = (f"<coordinates>{each('{lon},{lat},0 ', ring)}</coordinates>" for ring in (OUTER, HOLE))
+    marks = (
+        '<ExtendedData><Data name="rate"><value>12</value></Data><SimpleData name="height">9</SimpleData>'
+        f"</ExtendedData><Polygon><outerBoundaryIs><LinearRing>{outer}</LinearRing></outerBoundaryIs>"
+        f"<innerBoundaryIs><LinearRing>{hole}</LinearRing></innerBoundaryIs></Polygon>",
+        f"<LineString>{outer}</LineString>",
+        f"<gx:Track>{each('<gx:coord>{lon} {lat} 0</gx:coord>', BESIDE[:4])}</gx:Track>",
+        "<Point><coordinates>102.925,13.164</coordinates></Point>",
+    )
+    placemarks = [f"<Placemark><name>p{k}</name>{mark}</Placemark>" for k, mark in enumerate(marks)]
+    return [f'<?xml version="1.0" encoding="UTF-8"?><kml>{"".join(placemarks[k:])}</kml>' for k in (0, 1)]
+
+
+def gpx():
+    outer, beside = (each('<trkpt lat="{lat}" lon="{lon}"/>', ring) for ring in (OUTER, BESIDE[:4]))
+    return [
+        f"<gpx><trk><name>a</name><type>pond</type><trkseg>{outer}</trkseg><trkseg>{beside}</trkseg></trk>"
+        f"<rte>{beside.replace('trkpt', 'rtept')}</rte></gpx>",
+        f"<gpx>{outer.replace('trkpt', 'wpt')}</gpx>",
+    ]
+
+
+def isoxml():
+    outer, hole, beside = (each('<PNT A="2" C="{lat}" D="{lon}"/>', ring) for ring in (OUTER, HOLE, BESIDE))
+    return {
+        "TASKDATA.XML": f'<ISO11783_TaskData VersionMajor="4"><PFD A="PFD1" C="north"><PLN A="1"><LSG A="1">{outer}'
+        f'</LSG><LSG A="2">{hole}</LSG></PLN></PFD><XFR A="PFD00001" B="1"/></ISO11783_TaskData>',
+        "PFD00001.XML": f'<XFC><PFD A="PFD2" C="east"><PLN A="1"><LSG A="1">{beside}</LSG></PLN></PFD></XFC>',
+    }
+
+
+def tables():
+    corners = each("a;{k};{lat};{lon};12,5\n", OUTER + HOLE) + each("b;{k};{lat};{lon}\n", BESIDE)
+    seconds = "13°09'50.4\"N\t102°55'30\"E\n13°09'54\"N\t102°55'30\"E\n13°09'54\"N\t102°55'33.6\"E\n"
+    return [
+        {"p.csv": "A title\nplot;corner;lat;lon;rate\n" + corners},
+        {"p.csv": "id,wkt,height\n" + "".join(f'{k},"{shape.wkt}",4\n' for k, shape in enumerate(SHAPES))},
+        {"p.csv": f"id,kind,wkt\n1,pond,{SHAPES[0].wkt}\n2,,{SHAPES[1].wkt}\n"},
+        {"p.tsv": seconds},
+        {"p.txt": each("a {lon} {lat}\n", OUTER + HOLE + BESIDE)},
+        {"p.wkt": "\n".join(f"SRID=4326;{shape.wkt}" for shape in SHAPES)},
+    ]
+
+
+def gis_files(name):
+    with tempfile.TemporaryDirectory() as scratch:
+        columns = [np.array(["north", "süd"], object), np.array([12.5, math.nan])]
+        wkb = shapely.to_wkb(SHAPES[:2])
+        raw.write(Path(scratch, name), wkb, columns, ["name", "rate"], geometry_type="Unknown", crs="EPSG:4326")
+        return {path.name: path.read_bytes() for path in sorted(Path(scratch).iterdir(), key=lambda p: p.name != name)}
+
+
+def zipped(files, method):
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
+        for name, content in files.items():
+            archive.writestr(zipfile.ZipInfo(name), content, method)
+    return data.getvalue()
+
+
+def plan():
+    document = json.loads(qgc_plan.dump(MISSION))
+    items = document["mission"]["items"]
+    items[2] = {"type": "ComplexItem", "complexItemType": "survey", "TransectStyleComplexItem": {"Items": [items[2]]}}
+    items[0] |= {"params": items[0]["params"][:4], "coordinate": items[0]["params"][4:]}
+    return json.dumps(document)
+
+
+def problem(kind):
+    drone = {"weights": [0.5, 0.3, 0.2], kind: {"time": [0, 1, 2], "energy": [2, 0, 1], "life": [1, 2, 0]}}
+    bounds = {"energy_per_time": [0.8, 1.4], "life_per_time": [[0.1, 0.2], [0.1, 0.3]]}
+    return json.dumps({"version": 1, "bounds": bounds, "drones": [drone, drone]})
+
+
+@functools.cache
+def seeds():
+    """By target, sets of files. The first file of a set is the one that is opened."""
+    profile = (ROOT / "groundstation/aircraft/profiles/mg-1p.toml").read_text(encoding="utf-8")
+    profile = re.sub(r" *#.*", "", profile)
+    metres = shapely.box(275000, 1456000, 275100, 1456100)
+    inner = {"a/doc.kml": kml()[0], "é.csv": tables()[0]["p.csv"], "in.zip": zipped({"p.gpx": gpx()[0]}, 0)}
+    sets = {
+        "geojson": [
+            {"p.geojson": geojson(SHAPES)},
+            {"p.geojson": geojson([shapely.MultiLineString([OUTER[:3], OUTER[2:]]), shapely.LineString(BESIDE[:4])])},
+            {"p.json": geojson([metres], crs={"type": "name", "properties": {"name": "EPSG:32648"}})},
+        ],
+        "kml": [{"p.kml": text} for text in kml()],
+        "gpx": [{"p.gpx": text} for text in gpx()],
+        "isoxml": [isoxml()],
+        "poly": [{"p.poly": "# north\n" + each("{lat} {lon}\n", OUTER)}],
+        "table": tables(),
+        "shapefile": [gis_files("p.shp")],
+        "geopackage": [gis_files("p.gpkg")],
+        "archive": [{"p.zip": zipped(inner, method)} for method in (0, 8, 12, 14)],
+        "waypoints": [{"m.waypoints": wpl.dump(MISSION)}],
+        "plan": [{"m.plan": plan()}],
+        "profile": [{"own.toml": profile}],
+        "job": [{"job.toml": JOB, "plots.geojson": geojson(SHAPES), "poles.csv": "lon,lat\n102.92,13.16\n"}],
+        "problem": [{"p.json": problem(kind)} for kind in ("costs", "rankings")],
+    }
+    sets["job"][0]["own.toml"] = profile
+    return {
+        target: [{name: text.encode() if isinstance(text, str) else text for name, text in s.items()} for s in found]
+        for target, found in sets.items()
+    }
+
+
+# Files
+
+
+def write_mutant(target, rng, folder):
+    files = dict(rng.choice(seeds()[target]))
+    first = next(iter(files))
+    name = rng.choice((first, *files))
+    in_tables = name.endswith(".gpkg") and rng.random() < 0.8
+    if name.endswith(".zip") and rng.random() < 0.5:  # A checksum hides whatever happens to the members.
+        members = rng.choice(seeds()[rng.choice(("kml", "isoxml", "table", "shapefile"))])
+        files[name] = zipped(dict(mutate_member(rng, *member) for member in members.items()), zipfile.ZIP_DEFLATED)
+    elif not in_tables:
+        files[name] = mutate(rng, name, files[name])
+    if name == "job.toml":  # Its paths must stay in the folder.
+        files[name] = re.sub(rb"/|\\(?!u0000)|\.(?=\.)", b"", files[name])
+    for each_name, data in files.items():
+        (folder / each_name).write_bytes(data)
+    if in_tables:
+        mutate_cell(rng, folder / name)
+    return folder / first
+
+
+def mutate_member(rng, name, data):
+    if rng.random() < 0.3:
+        name = rng.choice(("", ".", "a/", "a\\", ".hidden", "é", "x" * 300, "a/" * 1200, f"{name}/")) + name
+    return name, mutate(rng, name, data) if rng.random() < 0.3 else data
+
+
+def mutate_cell(rng, path):
+    """Most of a GeoPackage's bytes are padding, so change it as a database."""
+    with contextlib.closing(sqlite3.connect(path)) as database, database:
+        database.execute("PRAGMA synchronous = OFF")
+        for (trigger,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
+            database.execute(f'DROP TRIGGER "{trigger}"')
+        table = rng.choice(("p", "p", "p", "gpkg_contents", "gpkg_geometry_columns", "gpkg_spatial_ref_sys"))
+        rows = database.execute(f"SELECT * FROM {table}")
+        (column, *_), old = rng.choice(list(zip(rows.description, rows.fetchall()[-1], strict=True)))
+        new = rng.choice((None, -1, 1e308, "", b"\xff"))
+        if isinstance(old, bytes):
+            new = mutate_bytes(rng, old)
+        elif isinstance(old, str) and rng.random() < 0.7:
+            new = mutate_text(rng, old.encode()).decode(errors="replace")
+        with contextlib.suppress(sqlite3.IntegrityError):
+            database.execute(f'UPDATE {table} SET "{column}" = ?', [new])
+
+
+def check_ground(path, rng):
+    if rng.random() < 0.3:
+        for obstacle in read_obstacles(path).obstacles:
+            assert np.isfinite([*obstacle.shape.bounds, obstacle.radius_m, obstacle.height_m or 0]).all()
+        return
+    found = read_plots(path)
+    assert len({plot.id for plot in found.plots}) == len(found.plots) > 0
+    assert all(plot.outline.is_valid and not plot.outline.is_empty for plot in found.plots)
+    assert np.isfinite([found.area_ha, *found.bbox]).all()
+    " ".join([*found.warnings, *(plot.id for plot in found.plots)]).encode()
+
+
+def check_mission(path, rng):
+    """What was read can be sent, and saved."""
+    mission = read_mission(path)
+    assert len(mission_file.unpack(b"".join(mission_file.pack(mission.rows)))) == len(mission.rows)
+    assert len(wpl.parse(wpl.dump(mission), "a copy").items) == len(mission.items)
+    json.loads(qgc_plan.dump(mission), parse_constant=int)
+
+
+def check_profile(path, rng):
+    (drone,) = new_drones(1, HOME, load_profile(path))
+    pack = drone.profile.battery
+    assert np.isfinite([*drone.weights, pack.wh_per_ah, pack.charge_at(pack.resting_voltage_v(0.5))]).all()
+
+
+def check_job(path, rng):
+    recipe = read_recipe(path)
+    assert np.isfinite([*recipe.settings.drift_m, *(x for d in recipe.drones for x in (d.lat, *d.weights))]).all()
+
+
+def check_problem(path, rng):
+    found = read_problem(path)
+    assert sorted(plot for bundle in improved_round_robin(found).bundles for plot in bundle) == list(range(found.plots))
+
+
+def file_target(target, check):
+    return lambda rng, folder: check(write_mutant(target, rng, folder), rng)
+
+
+# Links
+
+HEARD = (
+    *("HEARTBEAT", "SYS_STATUS", "BATTERY_STATUS", "GPS_RAW_INT", "GLOBAL_POSITION_INT", "SYSTEM_TIME", "STATUSTEXT"),
+    *("AUTOPILOT_VERSION", "NAMED_VALUE_FLOAT", "PARAM_VALUE", "COMMAND_ACK", "RADIO_STATUS", "RADIO", "TIMESYNC"),
+)
+_FLOATS = (math.nan, math.inf, -math.inf, 3e38, -3e38, 1e-40, 0.0, -1.0)
+_DAY_S = 86_400
+
+
+def frame_of(kind, payload, system_id=1, component_id=1, seq=0, version=2):
+    """Any payload, under a checksum that is right."""
+    if version == 1 and kind.id < 256:
+        header = bytes([0xFE, len(payload), seq, system_id, component_id, kind.id])
+    else:
+        header = bytes([0xFD, len(payload), 0, 0, seq, system_id, component_id]) + kind.id.to_bytes(3, "little")
+    return header + payload + struct.pack("<H", mavlink.x25crc(header[1:] + payload + bytes([kind.crc_extra])).crc)
+
+
+def odd_payload(rng, kind, payload):
+    """One field, or one element of an array, gets a value from the edge of its type."""
+    payload = payload.ljust(kind.unpacker.size, b"\0")
+    fields = re.findall(r"(\d*)([A-Za-z])", kind.unpacker.format)
+    index = rng.randrange(len(fields))
+    count, code = fields[index]
+    size = struct.calcsize(f"<{code}")
+    start = struct.calcsize("<" + "".join(map("".join, fields[:index]))) + size * rng.randrange(int(count or 1))
+    if kind.msgname == "FILE_TRANSFER_PROTOCOL" and rng.random() < 0.8:  # Its own header, and that of the file.
+        start, size = 3 + rng.randrange(24), 1
+    edges = (0, 1, 2 ** (8 * size) - 1, 2 ** (8 * size - 1), 2 ** (8 * size - 1) - 1, rng.getrandbits(8 * size))
+    new = struct.pack(f"<{code}", rng.choice(_FLOATS)) if code in "fd" else rng.choice(edges).to_bytes(size, "little")
+    return payload[:start] + new + payload[start + size :]
+
+
+def odd_frames(rng, count):
+    heartbeat = struct.pack("<IBBBBB", 0, mavlink.MAV_TYPE_QUADROTOR, mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA, 1, 3, 3)
+    yield frame_of(mavlink.MAVLink_heartbeat_message, heartbeat)
+    for seq in range(count):
+        name = rng.choice(HEARD)
+        kind = getattr(mavlink, f"MAVLink_{name.lower()}_message")
+        payload = heartbeat if name == "HEARTBEAT" else rng.choice((b"", rng.randbytes(kind.unpacker.size)))
+        if rng.random() < 0.1:
+            kind, payload = rng.choice(list(mavlink.mavlink_map.values())), b""
+        for _ in range(rng.randrange(1, 5)):
+            payload = odd_payload(rng, kind, payload)
+        if rng.random() < 0.1:  # From an older or a newer dialect.
+            payload = (payload + rng.randbytes(9))[: rng.randrange(min(255, len(payload) + 9))]
+        sender = rng.choices(((1, 1), (2, 1), (0, 0), (255, 190), (1, 0)), (12, 1, 1, 1, 1))[0]
+        yield frame_of(kind, payload, *sender, seq % 256, rng.choice((1, 2, 2)))
+
+
+def check_fleet(fleet):
+    for task in fleet._tasks:
+        if task.done():
+            task.result()
+    for drone in fleet.snapshots():
+        json.dumps([drone.voltage_v, drone.height_m, drone.energy_wh, drone.weights, drone.loss], allow_nan=False)
+        assert drone.charge is None or 0 <= drone.charge <= 1, f"a charge of {drone.charge}"
+        assert drone.lat is None or (abs(drone.lat) <= 90 and abs(drone.lon) <= 180)
+        assert drone.heading_deg is None or 0 <= drone.heading_deg <= 360, "a heading beyond a full turn"
+
+
+async def hear_frames(rng, folder):
+    async with Fleet(Hangar()) as fleet:
+        peer = Peer("fuzz", lambda frame: None)
+        for frame in odd_frames(rng, 60):
+            for message in peer.decoder.feed(frame):
+                fleet.hub.receive(peer, message)
+            await asyncio.sleep(rng.choice((0, 0, 0.1, 1.6)))
+            check_fleet(fleet)
+
+
+async def replay_log(rng, folder):
+    times = (1_700_000_000_000_000 + 100_000 * k for k in range(99))
+    data = b"".join(next(times).to_bytes(8, "big") + frame for frame in odd_frames(rng, 30))
+    (folder / "day.tlog").write_bytes(mutate(rng, "day.tlog", data))
+    async with Fleet(Hangar()) as fleet:
+        await fleet.hub.connect(str(folder / "day.tlog"))
+        await fleet.hub.links[0]._task
+        check_fleet(fleet)
+
+
+def garble(air, rng, kinds, share):
+    """From now on, that share of the drone's messages of these kinds arrives with an odd field."""
+
+    def arrive(frame, upwards, deliver=air._arrive):
+        for message in [] if upwards else Decoder().feed(frame):
+            if message.get_type().startswith(kinds) and rng.random() < share:
+                kind = type(message)
+                frame = frame_of(kind, odd_payload(rng, kind, bytes(frame[10 : 10 + frame[1]])), seq=frame[4])
+        deliver(frame, upwards)
+
+    air._arrive = arrive
+
+
+async def transfer(rng, folder, kinds):
+    async with airfield() as air:
+        drone = air.fleet.drone(1)
+        drone.offers_ftp = "FILE" in kinds
+        garble(air, rng, kinds, rng.choice((0.1, 0.4)))
+        await air.upload(zigzag(rng.choice((1, 7, 14))))
+        mission = await download_mission(drone, lambda done: None)
+        wpl.dump(mission), qgc_plan.dump(mission)
+        check_fleet(air.fleet)
+
+
+async def inspect(rng, folder):
+    async with airfield() as air:
+        garble(air, rng, ("PARAM", "COMMAND", "STATUS", "EKF", "SYS", "BATTERY", "FILE"), rng.choice((0.2, 0.9)))
+        await preflight(air.fleet.drone(1), Needs(MISSION, 0.5, 10.0, 15.0, 20.0, 100.0))
+        check_fleet(air.fleet)
+
+
+def link_target(work, *arguments):
+    return lambda rng, folder: run_virtual(asyncio.wait_for(work(rng, folder, *arguments), _DAY_S))
+
+
+GROUND = ("geojson", "kml", "gpx", "isoxml", "poly", "table", "shapefile", "geopackage", "archive")
+CHECKS = dict.fromkeys(GROUND, check_ground) | dict.fromkeys(("waypoints", "plan"), check_mission)
+CHECKS |= {"profile": check_profile, "job": check_job, "problem": check_problem}
+LINKS = {
+    "frames": link_target(hear_frames),
+    "tlog": link_target(replay_log),
+    "ftp": link_target(transfer, ("FILE",)),
+    "mission-protocol": link_target(transfer, ("MISSION",)),
+    "preflight": link_target(inspect),
+}
+TARGETS = {target: file_target(target, check) for target, check in CHECKS.items()} | LINKS
+
+
+def attempt(target, number):
+    """Whether the input gave a result. Any other end than that or a refusal in words is raised."""
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        mock.patch.dict(os.environ, GROUNDSTATION_HOME=scratch),
+        mock.patch("random.randrange", random.Random(number).randrange),  # The first FTP sequence number.
+        warnings.catch_warnings(),
+    ):
+        warnings.simplefilter("error", RuntimeWarning)
+        try:
+            TARGETS[target](random.Random(f"{target} {number}"), Path(scratch))
+        except StationError as error:
+            text = str(error).replace(scratch, "")
+            assert re.search(r"/|Drone \d|--\w| is ", text), f"no subject: {text}"
+            assert len(text) < 1000, f"too long to read: {text[:200]}"
+            assert text.endswith((".", "?")), f"no sentence: {text}"
+            text.encode()
+            return False
+    return True
+
+
+def survey(target, numbers):
+    """How many inputs gave a result, and each failure's number and cause."""
+    results, failures = 0, {}
+    for number in numbers:
+        try:
+            results += attempt(target, number)
+        except Exception as error:
+            *_, place = (f for f in traceback.extract_tb(error.__traceback__) if f.filename.startswith(str(ROOT)))
+            failures[number] = f"{Path(place.filename).name}:{place.lineno} {type(error).__name__}: {error!s:.120}"
+    return results, failures
+
+
+if __name__ == "__main__":
+    print("a result" if attempt(sys.argv[1], int(sys.argv[2])) else "refused")
