@@ -27,6 +27,7 @@ class Inspection:
     setup: Setup
     pump: tuple[int, float] | None
     """Its output, and the microseconds on it that mean off."""
+    pump_reversed: bool
     estimator_flags: int | None
     prearm_passed: bool | None
     prearm_texts: tuple[str, ...]
@@ -40,9 +41,12 @@ async def inspect(drone: Drone) -> Inspection:
         flags = None
         with contextlib.suppress(NoAnswerError):
             flags = (await request_message(drone.channel, "EKF_STATUS_REPORT", _PATIENCE_S)).flags
+        pump = await _pump(drone, setup)
+        reversal = await read_parameters(drone.channel, [[f"SERVO{pump[0]}_REVERSED"]]) if pump else {}
         return Inspection(
             setup,
-            await _pump(drone, setup),
+            pump,
+            any(reversal.values()),
             flags,
             *await _prearm(drone),
             await _storage(drone),

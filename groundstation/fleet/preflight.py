@@ -16,6 +16,7 @@ from groundstation.link.parameters import write_parameter
 from groundstation.waypoints.compare import first_difference
 from groundstation.waypoints.mission import Mission
 
+_STAYS_OUT = {1.0: "land in the crop", 5.0: "stop its motors in the air", 7.0: "land in the crop"}
 _RETURN, _LOW_SHARE, _POLYGON_FENCE, _HEIGHT_FENCE, _CIRCLE_FENCE = 2, 0.15, 4, 1, 2
 
 
@@ -128,6 +129,13 @@ def _sprayer(found: Inspection, needs: Needs | None) -> Iterator[Finding]:
         yield Finding(
             "No output is known to drive the pump. Wire it to output 9, or set its own to function 22.", True, fix
         )
+    if found.pump_reversed:
+        yield Finding(
+            "Its pump's output is reversed, so the station would read off as on. Reverse it at the pump.", True
+        )
+    if least := values.get("pump_least"):
+        text = f"Its pump never runs under {least:g}%, so the ends of each lane get more than the rate."
+        yield Finding(text, False, setup.change(pump_least=0))
     percent = values.get("pump_percent")
     if needs and (percent is None or abs(percent / needs.pump_percent - 1) > 0.01):
         text = (
@@ -156,6 +164,9 @@ def _failsafes(now: DroneSnapshot, found: Inspection) -> Iterator[Finding]:
     if not (values.get("low_action") and triggers):
         fix = setup.change(low_mah=round(_LOW_SHARE * pack.capacity_ah * 1000), low_action=_RETURN)
         yield Finding("It has no battery failsafe, so it would fly until it fell.", False, fix)
+    elif values["low_action"] in _STAYS_OUT:
+        text = f"On a low battery it would {_STAYS_OUT[values['low_action']]}, and not return."
+        yield Finding(text, False, setup.change(low_action=_RETURN))
     if not values.get("link_failsafe"):
         yield Finding("It has no link-loss failsafe.", False, setup.change(link_failsafe=1))
     elif values.get("station_id", STATION_SYSTEM) != STATION_SYSTEM:

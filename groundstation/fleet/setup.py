@@ -27,6 +27,7 @@ PREFLIGHT = PLANNING | {
     "output_9": {"SERVO9_FUNCTION": 1.0},
     "output_9_min": {"SERVO9_MIN": 1.0},
     "output_9_max": {"SERVO9_MAX": 1.0},
+    "pump_least": {"SPRAY_PUMP_MIN": 1.0},
     "scripting": {"SCR_ENABLE": 1.0},
     "capacity_mah": {"BATT_CAPACITY": 1.0},
     "low_mah": {"BATT_LOW_MAH": 1.0},

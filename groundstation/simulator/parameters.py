@@ -38,6 +38,7 @@ STOCK: dict[str, float] = {
     "SERVO9_FUNCTION": 0,
     "SERVO9_MAX": 1900,
     "SERVO9_MIN": 1100,
+    "SERVO9_REVERSED": 0,
     "SERVO9_TRIM": 1500,
     "SERVO10_FUNCTION": 0,
     "SPRAY_ENABLE": 0,

@@ -97,3 +97,18 @@ async def test_a_sortie_needs_its_charge_and_its_mission_and_fixes_use_the_drone
         (findings,) = (await check_fleet(air.fleet, job, 1, None)).values()
         assert (("RTL_ALT_M", 10),) in [finding.fix for finding in findings]
         assert not has(findings, True, "is not this sortie")
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "blocks", "words"),
+    [
+        ("SERVO9_REVERSED", 1, True, "reversed"),
+        ("SPRAY_PUMP_MIN", 20, False, "under 20%"),
+        ("BATT_FS_LOW_ACT", 5, False, "stop its motors"),
+    ],
+)
+@virtual
+async def test_a_dangerous_setting_is_found(name, value, blocks, words):
+    async with airfield() as air:
+        air.drones[1].parameters[name] = value
+        assert has(await preflight(air.fleet.drone(1)), blocks, words)

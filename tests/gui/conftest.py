@@ -37,7 +37,8 @@ class Operator:
         """Picking the file and accepting it count as two clicks."""
         self.click(button)
         (dialog,) = (each for each in self.window.findChildren(QFileDialog) if each.isVisible())
-        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.setDirectory(str(path.parent))
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(path.name)
         dialog.accept()
         self.clicks += 2
         self.settle()
