@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import importlib.util
+import subprocess
 import sys
 
 from environment import VENV, hand_over, install
 
-NAMES = ("allocation", "planning", "spraying", "link", "flight")
+NAMES = ("allocation", "planning", "spraying", "link", "scale", "fuzz", "window", "flight", "day", "campaign")
 
 
 def main() -> None:
@@ -15,13 +16,14 @@ def main() -> None:
 
     if unknown := set(sys.argv[1:]) - set(NAMES):
         sys.exit(f"There is no benchmark {', '.join(sorted(unknown))}. Choose from: {', '.join(NAMES)}.")
-    for name in sys.argv[1:] or NAMES:
-        print(f"\n{name}")
-        try:
-            for figure in importlib.import_module(f"benchmarks.{name}").run():
-                print(f"  {figure}", flush=True)
-        except UnavailableError as reason:
-            print(f"  The rest is skipped: {reason}")
+    if len(names := sys.argv[1:] or NAMES) > 1:  # A process each, so that none is measured with another's memory.
+        sys.exit(max(abs(subprocess.call([sys.executable, __file__, name])) for name in names))
+    print(f"\n{names[0]}", flush=True)
+    try:
+        for figure in importlib.import_module(f"benchmarks.{names[0]}").run():
+            print(f"  {figure}", flush=True)
+    except UnavailableError as reason:
+        print(f"  The rest is skipped: {reason}")
 
 
 if __name__ == "__main__":

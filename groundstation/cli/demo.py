@@ -29,7 +29,7 @@ def demo(
     seconds: Annotated[
         float, typer.Option(metavar="S", min=0, max=86400, help="Close the window after so long.")
     ] = 1800,
-    speedup: Annotated[float | None, typer.Option(metavar="K", help="The default is 50 for five drones.")] = None,
+    speedup: Annotated[float | None, typer.Option(metavar="K", help="The default is 60 for five drones.")] = None,
     algorithm: Algorithm = "irr",
     json: Json = False,
 ) -> None:

@@ -24,7 +24,7 @@ from groundstation.link.address import parse_host_port
 from groundstation.simulator import Scenario, simulated_drones
 
 _CLEAR_M = 15.0
-_DRONE_SECONDS_A_SECOND = 250  # About what one core can simulate and follow.
+_DRONE_SECONDS_A_SECOND = 300  # About what one core can simulate and follow.
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def demo(
         address = parse_host_port(station.connect("udpin:127.0.0.1:0").removeprefix("udpin:"))
         with simulated_drones(
             Scenario(
-                count, home, address, charges, speedup or max(1, min(60, _DRONE_SECONDS_A_SECOND // max(count, 1)))
+                count, home, address, charges, speedup or max(1, min(100, _DRONE_SECONDS_A_SECOND // max(count, 1)))
             )
         ):
             yield Demo(station, recipe, count, algorithm, out or Path(scratch) / "job")

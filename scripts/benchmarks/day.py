@@ -41,6 +41,12 @@ async def five_drones(plots: Sequence[Plot], folder: str) -> list[Figure]:
             "%",
             at_most=10,
         ),
+        Figure(
+            "  waiting, as a share of all the drones' days",
+            100 * sum(f.waited_s for f in flights) / sum(own[-1].ended_at - first for own in days),
+            "%",
+            at_most=10,
+        ),
         Figure("  the nearest approach, over the least allowed", place.nearest, "×", at_least=1),
         Figure("  a reallocation of the whole job", reallocation_s, "s", at_most=2),
     ]

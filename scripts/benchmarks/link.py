@@ -9,7 +9,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -59,25 +58,6 @@ async def lossy_upload(seed: int, faults: list[Fault]) -> float | None:
         return float(upload.transfer_s) if upload.verified else None
 
 
-def listening() -> Iterator[Figure]:
-    """100 drones at 20 messages a second each, sent by another process, with the log being written."""
-    if sys.platform != "linux":
-        return
-    with tempfile.TemporaryDirectory() as scratch, Station(Path(scratch)) as station:
-        port = station.connect("udpin:127.0.0.1:0").rpartition(":")[2]
-        with subprocess.Popen([sys.executable, "-m", "benchmarks.chatter", port, "34"], cwd=ROOT / "scripts"):
-            marks = []
-            for seconds in (12, 20):
-                time.sleep(seconds)
-                marks.append(
-                    (time.monotonic(), time.process_time(), int(Path("/proc/self/statm").read_text().split()[1]))
-                )
-            assert len(station.drones) == 100
-    wall_s, cpu_s, pages = (after - before for before, after in zip(*marks, strict=True))
-    yield Figure("100 drones at 20 messages a second: share of one core", cpu_s / wall_s, at_most=0.25)
-    yield Figure("  growth of memory over 20 s", pages * 4096 / 1e6, "MB", at_most=1)
-
-
 def run() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["GROUNDSTATION_HOME"] = scratch
@@ -88,6 +68,5 @@ def run() -> Iterator[Figure]:
                 len(times),
                 at_least=20,
             )
-    yield from listening()
     yield against_mavsdk("the built-in drone", None)
     yield against_mavsdk("ArduCopter", path_from("ARDUCOPTER"))

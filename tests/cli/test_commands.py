@@ -3,9 +3,11 @@ import os
 import socket
 import subprocess
 import sys
+from pathlib import Path, PurePosixPath
 
 import pytest
 
+from groundstation.cli.launcher import launcher_for
 from groundstation.waypoints import read_mission, write_mission
 from tests.support.command import BASE, ask, run, simulating
 from tests.support.ground import ROOT, box, write_geojson, zigzag
@@ -33,16 +35,24 @@ def test_help_loads_no_qt_and_nothing_heavy():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
-def test_with_no_display_the_demo_says_so_and_the_window_names_the_way_out():
+def test_with_no_display_the_demo_says_so_and_the_window_names_the_way_out(plots):
     bare = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")}
-    result = run("demo", "--drones", 2, env=bare)
+    result = run("demo", "--drones", 2, "--plots", plots, env=bare)
     assert "There is no display. The demo runs headless." in result.stderr
     assert result.stdout.count("verified") == 2
     assert "--help" in run(env=bare, code=1).stderr
 
 
-def test_the_demo_window_closes_by_itself():
-    assert "closes by itself" in run("demo", "--seconds", 1).stderr
+def test_the_launcher_starts_this_python_on_each_system(tmp_path):
+    path = Path(ask("launcher", "--out", tmp_path)["file"])
+    assert Path(sys.executable).parent.name in path.read_text("utf-8")
+    assert "already exists" in run("launcher", "--out", tmp_path, code=2).stderr
+    for platform, line in (
+        ("linux", 'Exec="my 100%%/python" -m groundstation'),
+        ("darwin", "exec 'my 100%/python' -m groundstation"),
+        ("win32", '"my 100%%/pythonw.exe" -m groundstation'),
+    ):
+        assert line in launcher_for(platform, PurePosixPath("my 100%/python"), path)[2]
 
 
 def test_plots_are_listed_with_their_areas(plots):

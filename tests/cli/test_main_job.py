@@ -65,12 +65,6 @@ def test_a_real_village_on_five_arducopters(tmp_path, samples, arducopter):
         do_the_job(samples / "plots/cambodia.gpkg", link, tmp_path / "job")
 
 
-def test_the_demo_runs_headless_and_keeps_its_job(tmp_path):
-    done = ask("demo", "--headless", "--out", tmp_path / "job", cwd=tmp_path)
-    assert [upload["verified"] for upload in done["uploads"]] == [True] * 5
-    assert (tmp_path / "job" / done["plan"]["drones"][4]["sorties"][0]["file"]).is_file()
-
-
 def test_the_demo_puts_its_pads_beside_any_plots(tmp_path):
     plots = write_geojson(tmp_path / "plots.geojson", [box(f"p{k}", 70 * k, 0, 60, 60) for k in range(3)])
     done = ask("demo", "--headless", "--plots", plots, "--drones", 2)

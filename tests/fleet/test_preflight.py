@@ -41,7 +41,6 @@ async def test_a_drone_that_is_set_up_passes_and_preflight_changes_nothing_and_a
         (Fault.NO_BATTERY_MONITOR, True, "charge is unknown"),
         (Fault.READS_FULL, False, "The lower figure is used"),
         (Fault.SMALL_STORAGE, False, "holds 30 mission items"),
-        (Fault.NO_FTP, False, "could not be looked for"),
     ],
 )
 @virtual
@@ -87,7 +86,7 @@ async def test_a_sortie_needs_its_charge_and_its_mission_and_fixes_use_the_drone
     job = create_job(make_plan([box("a", 500, 50, 90, 90)], drones(1)), tmp_path)
     async with airfield(charges=(0.5,)) as air:
         parameters = air.drones[1].parameters
-        parameters.update(FENCE_ENABLE=1, FENCE_TYPE=7, FENCE_RADIUS=300)
+        parameters.update(FENCE_ENABLE=1, FENCE_TYPE=7, FENCE_RADIUS=300, RTL_ALT=1500)
         (findings,) = (await check_fleet(air.fleet, job, 1, None)).values()
         for blocks, words in ((True, "Swap its pack"), (True, "is not this sortie"), (False, "turn it back at 300 m")):
             assert has(findings, blocks, words), told(findings)
@@ -112,3 +111,9 @@ async def test_a_dangerous_setting_is_found(name, value, blocks, words):
     async with airfield() as air:
         air.drones[1].parameters[name] = value
         assert has(await preflight(air.fleet.drone(1)), blocks, words)
+
+
+@virtual
+async def test_a_cut_off_that_is_not_heard_and_cannot_be_looked_for_is_told_as_that():
+    async with airfield(faults=[Fault.NO_FTP], stock=True) as air:
+        assert has(await preflight(air.fleet.drone(1)), False, "could not be looked for")

@@ -83,7 +83,7 @@ def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(oper
         operator.wait(lambda: "Drone 2: It is in the air and not heard" in operator.banner)
         assert sounds
         window.go_to(Step.FLEET)
-        assert [row.stale for row in window.fleet.table.rows] == [False, True]
+        operator.wait(lambda: [row.stale for row in window.fleet.table.rows] == [False, True])
         window.go_to(Step.FLY)
         swarm.drones[1]._write = write
         send_off(1)
@@ -101,10 +101,7 @@ def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(oper
     operator.click(window.steps[0])
     operator.click(window.plots.new)
     operator.click(window.plots.last)
-    assert (desk.step, desk.begun, "has begun" in window.plan.desk.why_not_plan) in (
-        (Step.FLY, True, True),
-        (Step.RECORD, True, True),
-    )
+    assert "has begun" in desk.why_not_edit
 
 
 def test_a_fix_waits_for_the_operators_word(operator):

@@ -12,13 +12,13 @@ COMMAND = [sys.executable, "-m", "groundstation"]
 BASE = f"{HOME[0]},{HOME[1]}"
 
 
-def run(*arguments, code=0, **options):
+def run(*arguments, code=0, timeout=150, **options):
     result = subprocess.run(
         [*COMMAND, *map(str, arguments)],
         capture_output=True,
         encoding="utf-8",
         errors="replace",
-        timeout=150,
+        timeout=timeout,
         **options,
     )
     assert "Traceback" not in result.stderr, result.stderr

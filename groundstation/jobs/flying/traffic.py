@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -44,10 +43,10 @@ def strangers(day: Day, flights: Iterable[int]) -> dict[int, Paths]:
     return found
 
 
-def in_the_way(path_m: Floats, day: Day, flights: dict[int, Airborne]) -> int | None:
+def in_the_way(path_m: Floats, day: Day, flights: dict[int, Airborne], likeliest: int | None) -> int | None:
     """The drone for which a launch along this path must wait."""
     pilots = strangers(day, flights)
-    for system_id, each in flights.items():
+    for system_id, each in sorted(flights.items(), key=lambda pair: pair[0] != likeliest):
         paths = each.paths()
         if each.unseen and day.clock() < each.flight.started_at + 2 * each.flight.sortie.duration_s:
             return system_id
@@ -77,7 +76,7 @@ class Traffic:
         for system_id, each in self._flights.items():
             if each.yielding_since is not None and each.steerable:
                 self._release(system_id, each, each.yielding_since)
-        pairs = itertools.combinations(sorted(self._paths), 2)
+        pairs = _neighbours(self._paths)
         return [(a, b) for a, b in pairs if not _clear(self._paths[a], self._paths[b]) and not self._part(a, b)]
 
     def _release(self, system_id: int, each: Airborne, since: float) -> None:
@@ -129,6 +128,16 @@ class Traffic:
 
     def _blockers(self, system_id: int, paths: Paths, caution: Caution = IN_FLIGHT) -> list[int]:
         return [k for k, theirs in self._paths.items() if k != system_id and not _clear(paths, theirs, caution)]
+
+
+def _neighbours(paths: dict[int, Paths]) -> list[tuple[int, int]]:
+    """The pairs whose next half minute's boxes are near each other. In a large fleet most are not."""
+    steps = int((IN_FLIGHT.horizon_s * (1 + IN_FLIGHT.drift) + IN_FLIGHT.slack_s) / STEP_S) + 1
+    soon = {k: np.vstack([path[:steps] for path in own]) for k, own in sorted(paths.items()) if any(map(len, own))}
+    low, high = (np.array([end(points, axis=0) for points in soon.values()]).reshape(-1, 3) for end in (np.min, np.max))
+    near = (low[:, None] - high < (IN_FLIGHT.apart_m, IN_FLIGHT.apart_m, IN_FLIGHT.above_m)).all(axis=2)
+    ids = list(soon)
+    return [(ids[a], ids[b]) for a, b in np.argwhere(np.triu(near & near.T, 1)).tolist()]
 
 
 def _room(ours: Sequence[Floats], theirs: Sequence[Floats], caution: Caution = IN_FLIGHT) -> float:

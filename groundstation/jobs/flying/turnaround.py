@@ -76,6 +76,8 @@ class Turnaround:
         self._litres: float | None = None  # What the crew has loaded. Infinite where that is assumed.
         self._loaded: _Loaded | None = None
         self._boot: Telemetry | None = None
+        self._waits_for: int | None = None
+        self._looked_at = 0.0
         self._told: set[str] = set()
         self._since, self._called_at, self._waited_s = -math.inf, -math.inf, 0.0
 
@@ -243,10 +245,12 @@ class Turnaround:
                 if self.findings
                 else "It is ready.",
             )
-        if day.work.lock.locked() or self.member.dropped or not any(loaded.sortie is s for s in self.member.queue[:1]):
+        if day.work.sharing or self.member.dropped or not any(loaded.sortie is s for s in self.member.queue[:1]):
             return None
-        if (other := in_the_way(loaded.course.timeline.points_m, day, self._flights)) is not None:
-            self._waited_s += _STEP_S
+        self._waited_s += (now() - self._looked_at) * day.pace * (self.stage == Stage.WAITING)
+        other = self._waits_for = in_the_way(loaded.course.timeline.points_m, day, self._flights, self._waits_for)
+        self._looked_at = now()
+        if other is not None:
             return self._show(
                 Stage.WAITING, f"It waits for drone {other} to clear its way. Stand clear: it will launch."
             )

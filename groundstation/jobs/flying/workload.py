@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 from collections import Counter
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -35,7 +36,9 @@ class Workload:
         self._plan, self._book, self._ledger, self._offload = plan, book, book.ledger, offload
         self.site = self._site(self._ledger.plots(plan))
         self.lock = asyncio.Lock()
-        """Held while the queues are being planned, and nothing may be taken from them."""
+        """Held while any queue is being planned."""
+        self.sharing = False
+        """Every queue is being planned, so nothing may be taken from one."""
 
     def thirst(self, system_id: int) -> float:
         return learning.thirst(learning.lessons(self._ledger.flights, system_id))
@@ -72,7 +75,7 @@ class Workload:
 
     async def reallocate(self, heard: Mapping[int, DroneSnapshot], new: Sequence[Plot] = ()) -> list[str]:
         """IRR on all that is left, but for the work of drones that are out of contact. Returns warnings."""
-        async with self.lock:
+        async with self._all_queues():
             ledger, warnings = self._ledger, list[str]()
             if doubled := [plot.id for plot in new if plot.id in self.site.plots]:
                 raise BadInputError(f"The job already has a plot {doubled[0]}. Give the new one another id.")
@@ -106,7 +109,7 @@ class Workload:
         """From every queue, also those of drones that are out of contact."""
         if plot not in self.site.plots:
             raise BadInputError(f"The job has no plot {plot}. Check its id.")
-        async with self.lock:
+        async with self._all_queues():
             changes = self._ledger.changes
             for system_id, member in self._ledger.members.items():
                 if any(plot in sortie.plots for sortie in member.queue):
@@ -141,6 +144,15 @@ class Workload:
             taken = Counter(each.transit_height_m for each in members.values())
             member = members[drone.system_id] = Member(drone, min(heights_m, key=taken.__getitem__), ())
         self._book.keep(member)
+
+    @contextlib.asynccontextmanager
+    async def _all_queues(self) -> AsyncIterator[None]:
+        async with self.lock:
+            self.sharing = True
+            try:
+                yield
+            finally:
+                self.sharing = False
 
     def _site(self, plots: Sequence[Plot]) -> Site:
         plan = self._plan
