@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import importlib
 import os
 import re
 import subprocess
@@ -21,14 +23,15 @@ def why_no_window() -> str | None:
         return None
     if not any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")):
         return "There is no display."
-    probe = subprocess.run(
-        [sys.executable, "-c", _PROBE], capture_output=True, text=True, errors="replace", check=False
-    )
+    with subprocess.Popen([sys.executable, "-c", _PROBE], stderr=subprocess.PIPE, text=True, errors="replace") as probe:
+        with contextlib.suppress(ImportError):  # Loading the window takes longer, and need not wait for the answer.
+            importlib.import_module("groundstation.gui")
+        said = probe.communicate()[1]
     if probe.returncode == 0:
         return None
-    if "could not connect to display" in probe.stderr:
+    if "could not connect to display" in said:
         return "The display does not answer."
-    library = re.search(r"lib[\w-]+\.so[\d.]*", probe.stderr)
+    library = re.search(r"lib[\w-]+\.so[\d.]*", said)
     return f"Qt lacks {library[0] if library else 'a system library'}. On Debian or Ubuntu, install: {_PACKAGES}."
 
 

@@ -36,7 +36,6 @@ class Window(QMainWindow):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self.setAcceptDrops(True)
-        theme.apply(desk.theme)
         self.desk, self.map, self.banner = desk, MapView(desk), Banner(desk)
         self.plots, self.fleet, self.plan = (
             PlotsPage(desk, self.map),
@@ -55,6 +54,7 @@ class Window(QMainWindow):
         self._shown: Step | None = None
         self._leaving = self._finished = False
         self._lay_out()
+        theme.apply(desk.theme)  # Only now, or each widget would be styled again at each level of nesting.
         self._bind_keys()
         self._restore()
         self._timer = QTimer(self, interval=_REFRESH_MS)
