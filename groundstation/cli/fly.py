@@ -24,6 +24,7 @@ def fly(
     ] = False,
     fix: Annotated[bool, typer.Option("--fix", help="Apply each fix that preflight offers.")] = False,
     fence: Annotated[bool, typer.Option("--fence", help="Give each sortie a geofence.")] = False,
+    forward: Annotated[bool, typer.Option("--forward", help="Offer drone N on loopback port 14600 + N.")] = False,
     drop: Annotated[list[int] | None, typer.Option(metavar="N", help="Hand on this drone's work. It repeats.")] = None,
     join: Annotated[list[int] | None, typer.Option(metavar="N", help="Take this drone into the job.")] = None,
     product: Entered = None,
@@ -53,6 +54,8 @@ def fly(
             for order, system_ids in ((flying.join, join), (flying.drop, drop)):
                 for system_id in system_ids or ():
                     order(system_id)
+            if forward:
+                station.forward()
             flying.begin()
             output.tell(HELP)
             console = Console(station, flying)

@@ -7,7 +7,8 @@ from functools import partial
 from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from groundstation.gui.desk import Desk
-from groundstation.gui.widgets import Button, Row, Table, Text, column, padded, row
+from groundstation.gui.table import Row, Table
+from groundstation.gui.widgets import Button, Text, column, padded, row
 from groundstation.link.address import DEFAULT_LINK
 from groundstation.link.transports import serial_ports
 

@@ -57,7 +57,7 @@ class Station:
             self._fleet.hub.signer = Signer(key)
         self._ready: Future[asyncio.AbstractEventLoop] = Future()
         self._closing = asyncio.Event()
-        self._thread = threading.Thread(target=lambda: asyncio.run(self._serve()), name="station", daemon=True)
+        self._thread = threading.Thread(target=self._run, name="station", daemon=True)
         self.drones: tuple[DroneSnapshot, ...] = ()
 
     def __enter__(self) -> Self:
@@ -214,6 +214,11 @@ class Station:
             raise OperationError("The station was closed before it had finished.") from None
         finally:
             future.cancel()
+
+    def _run(self) -> None:
+        # Windows' default loop can stop reading a UDP socket once a peer's port has closed.
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(self._serve())
 
     async def _serve(self) -> None:
         try:

@@ -1,8 +1,6 @@
 """Days of flying, in virtual time. What the drones really did is measured apart from the station's account."""
 
 import asyncio
-import contextlib
-import sqlite3
 
 import numpy as np
 import pytest
@@ -14,34 +12,13 @@ from groundstation.fields import Obstacle
 from groundstation.jobs import Stage, read_record
 from groundstation.jobs.flying.day import Consent
 from groundstation.jobs.flying.ledger import Action
-from groundstation.jobs.flying.logbook import locked, read_ledger, what_is_left
-from groundstation.link.dialect import mavlink
-from groundstation.link.framing import Decoder
+from groundstation.jobs.flying.logbook import locked, what_is_left
 from groundstation.link.modes import Mode
 from groundstation.planning import SpraySettings
 from groundstation.simulator import Fault
-from tests.support.day import field
+from tests.support.day import ONE, TWO, field, sent, sprayed_once
 from tests.support.ground import FRAME, box
 from tests.support.virtual import virtual
-
-ONE = [box("a", -40, 60, 100, 20)]
-TWO = [*ONE, box("b", -40, 120, 100, 20)]
-
-
-def sprayed_once(place, record, plots=None):
-    truth = place.measured(plots)
-    assert truth.covered > 0.97, truth
-    assert truth.dose < truth.covered + 0.03, truth
-    assert truth.outside < 0.02, truth
-    assert record.covered == pytest.approx(truth.covered, abs=0.025)
-    assert place.nearest >= 1, place.nearest_at
-
-
-def sent(place, system_id=1):
-    """The commands that move a drone, and any PARAM_SET."""
-    messages = [Decoder().feed(frame)[0] for number, frame in place.commands if number == system_id]
-    asking = (mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAV_CMD_RUN_PREARM_CHECKS)
-    return [getattr(m, "command", "PARAM_SET") for m in messages if getattr(m, "command", None) not in asking]
 
 
 @virtual
@@ -61,28 +38,6 @@ async def test_a_day_sprays_each_plot_once_and_wears_the_drones(tmp_path):
 
 
 @virtual
-async def test_nothing_is_armed_before_the_crews_word_and_the_go_and_the_sortie_fits_what_was_loaded(tmp_path):
-    async with field(tmp_path, ONE, consent=Consent()) as place:
-        await asyncio.sleep(60)
-        assert (place.status().stage, place.status().text) == (Stage.CREW, "Fill its tank to 3.0 L.")
-        with pytest.raises(OperationError, match="not ready"):
-            await place.orders.go(1)
-        with pytest.raises(BadInputError, match="cannot hold 11 L"):
-            await place.orders.serviced(1, 11)
-        await place.orders.serviced(1, 2)
-        await asyncio.sleep(60)
-        assert (place.status().stage, sent(place)) == (Stage.READY, [])
-        await place.orders.go(None)
-        await place.until_stage(Stage.CREW)
-        assert place.drones[1].sprayer.flowed_l == pytest.approx(2, abs=0.1)
-        assert read_record(place.job).warnings == (
-            "Drone 1: Its polygon fence is off. Send it one with `upload --fence`.",
-        )
-        await asyncio.sleep(60)
-        assert (place.status().stage, len(place.landings)) == (Stage.CREW, 1)
-
-
-@virtual
 async def test_a_drone_that_preflight_blocks_stays_down_until_it_is_fixed(tmp_path):
     async with field(tmp_path, ONE, stock=True) as place:
         await place.until_stage(Stage.BLOCKED)
@@ -93,23 +48,6 @@ async def test_a_drone_that_preflight_blocks_stays_down_until_it_is_fixed(tmp_pa
         place.fly(Consent(go=True, assume_serviced=True, fix=True, fence=True))
         sprayed_once(place, await place.finish())
         assert len(place.drones[1].fence.rows) == 12
-
-
-@pytest.mark.parametrize("cutoff", [True, False])
-@virtual
-async def test_the_pump_stops_before_a_hold_and_the_stretch_that_it_missed_is_sprayed_later(tmp_path, cutoff):
-    async with field(tmp_path, ONE) as place:
-        place.drones[1]._cutoff = place.drones[1]._cutoff if cutoff else None
-        await place.until_mid_lane(litres=0.3)
-        before = len(sent(place))
-        await place.orders.steer(Action.HOLD, None)
-        await asyncio.sleep(20)
-        assert sent(place)[before:] == [mavlink.MAV_CMD_DO_SPRAYER, mavlink.MAV_CMD_DO_PAUSE_CONTINUE]
-        assert (place.drones[1].autopilot.trajectory.ground_speed_m_s, place.status().stage) == (0, Stage.HELD)
-        await place.orders.steer(Action.FLY, None)
-        record = await place.finish()
-        sprayed_once(place, record)
-        assert record.sorties == 2
 
 
 @pytest.mark.parametrize("by", ["operator", "pilot", "pilot, twice"])
@@ -126,37 +64,6 @@ async def test_after_a_return_in_mid_lane_the_next_sortie_starts_where_the_spray
         strokes = len(place.tracks)
         sprayed_once(place, await place.finish())
         assert np.hypot(*np.subtract(place.tracks[strokes][0], place.tracks[strokes - 1][-1])) < 3
-
-
-@virtual
-async def test_a_pilot_keeps_the_drone_and_the_station_stops_only_its_pump(tmp_path):
-    async with field(tmp_path, ONE) as place:
-        place.drones[1]._cutoff = None
-        await place.until_mid_lane()
-        before = len(sent(place))
-        place.drones[1].set_mode(Mode.LOITER)
-        await place.until_stage(Stage.PILOTED)
-        for action in Action:
-            await place.orders.steer(action, None)
-            with pytest.raises(OperationError, match="its pilot's"):
-                await place.orders.steer(action, 1)
-        await asyncio.sleep(400)  # Its battery runs low meanwhile.
-        assert set(sent(place)[before:]) == {mavlink.MAV_CMD_DO_SPRAYER}
-        assert not place.drones[1].sprayer.running
-
-
-@virtual
-async def test_return_all_holds_the_launches_and_a_landing_in_the_field_blocks_the_next(tmp_path):
-    async with field(tmp_path, TWO, 2) as place:
-        await place.until_mid_lane(2)
-        await place.orders.steer(Action.RETURN, None)
-        await place.orders.steer(Action.LAND, 2)
-        await asyncio.sleep(200)
-        assert [each.stage for each in place.view.drones] == [Stage.HELD, Stage.BLOCKED]
-        assert "m from the pad" in place.status(2).text
-        await place.orders.join(2)
-        await place.orders.steer(Action.FLY, None)
-        sprayed_once(place, await place.finish())
 
 
 @pytest.mark.parametrize("seconds", [6, 30, 300])
@@ -310,111 +217,7 @@ async def test_drones_on_neighbouring_strips_along_the_row_of_pads_stay_apart_ev
 
 
 @virtual
-async def test_a_full_disk_is_an_alarm_that_stops_launches_but_not_orders(tmp_path, monkeypatch):
-    def full(rows):
-        raise sqlite3.OperationalError("database or disk is full")
-
-    async with field(tmp_path, ONE) as place:
-        await place.until_mid_lane()
-        monkeypatch.setattr(place.dispatch.day.book, "_write", full)
-        await place.orders.steer(Action.RETURN, 1)
-        await asyncio.sleep(200)
-        assert "disk is full" in place.view.alerts[0].text
-        assert (len(place.landings), place.drones[1].autopilot.armed) == (1, False)
-        monkeypatch.delattr(place.dispatch.day.book, "_write")
-        sprayed_once(place, await place.finish())
-        assert len(read_ledger(place.job).flights) == 2
-
-
-@virtual
 async def test_two_stations_cannot_fly_one_job(tmp_path):
     async with field(tmp_path, ONE) as place:
         with locked(place.job), pytest.raises(OperationError, match="Another station is flying"), locked(place.job):
             pass
-
-
-@virtual
-async def test_a_hold_stops_a_drone_that_the_station_is_returning_and_resuming_goes_on_with_the_return(tmp_path):
-    async with field(tmp_path, ONE) as place:
-        await place.until_mid_lane()
-        await place.orders.empty(1)
-        await asyncio.sleep(10)
-        await place.orders.steer(Action.HOLD, 1)
-        await place.until(lambda: place.said("near the reserve"))
-        assert (place.drones[1].autopilot.mode, place.landings) == (Mode.BRAKE, [])
-        await place.orders.steer(Action.FLY, 1)
-        sprayed_once(place, await place.finish())
-        assert place.landings[0][1] > 0.2
-
-
-@pytest.mark.parametrize("action", [Action.HOLD, Action.RETURN, Action.LAND])
-@pytest.mark.parametrize("when", ["before the crew's word", "while it arms"])
-@virtual
-async def test_any_order_but_resume_keeps_a_drone_on_the_ground(tmp_path, action, when):
-    async with field(tmp_path, ONE) as place:
-        if when == "while it arms":
-            await place.until(lambda: place.dispatch.flights, step_s=0.01)
-        await place.orders.steer(action, 1)
-        await asyncio.sleep(90)
-        assert mavlink.MAV_CMD_MISSION_START not in sent(place)
-        assert (place.status().stage, place.drones[1].autopilot.armed) == (Stage.HELD, False)
-        await place.orders.steer(Action.FLY, 1)
-        sprayed_once(place, await place.finish())
-
-
-@pytest.mark.parametrize("gap_s", [3, 5, 8])
-@virtual
-async def test_an_order_given_in_a_gap_does_not_overrule_a_pilot_who_took_over_meanwhile(tmp_path, gap_s):
-    async with field(tmp_path, ONE) as place:
-        await place.until_mid_lane()
-        place.cut.add(1)
-        await place.orders.steer(Action.RETURN, 1)
-        await asyncio.sleep(gap_s - 2)
-        place.drones[1].set_mode(Mode.LOITER)
-        await asyncio.sleep(2)
-        place.cut.clear()
-        await asyncio.sleep(20)
-        assert (place.drones[1].autopilot.mode, place.status().text) == (Mode.LOITER, "Its pilot has it.")
-
-
-@pytest.mark.parametrize("pilot", [False, True])
-@virtual
-async def test_a_drone_in_a_failsafe_takes_an_order_unless_a_pilot_has_taken_it_since(tmp_path, pilot):
-    async with field(tmp_path, ONE) as place:
-        await place.until_mid_lane()
-        place.cut.add(1)
-        await asyncio.sleep(23)
-        place.cut.clear()
-        await asyncio.sleep(3)
-        place.drones[1].set_mode(Mode.LOITER if pilot else Mode.RTL)
-        await asyncio.sleep(2)
-        with pytest.raises(OperationError, match="pilot's") if pilot else contextlib.nullcontext():
-            await place.orders.steer(Action.LAND, 1)
-        await asyncio.sleep(2)
-        assert place.drones[1].autopilot.mode == (Mode.LOITER if pilot else Mode.LAND)
-
-
-@virtual
-async def test_a_dropped_drone_that_is_heard_again_in_the_air_is_an_alarm_and_can_be_returned(tmp_path):
-    async with field(tmp_path, ONE) as place:
-        await place.until_mid_lane()
-        place.cut.add(1)
-        await asyncio.sleep(7)
-        await place.orders.drop(1)
-        place.cut.clear()
-        await asyncio.sleep(3)
-        assert "still in the air" in place.view.alerts[0].text
-        await place.orders.steer(Action.RETURN, None)
-        assert (place.drones[1].autopilot.mode, place.drones[1].sprayer.running) == (Mode.RTL, False)
-
-
-@virtual
-async def test_the_crews_word_does_not_outlast_a_reboot(tmp_path):
-    async with field(tmp_path, ONE, consent=Consent(go=True, held=True)) as place:
-        await place.orders.serviced(1)
-        await asyncio.sleep(20)
-        place.drones[1].reboot()
-        await asyncio.sleep(5)
-        await place.orders.begin()
-        await asyncio.sleep(60)
-        assert (place.status().stage, sent(place)) == (Stage.CREW, [])

@@ -6,6 +6,7 @@ import itertools
 import math
 
 import numpy as np
+import pytest
 
 from groundstation.aircraft.hangar import Hangar
 from groundstation.fleet.fleet import Fleet
@@ -17,6 +18,8 @@ from groundstation.jobs.flying.orders import Orders
 from groundstation.jobs.flying.showing import view_of
 from groundstation.jobs.flying.view import Stage
 from groundstation.link.channel import now
+from groundstation.link.dialect import mavlink
+from groundstation.link.framing import Decoder
 from groundstation.link.transports import Peer
 from groundstation.planning import make_plan
 from groundstation.planning.measures import measure
@@ -24,7 +27,7 @@ from groundstation.planning.separation import ABOVE_M, APART_M
 from groundstation.simulator import Scenario
 from groundstation.simulator.autopilot import TICK_S
 from groundstation.simulator.drone import SimulatedDrone
-from tests.support.ground import FRAME, HOME
+from tests.support.ground import FRAME, HOME, box
 
 UNATTENDED = Consent(go=True, assume_serviced=True)
 
@@ -181,3 +184,23 @@ async def field(
             await place.kill_station()
         for task in (living, *crews):
             task.cancel()
+
+
+ONE = [box("a", -40, 60, 100, 20)]
+TWO = [*ONE, box("b", -40, 120, 100, 20)]
+
+
+def sprayed_once(place, record, plots=None):
+    truth = place.measured(plots)
+    assert truth.covered > 0.97, truth
+    assert truth.dose < truth.covered + 0.03, truth
+    assert truth.outside < 0.02, truth
+    assert record.covered == pytest.approx(truth.covered, abs=0.025)
+    assert place.nearest >= 1, place.nearest_at
+
+
+def sent(place, system_id=1):
+    """The commands that move a drone, and any PARAM_SET."""
+    messages = [Decoder().feed(frame)[0] for number, frame in place.commands if number == system_id]
+    asking = (mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAV_CMD_RUN_PREARM_CHECKS)
+    return [getattr(m, "command", "PARAM_SET") for m in messages if getattr(m, "command", None) not in asking]

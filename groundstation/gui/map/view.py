@@ -81,6 +81,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         self.marks: Sequence[Mark] = ()
         self._trails: dict[int, deque[QPointF]] = {}
         self._fitted: object = None
+        self._held: object = None
         self._slices = QTimer(self, interval=2)
         self._slices.timeout.connect(self._draw_a_slice)
         self.follow = Button(self.tr("Follow"), lambda: None)

@@ -15,7 +15,8 @@ from groundstation.gui.desk import Desk, Step
 from groundstation.gui.map.editor import Tool
 from groundstation.gui.map.view import MapView
 from groundstation.gui.steps.page import Onward, Page
-from groundstation.gui.widgets import Button, Number, Row, Table, Text, choose_file, column, form, row, scrolling
+from groundstation.gui.table import Row, Table
+from groundstation.gui.widgets import Button, Number, Text, choose_file, column, form, row, scrolling
 from groundstation.jobs import DroneStatus, Finding, Stage, wording
 
 
@@ -24,7 +25,6 @@ class FleetPage(Page):
         super().__init__(desk, view)
         self.hint = self.tr("Connect to the drones, and mend what preflight finds.")
         self._asked: set[int] = set()
-        self._findings: Sequence[Finding] | None = None
         self.fixes: list[Button] = []
         titles = (
             self.tr("Drone"),

@@ -12,7 +12,8 @@ from groundstation.gui.charts import Batteries
 from groundstation.gui.desk import Desk
 from groundstation.gui.map.view import MapView
 from groundstation.gui.steps.page import Onward, Page
-from groundstation.gui.widgets import Button, Number, Row, Table, Text, column, form, padded, row
+from groundstation.gui.table import Row, Table
+from groundstation.gui.widgets import Button, Number, Text, column, form, padded, row
 from groundstation.jobs import DayView, DroneStatus, Flying, Stage, wording
 
 _URGENCY = list(Stage)

@@ -15,20 +15,8 @@ from groundstation.gui.map.overlay import Mark
 from groundstation.gui.map.view import MapView
 from groundstation.gui.steps.page import Onward, Page
 from groundstation.gui.steps.settings_form import SettingsForm
-from groundstation.gui.widgets import (
-    Button,
-    Number,
-    Row,
-    Table,
-    Text,
-    choose_file,
-    column,
-    form,
-    padded,
-    row,
-    scrolling,
-    slider,
-)
+from groundstation.gui.table import Row, Table
+from groundstation.gui.widgets import Button, Number, Text, choose_file, column, form, padded, row, scrolling, slider
 from groundstation.jobs import export_plan, wording
 from groundstation.planning import DronePlan, Plan
 from groundstation.planning.course import STEP_S, Course
@@ -93,7 +81,10 @@ class PlanPage(Page):
 
     def _show(self, plan: Plan | None) -> None:
         notes = (
-            [*(f"Plot {each.plot} is not served. {each.reason}" for each in plan.unserved), *plan.warnings]
+            [
+                *(self.tr("Plot {} is not served. {}").format(each.plot, each.reason) for each in plan.unserved),
+                *plan.warnings,
+            ]
             if plan
             else []
         )

@@ -17,19 +17,8 @@ from groundstation.gui.desk import Desk, Step
 from groundstation.gui.map.editor import Tool
 from groundstation.gui.map.view import MapView
 from groundstation.gui.steps.page import Onward, Page
-from groundstation.gui.widgets import (
-    Button,
-    Number,
-    Row,
-    Table,
-    Text,
-    choose_file,
-    column,
-    form,
-    padded,
-    row,
-    scrolling,
-)
+from groundstation.gui.table import Row, Table
+from groundstation.gui.widgets import Button, Number, Text, choose_file, column, form, padded, row, scrolling
 from groundstation.jobs import draft
 from groundstation.jobs.folder import DATABASE
 from groundstation.planning.settings import LIMITS

@@ -11,7 +11,8 @@ from groundstation.gui.desk import Desk
 from groundstation.gui.map.overlay import Mark
 from groundstation.gui.map.view import MapView
 from groundstation.gui.steps.page import Onward, Page
-from groundstation.gui.widgets import Button, Row, Table, Text, choose_file, column, row, slider
+from groundstation.gui.table import Row, Table
+from groundstation.gui.widgets import Button, Text, choose_file, column, row, slider
 from groundstation.jobs import PlotRecord, Record, wording, write_record
 from groundstation.jobs.record import BASIS
 

@@ -181,11 +181,11 @@ class Airborne:
     def close(self, landed: bool) -> None:
         day, flight = self._day, self.flight
         self.let_go()
+        day.work.take_back(flight, self.tracker.settle(landed))
         flight.flown_s = max(0, flight.trace.clock_ms - flight.trace.launched_ms) / 1000 * flight.trace.started
-        if flight.trace.blind or flight.trace.inferred:  # It may have stood on the ground for a long time.
+        if flight.trace.doubtful or flight.trace.inferred:  # It may have stood on the ground for a long time.
             flight.flown_s = min(flight.flown_s or math.inf, flight.sortie.duration_s)
         flight.ended_at, flight.landed_charge = day.clock(), self.charge if landed else None
-        day.work.take_back(flight, self.tracker.settle(landed))
         day.book.keep(flight)
         for topic in ("taken", "battery", "starving", "command"):
             day.alerts.show(topic, flight.system_id, None)

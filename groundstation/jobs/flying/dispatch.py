@@ -175,4 +175,5 @@ class Dispatch:
 def _about(flight: Flight, length_m: float, landed: bool) -> str:
     left_m = sum(end - start for start, end in (*flight.trace.dry, *flight.trace.doubtful))
     sprayed = f"{max(0, 1 - left_m / length_m):.0%} of its sortie sprayed"
+    sprayed += "" if flight.landed_charge is None else f" and {flight.landed_charge:.0%} of its charge left"
     return f"{'Down' if landed else 'Given up'}, with {sprayed}.{f' {flight.why}.' * bool(flight.why)}"

@@ -1,0 +1,177 @@
+"""A sound file of each format, for the fuzzer to damage."""
+
+import functools
+import io
+import json
+import math
+import re
+import tempfile
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import shapely
+from pyogrio import raw
+
+from groundstation.waypoints import Command, Item, qgc_plan, wpl
+from tests.support.ground import ROOT, mission_of, pump, waypoint
+
+# Mutation
+
+OUTER = [(102.925, 13.164), (102.926, 13.164), (102.926, 13.165), (102.925, 13.165), (102.925, 13.164)]
+HOLE = [(102.9254, 13.1644), (102.9256, 13.1644), (102.9255, 13.1646), (102.9254, 13.1644)]
+BESIDE = [(round(lon + 0.002, 4), lat) for lon, lat in OUTER]
+SHAPES = [
+    shapely.Polygon(OUTER, [HOLE]),
+    shapely.MultiPolygon([shapely.Polygon(BESIDE)]),
+    shapely.GeometryCollection([shapely.LineString(OUTER[:4]), shapely.MultiPoint(HOLE[:2])]),
+    shapely.Point(HOLE[0]),
+]
+MISSION = mission_of(
+    waypoint(0, 0, 3, Command.NAV_TAKEOFF),
+    pump(True),
+    waypoint(30, 5),
+    Item(Command.DO_JUMP, params=(2.0, 1.0, 0.0, 0.0)),
+    Item(Command.NAV_RETURN_TO_LAUNCH),
+)
+JOB = """version = 1
+plots = "plots.geojson"
+obstacles = "poles.csv"
+crs = "EPSG:4326"
+axes = "lon,lat"
+encoding = "cp1252"
+[spray]
+swath_m = 5.0
+rate_l_ha = 15
+terrain = false
+wind_from_deg = 90
+wind_m_s = 2
+reserve = 0.2
+[fleet]
+base = [13.1635, 102.925]
+drones = [{ profile = "own.toml", charge = 0.5 }, { profile = "mg-1p", minutes_flown = 100 }]
+"""
+
+
+def each(form, points):
+    return "".join(form.format(lon=lon, lat=lat, k=k) for k, (lon, lat) in enumerate(points))
+
+
+def geojson(shapes, **members):
+    features = [
+        {"type": "Feature", "id": k, "properties": {"name": f"p{k}", "rate": 12, "radius": 3}}
+        | {"geometry": shape.__geo_interface__}
+        for k, shape in enumerate(shapes)
+    ]
+    return json.dumps({"type": "FeatureCollection", **members, "features": features})
+
+
+def kml():
+    outer, hole = (f"<coordinates>{each('{lon},{lat},0 ', ring)}</coordinates>" for ring in (OUTER, HOLE))
+    marks = (
+        '<ExtendedData><Data name="rate"><value>12</value></Data><SimpleData name="height">9</SimpleData>'
+        f"</ExtendedData><Polygon><outerBoundaryIs><LinearRing>{outer}</LinearRing></outerBoundaryIs>"
+        f"<innerBoundaryIs><LinearRing>{hole}</LinearRing></innerBoundaryIs></Polygon>",
+        f"<LineString>{outer}</LineString>",
+        f"<gx:Track>{each('<gx:coord>{lon} {lat} 0</gx:coord>', BESIDE[:4])}</gx:Track>",
+        "<Point><coordinates>102.925,13.164</coordinates></Point>",
+    )
+    placemarks = [f"<Placemark><name>p{k}</name>{mark}</Placemark>" for k, mark in enumerate(marks)]
+    return [f'<?xml version="1.0" encoding="UTF-8"?><kml>{"".join(placemarks[k:])}</kml>' for k in (0, 1)]
+
+
+def gpx():
+    outer, beside = (each('<trkpt lat="{lat}" lon="{lon}"/>', ring) for ring in (OUTER, BESIDE[:4]))
+    return [
+        f"<gpx><trk><name>a</name><type>pond</type><trkseg>{outer}</trkseg><trkseg>{beside}</trkseg></trk>"
+        f"<rte>{beside.replace('trkpt', 'rtept')}</rte></gpx>",
+        f"<gpx>{outer.replace('trkpt', 'wpt')}</gpx>",
+    ]
+
+
+def isoxml():
+    outer, hole, beside = (each('<PNT A="2" C="{lat}" D="{lon}"/>', ring) for ring in (OUTER, HOLE, BESIDE))
+    return {
+        "TASKDATA.XML": f'<ISO11783_TaskData VersionMajor="4"><PFD A="PFD1" C="north"><PLN A="1"><LSG A="1">{outer}'
+        f'</LSG><LSG A="2">{hole}</LSG></PLN></PFD><XFR A="PFD00001" B="1"/></ISO11783_TaskData>',
+        "PFD00001.XML": f'<XFC><PFD A="PFD2" C="east"><PLN A="1"><LSG A="1">{beside}</LSG></PLN></PFD></XFC>',
+    }
+
+
+def tables():
+    corners = each("a;{k};{lat};{lon};12,5\n", OUTER + HOLE) + each("b;{k};{lat};{lon}\n", BESIDE)
+    seconds = "13°09'50.4\"N\t102°55'30\"E\n13°09'54\"N\t102°55'30\"E\n13°09'54\"N\t102°55'33.6\"E\n"
+    return [
+        {"p.csv": "A title\nplot;corner;lat;lon;rate\n" + corners},
+        {"p.csv": "id,wkt,height\n" + "".join(f'{k},"{shape.wkt}",4\n' for k, shape in enumerate(SHAPES))},
+        {"p.csv": f"id,kind,wkt\n1,pond,{SHAPES[0].wkt}\n2,,{SHAPES[1].wkt}\n"},
+        {"p.tsv": seconds},
+        {"p.txt": each("a {lon} {lat}\n", OUTER + HOLE + BESIDE)},
+        {"p.wkt": "\n".join(f"SRID=4326;{shape.wkt}" for shape in SHAPES)},
+    ]
+
+
+def gis_files(name):
+    with tempfile.TemporaryDirectory() as scratch:
+        columns = [np.array(["north", "süd"], object), np.array([12.5, math.nan])]
+        wkb = shapely.to_wkb(SHAPES[:2])
+        raw.write(Path(scratch, name), wkb, columns, ["name", "rate"], geometry_type="Unknown", crs="EPSG:4326")
+        return {path.name: path.read_bytes() for path in sorted(Path(scratch).iterdir(), key=lambda p: p.name != name)}
+
+
+def zipped(files, method):
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
+        for name, content in files.items():
+            archive.writestr(zipfile.ZipInfo(name), content, method)
+    return data.getvalue()
+
+
+def plan():
+    document = json.loads(qgc_plan.dump(MISSION))
+    items = document["mission"]["items"]
+    items[2] = {"type": "ComplexItem", "complexItemType": "survey", "TransectStyleComplexItem": {"Items": [items[2]]}}
+    items[0] |= {"params": items[0]["params"][:4], "coordinate": items[0]["params"][4:]}
+    return json.dumps(document)
+
+
+def problem(kind):
+    drone = {"weights": [0.5, 0.3, 0.2], kind: {"time": [0, 1, 2], "energy": [2, 0, 1], "life": [1, 2, 0]}}
+    bounds = {"energy_per_time": [0.8, 1.4], "life_per_time": [[0.1, 0.2], [0.1, 0.3]]}
+    return json.dumps({"version": 1, "bounds": bounds, "drones": [drone, drone]})
+
+
+@functools.cache
+def seeds():
+    """By target, sets of files. The first file of a set is the one that is opened."""
+    profile = (ROOT / "groundstation/aircraft/profiles/mg-1p.toml").read_text(encoding="utf-8")
+    profile = re.sub(r" *#.*", "", profile)
+    metres = shapely.box(275000, 1456000, 275100, 1456100)
+    inner = {"a/doc.kml": kml()[0], "é.csv": tables()[0]["p.csv"], "in.zip": zipped({"p.gpx": gpx()[0]}, 0)}
+    sets = {
+        "geojson": [
+            {"p.geojson": geojson(SHAPES)},
+            {"p.geojson": geojson([shapely.MultiLineString([OUTER[:3], OUTER[2:]]), shapely.LineString(BESIDE[:4])])},
+            {"p.json": geojson([metres], crs={"type": "name", "properties": {"name": "EPSG:32648"}})},
+        ],
+        "kml": [{"p.kml": text} for text in kml()],
+        "gpx": [{"p.gpx": text} for text in gpx()],
+        "isoxml": [isoxml()],
+        "poly": [{"p.poly": "# north\n" + each("{lat} {lon}\n", OUTER)}],
+        "table": tables(),
+        "shapefile": [gis_files("p.shp")],
+        "geopackage": [gis_files("p.gpkg")],
+        "archive": [{"p.zip": zipped(inner, method)} for method in (0, 8, 12, 14)],
+        "waypoints": [{"m.waypoints": wpl.dump(MISSION)}],
+        "plan": [{"m.plan": plan()}],
+        "profile": [{"own.toml": profile}],
+        "job": [{"job.toml": JOB, "plots.geojson": geojson(SHAPES), "poles.csv": "lon,lat\n102.92,13.16\n"}],
+        "problem": [{"p.json": problem(kind)} for kind in ("costs", "rankings")],
+    }
+    sets["job"][0]["own.toml"] = profile
+    return {
+        target: [{name: text.encode() if isinstance(text, str) else text for name, text in s.items()} for s in found]
+        for target, found in sets.items()
+    }
+
+
+# Files
