@@ -35,6 +35,8 @@ class DroneSnapshot:
     delay_s: float | None = None
     """From a request to its answer."""
     satellites: int | None = None
+    speed_m_s: float | None = None
+    """Over the ground."""
 
     @property
     def energy_wh(self) -> float | None:

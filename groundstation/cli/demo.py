@@ -29,18 +29,21 @@ def demo(
     seconds: Annotated[
         float, typer.Option(metavar="S", min=0, max=86400, help="Close the window after so long.")
     ] = 1800,
-    speedup: Annotated[float | None, typer.Option(metavar="K", help="The default is 60 for five drones.")] = None,
+    speedup: Annotated[
+        float | None, typer.Option(metavar="K", help="The default is 20, or headless 60 for five drones.")
+    ] = None,
     algorithm: Algorithm = "irr",
     json: Json = False,
 ) -> None:
     """Run the whole job on simulated drones."""
+    from groundstation.jobs.demo import WATCHABLE
     from groundstation.jobs.demo import demo as start_demo
 
     headless = headless or output.mode.json
     if not headless and (reason := why_no_window()):
         output.tell(f"{reason} The demo runs headless.")
         headless = True
-    with start_demo(plots, drones, out, algorithm, speedup) as running:
+    with start_demo(plots, drones, out, algorithm, speedup or (None if headless else WATCHABLE)) as running:
         if headless:
             _run_headless(running)
         else:

@@ -181,6 +181,7 @@ class Drone:
             silent_s=silent_s,
             loss=loss,
             satellites=telemetry.satellites,
+            speed_m_s=telemetry.speed_m_s,
             delay_s=self.channel.round_trip.mean_s,
             problems=tuple(dict.fromkeys(filter(None, problems))),
             unfit=next(filter(None, unfit), None),

@@ -197,7 +197,7 @@ def _for_sortie(now: DroneSnapshot, found: Inspection, needs: Needs) -> Iterator
     kinds = int(values.get("fence_kinds", 0)) * bool(values.get("fence_enabled"))
     if not kinds & _POLYGON_FENCE:
         fix = setup.change(fence_kinds=kinds | _POLYGON_FENCE, fence_enabled=1)
-        yield Finding("Its polygon fence is off. Send it one with `upload --fence`.", False, fix)
+        yield Finding("Its polygon fence is off. Upload a fence with its sorties, and switch it on.", False, fix)
     for kind, key, reach_m, what in (
         (_CIRCLE_FENCE, "fence_radius_m", needs.furthest_m, "from the pad"),
         (_HEIGHT_FENCE, "fence_height_m", needs.highest_m, "high"),

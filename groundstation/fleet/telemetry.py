@@ -77,6 +77,11 @@ class Telemetry:
         return gps.satellites_visible if gps and gps.satellites_visible != 255 else None
 
     @property
+    def speed_m_s(self) -> float | None:
+        estimate = self.latest.get("GLOBAL_POSITION_INT")
+        return math.hypot(estimate.vx, estimate.vy) / 100 if estimate and (estimate.lat or estimate.lon) else None
+
+    @property
     def height_m(self) -> float | None:
         estimate = self.latest.get("GLOBAL_POSITION_INT")
         return estimate.relative_alt / 1000 if estimate and (estimate.lat or estimate.lon) else None

@@ -29,6 +29,7 @@ def application() -> QCoreApplication:
 def run_window() -> None:
     app = application()
     with Station() as station, Desk(station) as desk:
+        desk.recover()
         _show(app, desk)
 
 

@@ -49,6 +49,8 @@ class Banner(QWidget):
             self._notice, self._noticed_at = errands.notice, time.monotonic()
         notice, fresh = self._notice, time.monotonic() - self._noticed_at < _NOTICE_S
         alarms = [alert for alert in alerts if alert.alarm and alert.number not in self._acknowledged]
+        if any(alert.number not in self._sounded for alert in alarms):  # No question hides a new alarm.
+            question = desk.question = None
         self._sound({alert.number for alert in alerts}, bool(alarms))
         more = self.tr(" (and {} more, under Fly)").format(len(alerts) - 1) * (len(alerts) > 1)
         text, kind = notice.text, "alarm" * notice.failed
@@ -59,6 +61,11 @@ class Banner(QWidget):
             text, kind = f"{'‼' if first.alarm else '!'} {first.text}{more}", "alarm" if first.alarm else "caution"
         elif not (text and (fresh or errands.busy or notice.failed)):
             text = hint
+            if desk.view.launches_held and not desk.view.finished:
+                text, kind = (
+                    self.tr("ALL are held or on their way home. Nothing is launched until you resume all."),
+                    "caution",
+                )
         self.text.setText(desk.units.restate(text if len(text) < _LONGEST or question else f"{text[:_LONGEST]}…"))
         set_kind(self.text, kind)
         self.bar.setVisible(errands.busy)

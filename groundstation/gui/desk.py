@@ -40,8 +40,8 @@ from groundstation.jobs import (
     read_record,
     wording,
 )
-from groundstation.jobs.demo import Demo, demo
-from groundstation.jobs.flying.logbook import read_ledger
+from groundstation.jobs.demo import WATCHABLE, Demo, demo
+from groundstation.jobs.flying.logbook import has_open_flights, read_ledger
 from groundstation.jobs.folder import DATABASE
 from groundstation.jobs.recipe import Recipe, read_recipe, with_obstacles
 from groundstation.jobs.tracks import read_tracks
@@ -196,23 +196,30 @@ class Desk(QObject):
         def work() -> str:
             name = self.station.connect(url)
             self.preferences.links = list(dict.fromkeys([url, *self.preferences.links]))[:_MOST_LINKS]
+            self.file.save()
             return " ".join([self.tr("Listening on {}.").format(name), *self.station.warnings])
 
         self.errands.aside(work)
 
-    def check(self, system_id: int | None = None, fix: Finding | None = None) -> None:
-        """Run preflight. It changes nothing but the `fix`."""
+    def check(self, system_id: int | None = None, fixes: Sequence[Finding] = ()) -> None:
+        """Run preflight. It changes nothing but the `fixes`. In a job that is flown, the dispatcher runs it."""
 
         def work() -> None:
             try:
-                if fix and system_id:
-                    self.station.fix(system_id, fix)
-                self.findings = self.findings | self.station.preflight(system_id=system_id)
+                for fix in fixes:
+                    self.station.fix(system_id or 0, fix)
+                if not (fixes and self.flying):
+                    self.findings = self.findings | self.station.preflight(system_id=system_id)
             finally:
                 self.checking = False
 
         self.checking = True
         self.errands.aside(work)
+
+    def offer_fixes(self, system_id: int, findings: Sequence[Finding]) -> None:
+        fixes = [finding for finding in findings if finding.offer]
+        question = self.tr("On drone {}: {}?").format(system_id, "; ".join(fix.offer for fix in fixes))
+        self.ask(question, self.tr("Change it"), partial(self.check, system_id, fixes))
 
     def allocate(self, algorithm: str | None = None) -> None:
         """With an algorithm, for the drones as they were in the plan on show."""
@@ -229,6 +236,35 @@ class Desk(QObject):
 
         if self.flying:
             (self.errands.urgent if urgent else self.errands.aside)(partial(work, self.flying))
+
+    def order_all(self, give: Callable[[Flying], None]) -> None:
+        """If the operator has stopped flying the job, that starts again."""
+
+        def fly_and_give() -> str:
+            assert self.job is not None
+            self.flying = self.flying or self.station.fly(self.job, fence=self.fence)
+            give(self.flying)
+            return ""
+
+        if self.flying or (self.job and self.begun):
+            self.question, self.step = None, Step.FLY
+            self.errands.urgent(fly_and_give)
+        else:
+            self.errands.notice = Notice(self.tr("No job is being flown, so the station commands no drone."), True)
+
+    def recover(self) -> None:
+        """Take up the last job at once, if it was left with a drone in the air."""
+
+        def work() -> str | None:
+            with contextlib.suppress(StationError):
+                if not has_open_flights(Path(self.preferences.last_job)):
+                    return ""
+                self._open_job(open_job(self.preferences.last_job))
+                return self.tr("The last job was left with a drone in the air, and has been taken up again.")
+            return ""
+
+        if self.preferences.last_job:
+            self.errands.start("", work)
 
     def stop_flying(self) -> None:
         self.errands.start(self.tr("Stopping…"), self._stop_flying)
@@ -247,7 +283,7 @@ class Desk(QObject):
     def run_demo(self, running: Demo | None = None) -> None:
         def whole_job() -> str:
             self._leave_job()
-            self.demo = ours = running or self._demo_stack.enter_context(demo())
+            self.demo = ours = running or self._demo_stack.enter_context(demo(speedup=WATCHABLE))
             self.station, self.findings = ours.station, {}
             self._begin_with(ours.recipe)
             self.step = Step.FLEET
@@ -324,6 +360,7 @@ class Desk(QObject):
         self._begin_with(Recipe(PlotSet(job.plan.plots), job.plan.settings, obstacles=ObstacleSet(job.plan.obstacles)))
         self.plan, self.job, self._planned_for = job.plan, job, [own.drone for own in job.plan.drones]
         self.preferences.last_job, self.step = str(job.folder.absolute()), Step.PLAN
+        self.file.save()
         if ledger and ledger.flights:  # Drones may be in the air. Nothing is launched without a go.
             self.begun, self.flying, self.step = True, self.station.fly(job, fence=self.fence), Step.FLY
             if not self.station.links and self.preferences.links and not self.view.finished:

@@ -69,6 +69,7 @@ class SettingsDialog(QDialog):
     def _choice(self, key: str, choices: dict[str, str]) -> QComboBox:
         def take(index: int) -> None:
             setattr(self._desk.preferences, key, list(choices)[index])
+            self._desk.file.save()
             if key == "theme":
                 theme.apply(self._desk.theme)
 

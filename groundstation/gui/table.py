@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QColor, QFont
+from PySide6.QtGui import QColor, QFont, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -87,6 +87,7 @@ class Table(QTableView):
         if wrap:
             self.setTextElideMode(Qt.TextElideMode.ElideNone)
             header.sectionResized.connect(self.resizeRowsToContents)
+            self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)  # Or it would narrow wrapped lines.
         self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         modes = QAbstractItemView.SelectionMode
@@ -121,6 +122,11 @@ class Table(QTableView):
         if self.wordWrap():
             self.resizeRowsToContents()
         self._select(scroll=False)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if self.wordWrap():
+            self.resizeRowsToContents()
 
     def choose(self, key: object) -> None:
         if key is not self.key and key != self.key:

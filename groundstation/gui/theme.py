@@ -67,8 +67,7 @@ def apply(theme: Theme) -> None:
         }}
         QLineEdit, QDoubleSpinBox {{ border-color: {theme.faint}; }}
         QComboBox, QCheckBox {{ min-height: {TARGET_PX - 4}px; }}
-        QCheckBox::indicator {{ width: 22px; height: 22px; border: 2px solid {theme.ink}; background: {theme.paper}; }}
-        QCheckBox::indicator:checked {{ background: {theme.accent}; }}
+        QCheckBox::indicator {{ width: 22px; height: 22px; }}
         QPushButton {{ font-weight: bold; }}
         QPushButton:checked, QPushButton:pressed, QPushButton[kind="main"] {{
             background: {theme.accent}; color: {theme.paper};

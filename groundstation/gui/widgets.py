@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -180,6 +181,7 @@ def choose_file(
     if save:
         dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(chosen.rpartition("*")[2].rstrip(")")))
         dialog.filterSelected.emit(filters[0])
+        dialog.selectFile(time.strftime("%Y-%m-%d-%H%M"))
     dialog.fileSelected.connect(then)
     dialog.resize(760, 480)
     dialog.show()

@@ -24,7 +24,7 @@ from groundstation.gui.steps.page import Onward
 from groundstation.gui.steps.plan import PlanPage
 from groundstation.gui.steps.plots import PlotsPage
 from groundstation.gui.steps.record import RecordPage
-from groundstation.gui.widgets import Button, Text, column, padded, row
+from groundstation.gui.widgets import Button, Text, column, padded, row, set_kind
 from groundstation.jobs import Flying, wording
 
 _REFRESH_MS = 100
@@ -47,8 +47,8 @@ class Window(QMainWindow):
         self.settings = SettingsDialog(desk, self.map, self)
         names = self.tr("&1 Plots"), self.tr("&2 Fleet"), self.tr("&3 Plan"), self.tr("&4 Fly"), self.tr("&5 Record")
         self.steps = [Button(name, partial(self.go_to, step)) for step, name in zip(Step, names, strict=True)]
-        self.hold_all = Button(self.tr("Hold all  F9"), partial(self._to_all, Flying.hold), "caution")
-        self.return_all = Button(self.tr("Return all  F12"), partial(self._to_all, Flying.send_home), "alarm")
+        self.hold_all = Button(self.tr("Hold all  F9"), partial(desk.order_all, Flying.hold), "caution")
+        self.return_all = Button(self.tr("Return all  F12"), partial(desk.order_all, Flying.send_home), "alarm")
         self.next, self.why_not = Button("", lambda: self._onward.action(), "main"), Text()
         self._onward = Onward("", lambda: None)
         self._shown: Step | None = None
@@ -140,7 +140,8 @@ class Window(QMainWindow):
         self._onward = self.pages[step].refresh()
         self.next.setText(self._onward.text)
         self.next.allow(self._onward.why_not)
-        self.why_not.setText(self._onward.why_not or " ")
+        self.why_not.setText(self._onward.why_not or self._onward.caution or " ")
+        set_kind(self.why_not, "caution" * bool(self._onward.caution and not self._onward.why_not))
         self.fly.chart.note(view.drones)
         self.banner.refresh(self.pages[step].hint)
         self.settings.refresh()
@@ -181,6 +182,8 @@ class Window(QMainWindow):
         self.close()
 
     def _turn_to(self, step: Step) -> None:
+        self.desk.question = self.desk.question if self._shown is None else None
+        self.record.rewind()
         self._shown, self.map.ghosts, self.map.until = step, None, None
         self.map.editor.use(Tool.SELECT)
         self._sides.setCurrentIndex(step)
@@ -189,13 +192,7 @@ class Window(QMainWindow):
         self.plots.below.hide()
         self._belows.setVisible(step != Step.PLOTS)
         self.plots.below.setVisible(step == Step.PLOTS)
-
-    def _to_all(self, give: Callable[[Flying], None]) -> None:
-        if self.desk.flying:
-            self.desk.order(give)
-            self.desk.question, self.desk.step = None, Step.FLY
-        else:
-            self.desk.errands.notice = Notice(self.tr("No job is being flown, so the station commands no drone."), True)
+        (self.fly.queue if step == Step.FLY else self.steps[step]).setFocus()
 
     def _escape(self) -> None:
         self.banner.dismiss()

@@ -23,6 +23,7 @@ from groundstation.jobs.station import Station
 from groundstation.link.address import parse_host_port
 from groundstation.simulator import Scenario, simulated_drones
 
+WATCHABLE = 20.0  # A speed-up at which an operator can follow, and join in.
 _CLEAR_M = 15.0
 _DRONE_SECONDS_A_SECOND = 300  # About what one core can simulate and follow.
 

@@ -24,6 +24,7 @@ BASIS = (
     "Entered by the operator: the product, the operator and the weather."
 )
 
+_UNPLANNED = "All its lanes were flown. The rest is margin, obstacles or ground too narrow for a lane."
 _HAIRLINE_M = 0.4  # A dry strip narrower than this is no gap.
 
 
@@ -116,7 +117,10 @@ def read_record(job: Job) -> Record:
                 operator=_each_once(flight.details.operator for flight in own.flights),
                 weather=_each_once(flight.details.weather for flight in own.flights),
                 status=status if own.flights else "not served" if plot.id in unserved else "not sprayed",
-                note=unserved.get(plot.id) or notes.get(plot.id) or _about_rate(own.flights),
+                note=unserved.get(plot.id)
+                or notes.get(plot.id)
+                or _about_rate(own.flights)
+                or _UNPLANNED * (status == "done" and bool(own.flights) and all_m2 < 0.9 * outlines[plot.id].area),
             )
         )
     served_m2, inside_m2 = max(served.area, 1e-9), wet.intersection(served).area
@@ -124,7 +128,7 @@ def read_record(job: Job) -> Record:
     return Record(
         tuple(rows),
         inside_m2 / served_m2,
-        (wet.area - inside_m2) / served_m2 * bool(served.area),
+        max(0.0, wet.area - inside_m2) / served_m2 * bool(served.area),
         sum(row.litres for row in rows),
         sum(flight.flown_s > 0 or flight.ended_at is None for flight in ledger.flights),
         sum(flight.waited_s for flight in ledger.flights),

@@ -66,6 +66,7 @@ class Scenario:
             {"FS_GCS_TIMEOUT": 5.0} if self.stock else read_parameter_file(bundled("assets/ardupilot/sprayer.parm"))
         )
         settings["FS_GCS_TIMEOUT"] *= max(1.0, self.speedup)  # The station's heartbeat is not sped up.
+        settings["DISARM_DELAY"] = min(127, round(10 * max(1.0, self.speedup)))  # Nor is its launch.
         settings["MAV_SYSID"] = system_id
         if not self.stock:  # Its transit height in a plan for the whole fleet, up to the ceiling.
             height_m = 10 + 5 * ((system_id - 1) % 23)

@@ -73,7 +73,16 @@ def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(oper
         window.close()
         window.refresh()
         assert (window.isVisible(), "Drone 1 is in the air" in operator.banner) == (True, True)
+        fly.tabs.setCurrentIndex(1)
+        operator.click(fly.stop)
+        operator.click(window.banner.yes)
+        fly.tabs.setCurrentIndex(0)
+        with Desk(desk.station) as after_a_crash:
+            after_a_crash.recover()
+            operator.wait(lambda: after_a_crash.view.drones)
+            assert after_a_crash.view.drones[0].airborne
         operator.click(window.return_all)
+        operator.wait(lambda: desk.view.drones)
         operator.wait(lambda: stage(1) == Stage.CREW)
         operator.click(window.next)
         operator.click(window.banner.yes)

@@ -33,7 +33,7 @@ async def test_nothing_is_armed_before_the_crews_word_and_the_go_and_the_sortie_
         await place.until_stage(Stage.CREW)
         assert place.drones[1].sprayer.flowed_l == pytest.approx(2, abs=0.1)
         assert read_record(place.job).warnings == (
-            "Drone 1: Its polygon fence is off. Send it one with `upload --fence`.",
+            "Drone 1: Its polygon fence is off. Upload a fence with its sorties, and switch it on.",
         )
         await asyncio.sleep(60)
         assert (place.status().stage, len(place.landings)) == (Stage.CREW, 1)

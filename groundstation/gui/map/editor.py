@@ -118,7 +118,8 @@ class Editor(QObject):
         if self.tool in (Tool.PLOT, Tool.WALK):
             plot = draft.walked_plot(self.corners, ids) if self.tool == Tool.WALK else draft.new_plot(self.corners, ids)
             if desk.flying:
-                desk.order(lambda flying: flying.add_plots([plot]), urgent=False)
+                question = self.tr("Add plot {} to the job, and share out all that is left again?").format(plot.id)
+                desk.ask(question, self.tr("Add it"), lambda: desk.order(lambda f: f.add_plots([plot]), urgent=False))
             elif not desk.why_not_edit:
                 self.change(None, plot)
         elif desk.why_not_edit:

@@ -26,7 +26,7 @@ from groundstation.planning.measures import legs_of
 T = TypeVar("T")
 
 _LANE_PX = 3.0  # Lanes nearer than this on the screen are left out.
-_NUMBER_PX, _NAME_PX = 20, 64
+_NUMBER_PX, _NAME_PX = 13, 64
 _NONE = Qt.BrushStyle.NoBrush
 
 

@@ -41,6 +41,8 @@ class FleetPage(Page):
         )
         self.links, self.title = Text(), Text(kind="title")
         self.connect_button = Button(self.tr("&Connect…"), lambda: self.dialog.look())
+        self.fix_all = Button(self.tr("Fix all…"), lambda: desk.offer_fixes(desk.drone or 0, self._findings))
+        self._findings: Sequence[Finding] = ()
         self.check = Button(self.tr("Check again"), lambda: desk.check(desk.drone))
         self.minutes, self.charge = Number(0, 1e6, self.tr("min"), 0), Number(0, 100, "%", 0, self.tr("unknown"))
         self.minutes.valueChanged.connect(lambda value: self._set(minutes_flown=value))
@@ -54,7 +56,9 @@ class FleetPage(Page):
             {self.tr("Aircraft"): row(self.profile, standard, grow=self.profile), self.tr("Flown"): self.minutes}
         )
         self.chosen = scrolling(
-            column(row(self.title, self.check, grow=self.title), self.entering, self.problems, aircraft, None)
+            column(
+                row(self.title, self.fix_all, self.check, grow=self.title), self.entering, self.problems, aircraft, None
+            )
         )
         self.count = Number(1, 250, "", 0)
         self.count.put(3)
@@ -140,6 +144,8 @@ class FleetPage(Page):
             self.minutes.put(drone.minutes_flown)
             self.charge.put(drone.charge and 100 * drone.charge)
         findings = self._findings_of(drone, status)
+        self._findings = findings or ()
+        self.fix_all.setVisible(any(finding.offer for finding in self._findings))
         if self.changed("findings", drone.system_id, repr(findings)):
             layout, self.fixes = self.problems.layout(), []
             assert layout is not None
@@ -148,14 +154,10 @@ class FleetPage(Page):
                 old.deleteLater()
             for finding in findings or ():
                 text = Text(finding.text, "alarm" if finding.blocks else "")
-                self.fixes += [Button(self.tr("Fix…"), partial(self._fix, drone.system_id, finding))] * bool(
-                    finding.offer
-                )
+                self.fixes += [
+                    Button(self.tr("Fix…"), partial(self.desk.offer_fixes, drone.system_id, [finding]))
+                ] * bool(finding.offer)
                 layout.addWidget(row(text, *self.fixes[-1:] * bool(finding.offer), grow=text))
-
-    def _fix(self, system_id: int, finding: Finding) -> None:
-        question = self.tr("On drone {}: {}?").format(system_id, finding.offer)
-        self.desk.ask(question, self.tr("Change it"), partial(self.desk.check, system_id, finding))
 
     def _set(self, minutes_flown: float) -> None:
         if system_id := self.desk.drone:

@@ -8,15 +8,15 @@ from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QTabWidget
 
+from groundstation.aircraft import DroneSnapshot
 from groundstation.gui.charts import Batteries
 from groundstation.gui.desk import Desk
 from groundstation.gui.map.view import MapView
 from groundstation.gui.steps.page import Onward, Page
 from groundstation.gui.table import Row, Table
 from groundstation.gui.widgets import Button, Number, Text, column, form, padded, row
-from groundstation.jobs import DayView, DroneStatus, Flying, Stage, wording
+from groundstation.jobs import DayView, DroneStatus, Finding, Flying, Stage, wording
 
-_URGENCY = list(Stage)
 _EVENTS_SHOWN = 15
 _CHART_S = 1.0
 
@@ -25,13 +25,15 @@ class FlyPage(Page):
     def __init__(self, desk: Desk, view: MapView) -> None:
         super().__init__(desk, view)
         self.hint = self.tr(
-            "Choose a drone in the queue. Tell the station when the crew has serviced it, and then launch it."
+            "Choose a drone in the queue. Once its pack is in and its tank filled, press serviced, then Launch."
         )
         self._charted_at = 0.0
         self.summary, self.about = Text(kind="title"), Text()
         self.about.setMinimumHeight(52)
+        self.turn = Text()
         self.queue = Table(
-            {self.tr("Drone"): 58, self.tr("Needs"): 175, self.tr("Lands in"): 0}, partial(setattr, desk, "drone")
+            {self.tr("Drone"): 56, self.tr("Needs"): 170, self.tr("Pack"): 55, self.tr("Lands"): 0},
+            partial(setattr, desk, "drone"),
         )
         self.litres = Number(0.1, 1000, decimals=2)
         self.litres.setAccessibleName(self.tr("In the tank"))
@@ -56,14 +58,16 @@ class FlyPage(Page):
             self.tr("Take drone {} into the job, with its pad where it stands?"),
             urgent=False,
         )
-        self.crew = row(self.litres, self.serviced, grow=self.serviced)
+        self._findings: tuple[Finding, ...] = ()
+        self.fix = Button(self.tr("Fix…"), lambda: desk.offer_fixes(desk.drone or 0, self._findings))
+        self.litres.setFixedWidth(88)
+        self.crew = row(self.litres, self.serviced, self.launch)
         orders = column(
             self.queue,
             self.about,
             self.crew,
-            self.launch,
             row(self.hold, self.resume, self.home, self.land),
-            row(self.empty, self.drop, self.join),
+            row(self.fix, self.empty, self.drop, self.join),
             grow=self.queue,
         )
         self.details = {key: QLineEdit() for key in ("product", "operator", "weather")}
@@ -90,7 +94,7 @@ class FlyPage(Page):
         self.tabs = QTabWidget()
         self.tabs.addTab(padded(orders), self.tr("Drones"))
         self.tabs.addTab(padded(job), self.tr("Product and job"))
-        self.side = column(self.summary, self.tabs, grow=self.tabs)
+        self.side = column(self.summary, self.turn, self.tabs, grow=self.tabs)
         self.alerts, self.chart = Table({"": 0}, wrap=True), Batteries(desk)
         self.chart.setMaximumWidth(380)
         self.below = row(self.alerts, self.chart, grow=self.alerts)
@@ -105,25 +109,14 @@ class FlyPage(Page):
 
     def refresh(self) -> Onward:
         desk, view = self.desk, self.desk.view
-        drones = sorted(
-            view.drones,
-            key=lambda each: (
-                (
-                    each.airborne and each.stage in (Stage.FLYING, Stage.RETURNING),
-                    each.lands_in_s or 0,
-                    _URGENCY.index(each.stage),
-                )
-                if each.stage not in (Stage.DONE, Stage.DROPPED)
-                else (True, 1e9, 0)
-            ),
-        )
+        drones, live = view.drones, {each.system_id: each for each in desk.station.drones}
         known = {each.system_id for each in drones}
         others = [
-            Row(d.system_id, (str(d.system_id), self.tr("not in the job"), ""), d.system_id)
+            Row(d.system_id, (str(d.system_id), self.tr("not in the job"), "", ""), d.system_id)
             for d in desk.station.drones
             if d.system_id not in known
         ]
-        self.queue.fill([*map(self._row, drones), *others * bool(desk.flying)])
+        self.queue.fill([*(self._row(each, live.get(each.system_id)) for each in drones), *others * bool(desk.flying)])
         desk.drone = desk.drone or (drones[0].system_id if drones else None)
         self.queue.choose(desk.drone)
         self._show_drone(next((each for each in drones if each.system_id == desk.drone), None))
@@ -156,7 +149,7 @@ class FlyPage(Page):
     def _ready(self) -> list[DroneStatus]:
         return [each for each in self.desk.view.drones if each.stage == Stage.READY]
 
-    def _row(self, each: DroneStatus) -> Row:
+    def _row(self, each: DroneStatus, live: DroneSnapshot | None) -> Row:
         units, theme = self.desk.units, self.desk.theme
         words = {
             Stage.BLOCKED: self.tr("✕ BLOCKED"),
@@ -164,7 +157,7 @@ class FlyPage(Page):
             Stage.CREW: self.tr("► Crew: {}").format(units.volume(units.load(each.litres or 0))),
             Stage.SILENT: self.tr("? NOT HEARD"),
             Stage.PILOTED: self.tr("! Pilot or failsafe"),
-            Stage.HELD: self.tr("held"),
+            Stage.HELD: self.tr("HOVERING, held") if each.airborne else self.tr("held on its pad"),
             Stage.CHECKING: self.tr("being checked"),
             Stage.WAITING: self.tr("about to launch"),
             Stage.RETURNING: self.tr("returning"),
@@ -174,16 +167,28 @@ class FlyPage(Page):
         }
         lands = "" if each.lands_in_s is None else "{}:{:02}".format(*divmod(round(each.lands_in_s), 60))
         bad = each.stage in (Stage.BLOCKED, Stage.SILENT, Stage.PILOTED)
-        return Row(each.system_id, (str(each.system_id), words[each.stage], lands), each.system_id, theme.bad * bad)
+        return Row(
+            each.system_id,
+            (
+                str(each.system_id),
+                words[each.stage],
+                wording.shown(live.charge if live else None, "{:.0%}").replace(wording.UNKNOWN, "?"),
+                lands,
+            ),
+            each.system_id,
+            theme.bad * bad,
+        )
 
     def _show_drone(self, each: DroneStatus | None) -> None:
         desk, units = self.desk, self.desk.units
         absent = None if each else self.tr("Choose a drone of the job first.")
         down = absent or (None if each and each.airborne else self.tr("It is not in the air."))
         stage = each.stage if each else None
-        self.about.setText(self.tr("Drone {}: {}").format(each.system_id, units.restate(each.text)) if each else "")
-        self.crew.setVisible(stage != Stage.READY)
-        self.launch.setVisible(stage == Stage.READY)
+        self.about.setText(self._about(each) if each else "")
+        self.serviced.setText(self.tr("{} is serviced").format(desk.drone or "").strip())
+        self.launch.setText(self.tr("Launch {}…").format(desk.drone or ""))
+        self.home.setText(self.tr("Return {}").format(desk.drone or ""))
+        self._findings = each.findings if each and not each.airborne else ()
         grounded = each is not None and not each.airborne and stage in (Stage.CREW, Stage.BLOCKED)
         self.litres.setEnabled(grounded)
         if self.changed("litres", desk.drone, str(each.litres) if each and grounded else "", units.volume_name):
@@ -192,6 +197,8 @@ class FlyPage(Page):
         idle = None if desk.flying else self.tr("No job is being flown.")
         for button, why_not in (
             (self.serviced, absent or (None if grounded else self.tr("It is not waiting for the crew."))),
+            (self.launch, absent or (None if stage == Stage.READY else self.tr("It is not ready."))),
+            (self.fix, None if any(f.offer for f in self._findings) else self.tr("Preflight offers no fix.")),
             (self.hold, absent),
             (self.resume, absent or (None if stage == Stage.HELD else self.tr("It is not held."))),
             (self.home, down),
@@ -203,6 +210,22 @@ class FlyPage(Page):
         ):
             button.allow(why_not)
 
+    def _about(self, each: DroneStatus) -> str:
+        text = self.tr("Drone {}: {}").format(each.system_id, self.desk.units.restate(each.text))
+        live = next((drone for drone in self.desk.station.drones if drone.system_id == each.system_id), None)
+        if each.airborne and each.stage != Stage.SILENT and live:
+            figures = wording.shown(live.height_m, "{:.0f} m"), wording.shown(live.speed_m_s, "{:.0f} m/s")
+            return self.tr("{}\n{}, {} up, {}").format(text, live.mode, *figures)
+        return text
+
+    def _whose_turn(self, view: DayView) -> str:
+        needs = [str(each.system_id) for each in view.drones if each.stage in (Stage.BLOCKED, Stage.READY, Stage.CREW)]
+        landing = min(
+            (each for each in view.drones if each.lands_in_s), key=lambda each: each.lands_in_s or 0, default=None
+        )
+        now = self.tr("Needs you: {}. ").format(", ".join(needs[:5]) + "…" * (len(needs) > 5)) * bool(needs)
+        return now + (self.tr("Lands next: {}.").format(landing.system_id) if landing else " ")
+
     def _show_day(self, view: DayView) -> None:
         desk, theme = self.desk, self.desk.theme
         left_s = max((each.finish_s for each in view.drones), default=0)
@@ -211,11 +234,14 @@ class FlyPage(Page):
             if desk.flying
             else self.tr("No job is being flown.")
         )
+        self.turn.setText(self._whose_turn(view))
         standing = {alert.number for alert in view.alerts}
         rows = [
             Row(a.number, (f"{'‼' if a.alarm else '!'} {desk.units.restate(a.text)}",), colour=theme.bad)
             for a in view.alerts[:_EVENTS_SHOWN]
         ]
+        warnings = [(each.system_id, finding.text) for each in self._ready() for finding in each.findings]
+        rows += [Row(each, (self.tr("! Drone {}: {}").format(*each),)) for each in warnings[: 3 * _EVENTS_SHOWN]]
         events = [each for each in view.events[: -_EVENTS_SHOWN - 1 : -1] if each.number not in standing]
         self.alerts.fill(
             rows
@@ -252,9 +278,10 @@ class FlyPage(Page):
                 flying.go(each.system_id)
 
         names = ", ".join(str(each.system_id) for each in ready)
-        warnings = list(dict.fromkeys(finding.text for each in ready for finding in each.findings))
+        warnings, picture = sum(len(each.findings) for each in ready), self.desk.flying and self.desk.flying.picture
         question = self.tr("Is everyone clear of drone {}? It takes off as soon as its way is clear.").format(names)
-        accepted = self.tr(" You accept: {}").format(" ".join(warnings)) if warnings else ""
+        accepted = self.tr(" You accept the warnings under the map: {}.").format(warnings) * bool(warnings)
+        accepted += self.tr(" No product is entered for the record.") * (not (picture and picture.details.product))
         if ready:
             self.desk.ask(question + accepted, self.tr("Launch {}").format(names[:20]), partial(self.desk.order, go))
 

@@ -19,6 +19,7 @@ class Onward:
     text: str
     action: Callable[[], object]
     why_not: str | None = None
+    caution: str = ""
 
 
 class Page(QObject):

@@ -54,8 +54,12 @@ class PlanPage(Page):
         self.timeline, self.clock = Timeline(desk), Text()
         self.slider = slider(self.tr("Preview"), 0, 10)
         self.slider.valueChanged.connect(self.refresh)
-        self.clock.setFixedWidth(150)
-        self.below = column(self.timeline, row(self.slider, self.clock, grow=self.slider), grow=self.timeline)
+        self.clock.setFixedSize(90, 44)
+        self.slider.setStyleSheet(
+            "QSlider { margin-left: 15px; }"
+        )  # Its handle then stands under the timeline's cursor.
+        day = column(self.timeline, self.slider, grow=self.timeline)
+        self.below = row(day, column(None, self.clock), grow=day)
 
     def refresh(self) -> Onward:
         desk, plan, units = self.desk, self.desk.plan, self.desk.units
@@ -77,7 +81,16 @@ class PlanPage(Page):
             return Onward(self.tr("Share out the plots"), desk.allocate, desk.why_not_plan)
         if desk.flying:
             return Onward(self.tr("Next: fly"), partial(setattr, desk, "step", Step.FLY))
-        return Onward(self.tr("Next: upload the sorties"), desk.upload_and_fly, desk.why_not_fly)
+        return Onward(self.tr("Next: upload the sorties"), desk.upload_and_fly, desk.why_not_fly, self._caution(plan))
+
+    def _caution(self, plan: Plan) -> str:
+        findings = self.desk.findings
+        blocked = [
+            own.drone.system_id for own in plan.drones if any(f.blocks for f in findings.get(own.drone.system_id, ()))
+        ]
+        if blocked:
+            return self.tr("Drone {} fails preflight. See Fleet.").format(", ".join(map(str, blocked)))
+        return self.tr("Plots not served: {}. See Notes.").format(len(plan.unserved)) * bool(plan.unserved)
 
     def _show(self, plan: Plan | None) -> None:
         notes = (
@@ -104,7 +117,7 @@ class PlanPage(Page):
     def _show_trial(self, name: str, text: Text, plan: Plan | None) -> None:
         figures = self.tr("not worked out yet")
         if trial := self.desk.trials.get(name):
-            figures = self.tr("{}\nworst ratio {:.2f}, {} pack swaps").format(
+            figures = self.tr("{}\nmost loaded: {:.0%} of a fair share\n{} pack swaps").format(
                 wording.duration(trial.finish_s), trial.worst_ratio, trial.swaps
             )
         taken = plan is not None and plan.algorithm == name

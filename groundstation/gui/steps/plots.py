@@ -27,7 +27,7 @@ from groundstation.planning.settings import LIMITS
 class PlotsPage(Page):
     def __init__(self, desk: Desk, view: MapView) -> None:
         super().__init__(desk, view)
-        self.hint = self.tr("Open or draw the plots, and mark what the drones must keep away from.")
+        self.hint = self.tr("Open the plots, edit them, and mark what the drones must keep away from.")
         self.editor = editor = view.editor
         self._areas: dict[int, tuple[Plot, float]] = {}
         self.open = Button(self.tr("&Open plots or a job…"), partial(self._choose, desk.open))

@@ -67,9 +67,19 @@ class RecordPage(Page):
         for button in self.saves.values():
             button.allow(why_not)
         self.update_button.allow(desk.why_busy if desk.job else why_not)
-        self.play.allow(None if desk.tracks else self.tr("The job has no log yet."))
+        why_not_replay = None if desk.tracks else self.tr("The job has no log yet.")
+        self.play.allow(
+            self.tr("A replay would hide the drones that are in the air.") if desk.aloft else why_not_replay
+        )
+        self.slider.setEnabled(self.play.isEnabled())
+        if desk.aloft:
+            self.rewind()
         self._replay(record)
         return Onward(self.tr("Save the record as PDF…"), partial(self._save, "PDF"), why_not)
+
+    def rewind(self) -> None:
+        """Back from a replay to the present."""
+        self.slider.setValue(_STEPS)
 
     def _row(self, each: PlotRecord) -> Row:
         units = self.desk.units
@@ -91,7 +101,7 @@ class RecordPage(Page):
             return
         first, last = min(track[0, 0] for track in tracks.values()), max(track[-1, 0] for track in tracks.values())
         at = self.map.until = float(first + (last - first) * self.slider.value() / _STEPS)
-        self.clock.setText(time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(at)))
+        self.clock.setText(self.tr("REPLAY of {}").format(time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(at))))
         fixes = {i: track[max(0, int(np.searchsorted(track[:, 0], at)) - 1)] for i, track in tracks.items()}
         self.map.ghosts = [
             Mark(i, float(point[0]), float(point[1]), fix[3] if fix[3] <= 360 else None, bool(at - fix[0] > _UNHEARD_S))

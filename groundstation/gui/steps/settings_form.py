@@ -45,7 +45,7 @@ class SettingsForm(QObject):
         self.terrain.clicked.connect(self._take)
         self.fence.clicked.connect(lambda on: setattr(desk, "fence", on))
         self.widget = column(
-            form({fields[key][0]: box for key, box in self.boxes.items()}), self.terrain, self.fence, None
+            self.fence, form({fields[key][0]: box for key, box in self.boxes.items()}), self.terrain, None
         )
 
     def show(self) -> None:

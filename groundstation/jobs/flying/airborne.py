@@ -8,7 +8,7 @@ import math
 from collections.abc import Coroutine
 from typing import Any
 
-from groundstation.aircraft.motion import Floats
+from groundstation.aircraft.motion import SPOOL_UP_S, Floats
 from groundstation.errors import OperationError, StationError
 from groundstation.fleet import control
 from groundstation.fleet.drone import Drone
@@ -185,6 +185,7 @@ class Airborne:
         flight.flown_s = max(0, flight.trace.clock_ms - flight.trace.launched_ms) / 1000 * flight.trace.started
         if flight.trace.doubtful or flight.trace.inferred:  # It may have stood on the ground for a long time.
             flight.flown_s = min(flight.flown_s or math.inf, flight.sortie.duration_s)
+        flight.why = flight.why or "It did not take off" * (flight.flown_s < SPOOL_UP_S)
         flight.ended_at, flight.landed_charge = day.clock(), self.charge if landed else None
         day.book.keep(flight)
         for topic in ("taken", "battery", "starving", "command"):

@@ -6,6 +6,7 @@ import contextlib
 import sqlite3
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import TypeVar
 
 import msgspec
@@ -36,6 +37,14 @@ def read_ledger(job: Job) -> Ledger | None:
         return Ledger({each.drone.system_id: each for each in read("member", Member)}, read("flight", Flight), changes)
     except ValueError as error:
         raise BadInputError(f"{job.folder / DATABASE} is damaged: {error}. Restore it from a copy.") from None
+
+
+def has_open_flights(folder: Path) -> bool:
+    if not (folder / DATABASE).is_file():
+        return False
+    with database(folder / DATABASE, "", VERSION) as db:
+        query = "SELECT 1 FROM ledger WHERE kind = 'flight' AND json_extract(document, '$.ended_at') IS NULL"
+        return db.execute(query).fetchone() is not None
 
 
 def read_events(job: Job) -> list[tuple[float, str]]:

@@ -28,6 +28,7 @@ _LAG_M = 4.0  # A shorter dry stretch is the pump's lag, or the telemetry's.
 _ALARM_M = 12.0
 _FLOW_MARK_M, _FLOW_LAG_M, _FLOW_ERROR = 20.0, 8.0, 0.2
 _PAD_M = 10.0
+_QUICKEST = 0.8  # Of a sortie's predicted time.
 _SMOOTH_DEG = 4e-7
 
 
@@ -110,7 +111,8 @@ class Tracker:
         self._end_stroke()
         if trace.blind and not self._flight.detour:
             at_pad = self.point_m is not None and math.dist(self.point_m[:2], self._course.points_m[0, :2]) < _PAD_M
-            if landed and self.mode == Mode.AUTO and at_pad:
+            had_time = trace.clock_ms - trace.launched_ms > 1000 * _QUICKEST * self._flight.sortie.duration_s
+            if landed and self.mode == Mode.AUTO and at_pad and had_time:
                 self._infer(length_m)
             elif not trace.stopped and (trace.started or self.mode != Mode.GUIDED):
                 # A drone that is armed still tells the item that it left off at.
