@@ -38,7 +38,13 @@ def provide_qt_libraries() -> None:
 def main() -> None:
     install("[dev]")
     provide_qt_libraries()
-    checks = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"], ["pytest", "-q", "-n", "2"]]
+    checks = [
+        ["ruff", "check"],
+        ["ruff", "format", "--check"],
+        ["mypy"],
+        ["lint-imports"],
+        ["pytest", "-q", "-n", "3", "--dist", "worksteal"],
+    ]
     failed = []
     for program, *arguments in [["pytest", *sys.argv[1:]]] if sys.argv[1:] else checks:
         print(f"\n$ {program} {' '.join(arguments)}", flush=True)

@@ -114,7 +114,13 @@ def open_job(folder: Path | str) -> Job:
     with database(folder / DATABASE, "", VERSION) as db:
         try:
             return Job(folder, _load(db))
-        except (ValueError, TypeError, sqlite3.OperationalError, shapely.errors.GEOSException) as error:
+        except (
+            ValueError,
+            TypeError,
+            msgspec.DecodeError,
+            sqlite3.OperationalError,
+            shapely.errors.GEOSException,
+        ) as error:
             raise BadInputError(f"{folder / DATABASE} is damaged: {error}. Restore it from a copy.") from None
 
 

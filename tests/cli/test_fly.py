@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -36,12 +37,15 @@ def test_with_nobody_to_give_the_word_nothing_flies_and_typed_orders_fly_it(tmp_
                     ("not in the job", "serviced one"),
                     ("cannot be read", "serviced 1 4,5"),
                     ("type: go 1", "go"),
-                    ("Launched", "hold"),
-                    ("said: hold all", "status"),
-                    ("is left", ""),
+                    ("Launched", "status"),
                 ):
                     assert any(heard in line for line in station.stderr), heard
                     print(typed, file=station.stdin)
+                while "It is spraying" not in next(line for line in station.stderr if "Sorties left" in line):
+                    time.sleep(0.1)
+                    print("status", file=station.stdin)
+                print("hold", file=station.stdin)
+                assert any("said: hold all" in line for line in station.stderr)
                 assert "Another station is flying" in run("fly", job, *link, code=1).stderr
                 if sys.platform != "win32":
                     station.send_signal(signal.SIGINT)

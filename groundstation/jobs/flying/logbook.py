@@ -35,7 +35,7 @@ def read_ledger(job: Job) -> Ledger | None:
     try:
         (changes,) = read("changes", Changes)
         return Ledger({each.drone.system_id: each for each in read("member", Member)}, read("flight", Flight), changes)
-    except ValueError as error:
+    except (ValueError, msgspec.DecodeError) as error:
         raise BadInputError(f"{job.folder / DATABASE} is damaged: {error}. Restore it from a copy.") from None
 
 
