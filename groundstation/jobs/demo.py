@@ -41,7 +41,7 @@ class Demo:
         return self.station.listen(30, until_drones=self.drones)
 
     def fly(self, job: Job) -> Flying:
-        flying = self.station.fly(job, go=True, assume_serviced=True, fix=True, held=True)
+        flying = self.station.fly(job, go=True, assume_serviced=True, fix=True, fence=True, held=True)
         flying.describe(product="Water", operator="Demo", weather="Simulated: still air")
         flying.begin()
         return flying

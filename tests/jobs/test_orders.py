@@ -29,6 +29,7 @@ async def test_nothing_is_armed_before_the_crews_word_and_the_go_and_the_sortie_
         await place.orders.serviced(1, 2)
         await asyncio.sleep(60)
         assert (place.status().stage, sent(place)) == (Stage.READY, [])
+        assert [finding.offer for finding in place.status().findings] == [""]
         await place.orders.go(None)
         await place.until_stage(Stage.CREW)
         assert place.drones[1].sprayer.flowed_l == pytest.approx(2, abs=0.1)

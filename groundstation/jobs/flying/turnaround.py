@@ -215,14 +215,14 @@ class Turnaround:
         if loaded.inspection is None or loaded.inspection.setup is not drone.setup:
             self._show(Stage.CHECKING, "Running preflight.")
             loaded.inspection = await inspect(drone)
-            for finding in judge(drone, loaded.inspection, loaded.needs) if day.consent.fix else ():
+            for finding in self._judge(drone, loaded.inspection, loaded.needs) if day.consent.fix else ():
                 if finding.offer:
                     await apply_fix(drone, finding)
                     day.alerts.note(self._id, f"Fixed: {finding.offer}.")
             if loaded.inspection.setup is not drone.setup:
                 loaded.inspection = await inspect(drone)
         unfenced = [Finding(f"These obstacles did not fit its fence: {', '.join(loaded.left_out)}.", False)]
-        self.findings = (*judge(drone, loaded.inspection, loaded.needs), *unfenced * bool(loaded.left_out))
+        self.findings = (*self._judge(drone, loaded.inspection, loaded.needs), *unfenced * bool(loaded.left_out))
         if blocking := [finding.text for finding in self.findings if finding.blocks]:
             loaded.inspection = None
             raise OperationError(" ".join(blocking))
@@ -231,6 +231,13 @@ class Turnaround:
                 self._told.add(finding.text)
                 day.alerts.note(self._id, f"Warning: {finding.text}")
         return loaded if self._loaded is loaded else None
+
+    def _judge(self, drone: Drone, found: Inspection, needs: Needs) -> list[Finding]:
+        """Unless each sortie gets a fence, switching it on is no fix: the one on board may be another day's."""
+        return [
+            replace(each, fix=()) if "FENCE_ENABLE" in dict(each.fix) and not self._day.consent.fence else each
+            for each in judge(drone, found, needs)
+        ]
 
     async def _launch_when_free(self, drone: Drone, loaded: _Loaded) -> None:
         day = self._day
