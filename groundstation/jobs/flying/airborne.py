@@ -82,6 +82,12 @@ class Airborne:
         )
 
     @property
+    def may_wait(self) -> bool:
+        """It is heard, and a failsafe other than its battery's is returning it."""
+        returning = self.flight.taken and self.flight.failsafe and self.tracker.mode == Mode.RTL
+        return returning and not self.silent and (self.charge or 0) > self._day.plan.settings.reserve
+
+    @property
     def landed(self) -> bool:
         return (
             self._disarmed_beats >= (_UNSETTLED_BEATS if self.flight.trace.blind else _DISARMED_BEATS)
@@ -134,6 +140,13 @@ class Airborne:
             flight.order, self.yielding_since = action, None
             flight.why = flight.why or (why if action in (Action.RETURN, Action.LAND) else "")
             self._day.book.keep(flight)
+
+    def take_from_failsafe(self) -> None:
+        """It goes on with what the failsafe began, but takes the station's commands again."""
+        flight = self.flight
+        assert self.drone is not None
+        flight.order = flight.doing = Action.LAND if self.drone.mode == Mode.LAND else Action.RETURN
+        flight.taken, flight.failsafe, flight.modes = False, False, (self.drone.mode,)
 
     def watch(self) -> None:
         """Decide what it is to do, but for the other drones."""

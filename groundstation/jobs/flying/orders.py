@@ -81,8 +81,7 @@ class Orders:
     def _steer(self, each: Airborne, action: Action, named: bool) -> None:
         flight = each.flight
         if flight.taken and flight.failsafe and named and action != Action.FLY and each.drone:
-            flight.order = Action.LAND if each.drone.mode == Mode.LAND else Action.RETURN
-            flight.taken, flight.failsafe, flight.modes, flight.doing = False, False, (each.drone.mode,), None
+            each.take_from_failsafe()
         if flight.taken and named:
             raise OperationError(f"Drone {flight.system_id} is its pilot's until it is down.")
         if action == Action.FLY:

@@ -98,6 +98,10 @@ class Traffic:
             for system_id, paths in stays.items():
                 self._yield(system_id, paths)
             return True
+        if waiting := [self._flights[k] for k in (a, b) if k in self._flights and self._flights[k].may_wait]:
+            for each in waiting:
+                each.take_from_failsafe()
+            return self._part(a, b)
         if any(self._send_home(k, f"It was in the way of drone {a + b - k}") for k in able):
             return True
         for system_id, paths in stays.items():  # Nothing is clear, so whatever leaves the most room.
