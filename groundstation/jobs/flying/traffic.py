@@ -19,7 +19,7 @@ Paths = list[Floats]
 
 _TO_GO_ON = replace(IN_FLIGHT, apart_m=12.2, above_m=4.45, slack_s=2.5)  # So that it does not stop again at once.
 _NEAR_A_PILOT = Caution(50.0, np.inf, 0.0, 0.0, np.inf)
-_DEADLOCK_S = 30.0
+_SHORTEST_HOLD_S, _DEADLOCK_S = 4.0, 30.0
 _SHORT_OF_CHARGE = 0.03
 _AIRBORNE_M = 0.5
 
@@ -74,7 +74,11 @@ class Traffic:
     def sort_out(self) -> list[tuple[int, int]]:
         """Returns the pairs that no order can keep apart."""
         for system_id, each in self._flights.items():
-            if each.yielding_since is not None and each.steerable:
+            if (
+                each.yielding_since is not None
+                and each.steerable
+                and (now() - each.yielding_since) * self._day.pace > _SHORTEST_HOLD_S
+            ):
                 self._release(system_id, each, each.yielding_since)
         pairs = _neighbours(self._paths)
         return [(a, b) for a, b in pairs if not _clear(self._paths[a], self._paths[b]) and not self._part(a, b)]
