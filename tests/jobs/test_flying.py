@@ -82,6 +82,7 @@ async def test_ground_flown_unseen_is_inferred_and_a_failsafe_is_resumed_from_wh
         sprayed_once(place, record)
         assert 0.05 < record.plots[0].inferred < 0.4
         assert record.sorties == 1 + (seconds > 20)
+        assert len(place.said("Launched")) == record.sorties
 
 
 @virtual

@@ -8,11 +8,13 @@ from dataclasses import dataclass, replace
 
 from groundstation.jobs.flying.logbook import Logbook
 
+_MOST_EVENTS = 300
+
 
 @dataclass(frozen=True)
 class Alert:
     number: int
-    """It rises with each new alert or event."""
+    """It rises with each new alert or event. Those of an earlier run count up to 0."""
     at: float
     text: str
     """It names the drone, and what to do."""
@@ -24,7 +26,8 @@ class Alerts:
     def __init__(self, book: Logbook, clock: Callable[[], float]) -> None:
         self._book, self._clock = book, clock
         self._standing: dict[tuple[str, int | None], Alert] = {}
-        self.events: deque[Alert] = deque(maxlen=300)
+        earlier = book.earlier_events[-_MOST_EVENTS:]
+        self.events = deque((Alert(k, *each) for k, each in enumerate(earlier, 1 - len(earlier))), _MOST_EVENTS)
 
     @property
     def standing(self) -> tuple[Alert, ...]:

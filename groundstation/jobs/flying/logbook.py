@@ -89,6 +89,7 @@ class Logbook:
         self.failure: str | None = None
         self.revision = 0
         """It rises whenever the work that is left changes."""
+        self.earlier_events = read_events(job)
         stored = read_ledger(job)
         self.ledger = stored or Ledger.of(job.plan)
         if stored is None:
