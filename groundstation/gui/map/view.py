@@ -19,7 +19,7 @@ from groundstation.gui.desk import Desk, Step
 from groundstation.gui.map.backdrop import Backdrop
 from groundstation.gui.map.editor import Editor, Place, Tool
 from groundstation.gui.map.imagery import Imagery
-from groundstation.gui.map.overlay import Mark, draw_drone, draw_furniture
+from groundstation.gui.map.overlay import Mark, Trail, draw_drone, draw_furniture, extend_trail
 from groundstation.gui.map.scene import Artist, Scene
 from groundstation.gui.map.shapes import line_of, path_of, pen, swath_pen
 from groundstation.gui.theme import drone_colour, faded
@@ -30,7 +30,6 @@ from groundstation.jobs.flying.ledger import Member
 _REACH_PX = 22
 _NEAR_M, _SAME_PLACE_M = 5000, 50_000
 _TRAIL_POINTS = 600  # For the whole fleet.
-_TRAIL_M = 250
 _HANDLE = "#d55e00"
 _PAN: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),
@@ -79,7 +78,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         """Drones of a preview or a replay, in place of the live ones."""
         self.until: float | None = None
         self.marks: Sequence[Mark] = ()
-        self._trails: dict[int, deque[QPointF]] = {}
+        self._trails: dict[int, Trail] = {}
         self._fitted: object = None
         self._held: object = None
         self._slices = QTimer(self, interval=2)
@@ -246,7 +245,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
             )
         for system_id, trail in self._trails.items() if self.ghosts is None else ():
             painter.setPen(pen(drone_colour(system_id), 2 if len(self._trails) < 10 else 1))
-            painter.drawPolyline(QPolygonF(list(trail)))
+            painter.drawPolyline(QPolygonF([point for _, point in trail]))
 
     def _paint_handles(self, painter: QPainter, to_px: Any) -> None:
         editor = self.editor
@@ -282,11 +281,8 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
             each.system_id: deque(self._trails.get(each.system_id, ()), most) for each in drones if each.armed
         }
         for drone, point in zip(drones, points, strict=True):
-            trail = self._trails.get(drone.system_id)
-            if trail is not None and (not trail or (trail[-1] - QPointF(*point)).manhattanLength() > 3):
-                trail.append(QPointF(*point))
-                while len(trail) > 2 and (trail[1] - trail[0]).manhattanLength() * len(trail) > _TRAIL_M:
-                    trail.popleft()
+            if drone.armed:
+                extend_trail(self._trails[drone.system_id], QPointF(*point))
         return [
             Mark(d.system_id, point[0], point[1], d.heading_deg, d.silent_s > STALE_S)
             for d, point in zip(drones, points, strict=True)
