@@ -15,11 +15,12 @@ from groundstation.fields.georeference import read_features
 from groundstation.fields.readers.layer import Feature
 from groundstation.fields.readers.numbers import number as read_number
 from groundstation.fields.readers.source import Hints, Source
-from groundstation.fields.repair import outline, walked_outline
+from groundstation.fields.repair import enclosed, outline, walked_outline
 
 POINT_RADIUS_M = 5.0
 NO_SPRAY = "no-spray zone"
 _NO_SPRAY = ("nospray", "nosprayzone", "pond", "water", "hive", "hives", "beehive", "beehives")
+_BOUNDARIES = ("fence", "hedge", "hedgerow", "wire", "cable", "powerline")  # A ring of these has open ground inside.
 
 
 @dataclass(frozen=True)
@@ -63,15 +64,16 @@ def read_obstacles(
         if not (shapes or area):
             source.warnings.append(f"Obstacle {name} is empty, and was left out.")
             continue
+        inside = None if kind == NO_SPRAY else _inside_lines(feature, kind, name, source)
         radius_m = _metres(feature, ("radiusm", "radius"), name, source)
-        if radius_m is None and feature.points:
+        if not radius_m and feature.points:  # A GIS writes 0 for a figure that nobody entered.
             radius_m = POINT_RADIUS_M
             source.warnings.append(f"Obstacle {name} is a point with no radius. It was given {radius_m:g} m.")
         height_m = _metres(feature, ("heightm", "height"), name, source)
-        shape = shapely.GeometryCollection([*shapes, *filter(None, [area])])
+        shape = shapely.GeometryCollection([*shapes, *filter(None, [area, inside])])
         if kind == NO_SPRAY:
             obstacles.append(Obstacle(name, shape, radius_m or 0.0, solid=False))
-        if kind != NO_SPRAY or height_m:  # A GIS writes 0 for a height that nobody entered.
+        if kind != NO_SPRAY or height_m:
             obstacles.append(Obstacle(name, shape, radius_m or 0.0, height_m or None))
     if not obstacles:
         source.warnings.append(f"{source} holds no obstacles.")
@@ -80,7 +82,23 @@ def read_obstacles(
 
 def kind_of(feature: Feature) -> str:
     kind = re.sub(r"[\W_]", "", attribute(feature, "kind", "type").lower())
-    return NO_SPRAY if kind in _NO_SPRAY or attribute(feature, "nospray").lower() in ("1", "true", "yes") else kind
+    return NO_SPRAY if kind in _NO_SPRAY else kind
+
+
+def _inside_lines(feature: Feature, kind: str, name: str, source: Source) -> BaseGeometry | None:
+    """What its closed lines make solid. A line may be a roof's edge, so only a boundary's kind leaves it hollow."""
+    if (inside := enclosed(feature.lines)) is None:
+        return None
+    if kind in _BOUNDARIES:
+        source.warnings.append(
+            f"Obstacle {name} is a closed {kind}, so drones may spray inside it. To keep them out, draw a polygon."
+        )
+        return None
+    source.warnings.append(
+        f"Obstacle {name} is a closed line, and all inside it was taken as solid. "
+        "If it only runs around open ground, give it the kind fence, hedge or wire."
+    )
+    return inside
 
 
 def _metres(feature: Feature, keys: tuple[str, ...], name: str, source: Source) -> float | None:

@@ -35,7 +35,8 @@ def read_plots(
     found = []
     for number, feature in enumerate(features, 1):
         area, repairs = walked_outline(feature.lines) if walked else outline(feature.polygons)
-        if (kind := kind_of(feature)) in (NO_SPRAY, "obstacle"):
+        kind = NO_SPRAY if attribute(feature, "nospray").lower() in ("1", "true", "yes") else kind_of(feature)
+        if kind in (NO_SPRAY, "obstacle"):
             warnings.append(
                 f"Feature {label(feature, number)} is marked as {kind}, so it is not a plot. See --obstacles."
             )

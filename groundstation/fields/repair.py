@@ -72,6 +72,17 @@ def walked_outline(lines: list[Points]) -> tuple[Area | None, list[str]]:
     return whole[0] if len(whole) == 1 else MultiPolygon(whole), repairs
 
 
+def enclosed(lines: list[Points]) -> Area | None:
+    """All that the lines close off, alone or together. One that ends near its start counts as closed."""
+    drawn = [np.vstack((line, line[0])) if _ends_at_its_start(line) else line for line in lines if len(line) > 1]
+    if not drawn:
+        return None
+    turns = (np.round((line[:, :1] - drawn[0][0, 0]) / 360) for line in drawn)  # No jump at the 180th meridian.
+    edges = shapely.union_all([shapely.LineString(line - k * (360, 0)) for line, k in zip(drawn, turns, strict=True)])
+    parts = polygons(shapely.union_all(polygons(shapely.polygonize([edges]))))
+    return MultiPolygon(parts) if parts else None
+
+
 def _ends_at_its_start(line: Points) -> bool:
     return len(line) > 3 and distance_m(*line[0, ::-1], *line[-1, ::-1]) < _SAME_PLACE_M
 

@@ -320,3 +320,49 @@ def test_a_walked_pond_is_a_zone_all_over_and_a_hive_with_a_height_is_both_kinds
         (False, None),
         (True, 1),
     ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,Lat (N/S),Lon (E/W)\nmast,13.16,45.01\n",
+        "Latitude north/south,Longitude east/west\n13.16,45.01\n",
+        "lat,lon,name\n13.16,45.01,W\n",
+        "lat,lon,side\n13.16,45.01,S\n",
+        "lat,lon,row\n13.16,45.01,W\n13.17,45.01,X\n",
+    ],
+)
+def test_a_letter_that_is_no_hemisphere_moves_nothing(tmp_path, text):
+    found = read(tmp_path, "o.csv", text, read_obstacles)
+    assert found.obstacles[0].shape.centroid.coords[0] == (45.01, 13.16)
+    assert any("not taken for its hemisphere" in w for w in found.warnings) == ("side" in text or "row" in text)
+
+
+def test_only_its_kind_makes_an_obstacle_a_zone_and_a_radius_of_0_is_none(tmp_path):
+    found = read(tmp_path, "o.csv", "lat,lon,kind,radius,no_spray\n13.16,45.01,mast,0,yes\n", read_obstacles)
+    assert [(each.solid, each.radius_m) for each in found.obstacles] == [(True, 5)]
+    assert "no radius" in found.warnings[0]
+
+
+def test_a_plot_that_is_marked_no_spray_is_left_out(tmp_path):
+    found = read(
+        tmp_path, "p.csv", table("plot,lat,lon,no_spray\n", "{id},{lat},{lon},no").replace(",no\n", ",yes\n", 4)
+    )
+    assert [each.id for each in found.plots] == ["south"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "wkt", "filled", "warning"),
+    [
+        ("building", "LINESTRING (0 0, 40 0, 40 40, 0 40, 0 0)", True, "taken as solid"),
+        ("", "LINESTRING (0 0, 40 0, 40 40, 0 40, 0 3)", True, "taken as solid"),
+        ("shed", "MULTILINESTRING ((0 0, 40 0, 40 40), (0 0, 0 40, 40 40))", True, "taken as solid"),
+        ("Fence", "LINESTRING (0 0, 40 0, 40 40, 0 40, 0 0)", False, "may spray inside"),
+        ("building", "LINESTRING (0 0, 40 0, 40 40, 0 40)", False, None),
+    ],
+)
+def test_a_closed_line_is_solid_inside_unless_it_is_a_boundary(tmp_path, kind, wkt, filled, warning):
+    text = f'kind,height,wkt\n{kind},4,"{FRAME.unproject(shapely.from_wkt(wkt)).wkt}"\n'
+    found = read(tmp_path, "o.csv", text, read_obstacles)
+    assert FRAME.project(found.obstacles[0].shape).intersects(shapely.Point(20, 20)) == filled
+    assert [warning in each for each in found.warnings] == [True] * bool(warning)

@@ -29,6 +29,8 @@ _LON = (
 )
 _PLOT = ("plot", "field", "parcel", "parcelle", "parcela", "schlag", "polygon", "поле", "地块", "id", "name")
 _ORDER = ("order", "seq", "sequence", "corner", "vertex", "point")
+_LABELS = ("kind", "type", "label", "note", "notes", "comment", "description")
+_COMPASS = {word: name[0].upper() for name in ("north", "south", "east", "west") for word in (name, name[0])}
 WKT = re.compile(
     r"(?<!\s)\s*+(?:SRID=(\d+);\s*)?"  # A run of spaces is tried once, from its start.
     r"((?:MULTI)?(?:POLYGON|LINESTRING|POINT)|GEOMETRYCOLLECTION)\s*+[ZM]*\s*(\(|EMPTY)",
@@ -53,12 +55,34 @@ class Columns:
     def order(self) -> int | None:
         return next((column for column in self._named(_ORDER) if column not in self.plots[:1]), None)
 
-    def with_hemisphere(self, cells: Sequence[str], column: int) -> str:
-        """A coordinate, with the letter that the next cell or the header gives it."""
-        text, after = cells[column], "".join(cells[column + 1 : column + 2]).upper()
-        in_header = {"s": "S", "south": "S", "w": "W", "west": "W"}.get("".join(words(self.names[column])[1:][-1:]), "")
-        letter = after if after in ("N", "S", "E", "W") else in_header
-        return f"{text} {letter}" if letter and text[-1:].isdigit() else text
+    def coordinates(self, rows: Sequence[Sequence[str]], column: int) -> tuple[list[str], bool]:
+        """A position column's cells, each with the letter that the next column or the header gives it.
+
+        The flag tells that the next column has a letter for south or west that was not used.
+        """
+        axes = self._letters_of(column)
+        texts, after = [cells[column] for cells in rows], ["".join(c[column + 1 : column + 2]).upper() for c in rows]
+        found = {letter for text, letter in zip(texts, after, strict=True) if text}
+        if column + 1 in self._named((*_PLOT, *_ORDER, *_LABELS)):
+            found = set()
+        beside = bool(found) and any(found <= set(axis) for axis in axes)
+        letters = after if beside else [self._letter_in_header(column)] * len(rows)
+        return (
+            [f"{t} {letter}" if letter and t[-1:].isdigit() else t for t, letter in zip(texts, letters, strict=True)],
+            not beside and not found.isdisjoint("SW"),
+        )
+
+    def _letters_of(self, column: int) -> list[str]:
+        """For each axis that the column may hold, its positive letter and its negative one."""
+        if self.first_axis is None or self.position is None:
+            return ["NS", "EW"]
+        return ["NS" if (column == self.position[0]) == (self.first_axis == "lat") else "EW"]
+
+    def _letter_in_header(self, column: int) -> str:
+        """A header that names both letters, as `Lat (N/S)` does, says nothing."""
+        named = [_COMPASS.get(word, "") for word in words(self.names[column])[1:]]
+        alone = [axis[1] for axis in self._letters_of(column) if axis[0] not in named]
+        return named[-1] if named and named[-1] in alone else ""
 
     def _named(self, keys: Sequence[str]) -> list[int]:
         found = [k for key in keys for k, name in enumerate(self.names) if key in words(name)]

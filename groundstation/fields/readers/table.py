@@ -137,8 +137,15 @@ def _shapes(rows: Sequence[Row], columns: Columns, source: Source) -> Layer:
 def _corners(rows: Sequence[Row], columns: Columns, source: Source) -> Layer:
     assert columns.position is not None
     points, kept, lines = [], [], []
-    for line, cells in rows:
-        texts = [columns.with_hemisphere(cells, k) for k in columns.position]
+    by_axis, doubts = zip(
+        *(columns.coordinates([cells for _, cells in rows], k) for k in columns.position), strict=True
+    )
+    if any(doubts):
+        source.warnings.append(
+            f"{source} has an S or a W after a coordinate, which was not taken for its hemisphere. "
+            "If it is one, give every row N or S after its latitude, and E or W after its longitude."
+        )
+    for (line, cells), *texts in zip(rows, *by_axis, strict=True):
         point = [coordinate(text) for text in texts]
         if not any(texts) and not re.search(r"\d[.,]\d{4}", " ".join(cells)):
             source.warnings.append(f"{source}, line {line} has no position, and was left out.")
