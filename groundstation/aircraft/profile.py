@@ -14,6 +14,7 @@ from groundstation.files import read_toml
 
 VERSION = 1
 DEFAULT_PROFILE = "mg-1p"
+SLOWEST_SPRAY_M_S = 1.5  # The pump cuts out below SPRAY_SPEED_MIN, 1 m/s.
 _BUILT_IN = Path(__file__).parent / "profiles"
 
 Positive = Annotated[float, Meta(gt=0, le=1e6)]
@@ -78,7 +79,7 @@ class Profile(Struct, frozen=True, forbid_unknown_fields=True):
     name: str
     mass_kg: Positive
     range_m: Positive
-    spray_speed_m_s: Annotated[float, Meta(ge=1.5, le=30)]
+    spray_speed_m_s: Annotated[float, Meta(ge=SLOWEST_SPRAY_M_S, le=30)]
     transit_speed_m_s: Annotated[float, Meta(ge=1.5, le=30)]
     mission_items: Annotated[int, Meta(ge=20, le=65535)]
     wear_per_min: Range

@@ -11,6 +11,7 @@ from groundstation.allocation.irr import betas, improved_round_robin, ranking_di
 from groundstation.allocation.problem import DIMENSIONS, ENERGY, LIFE, TIME, Allocation, Problem
 from groundstation.errors import BadInputError
 
+NOT_ALL_SERVABLE = "some drones cannot serve every plot"
 _ROUNDING = 1e-9
 
 
@@ -69,7 +70,7 @@ def theorem_bound(drones: int, plots: int, beta: float) -> float:
 def unmet_condition(problem: Problem, drone: int) -> str | None:
     """The condition of Theorem 1 that the problem breaks for this drone, if any."""
     if not problem.servable.all():
-        return "some drones cannot serve every plot"
+        return NOT_ALL_SERVABLE
     if problem.costs is None:
         return None
     time = problem.costs[drone, TIME]

@@ -66,6 +66,14 @@ class Level:
         lines = shapely.linestrings(np.stack(np.broadcast_arrays(start_m, ends_m), axis=1))
         return np.unique(self._cores.query(np.asarray(lines), "intersects")[0])
 
+    def blocks_return(self, home_m: Floats, track_m: Floats) -> bool:
+        """Whether the straight line home from any point along the track meets an obstacle."""
+        if not self._islands:
+            return False
+        triangles = np.stack(np.broadcast_arrays(home_m, track_m[:-1], track_m[1:]), axis=1)
+        swept = shapely.convex_hull(shapely.linestrings(triangles))  # A hull stays valid where a triangle is flat.
+        return bool(self._cores.query(np.asarray(swept), "intersects").size)
+
     def way(self, start_m: Floats, end_m: Floats) -> Floats | None:
         """The corners to pass between two points, or None where obstacles close the way."""
         return self._way(*start_m[:2].tolist(), *end_m[:2].tolist()) if self._islands else _STRAIGHT

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import shapely
 
+from groundstation.allocation.fairness import NOT_ALL_SERVABLE
 from groundstation.fields.frame import distance_m
 from groundstation.fields.plot import Plot
 from groundstation.planning.flyer import Flyer
@@ -70,12 +71,12 @@ def about_drones(plans: Sequence[DronePlan], days: Sequence[Day], roster: Roster
             yield f"{name} has only {flyer.charge:.0%}, too little for a sortie. Its day starts with a battery swap."
         if len({sortie.pump_percent for sortie in plan.sorties}) > 1:
             yield f"{name}'s plots have different rates. Set SPRAY_PUMP_RATE to each sortie's own figure."
-        if any(len(flyer.level.blocked(flyer.pad_m, flight.points_m[2:-1, :2])) for flight in day.flights):
+        if any(flyer.level.blocks_return(flyer.pad_m, flight.points_m[:, :2]) for flight in day.flights):
             yield (
-                f"{name} flies around obstacles, but a failsafe returns in a straight line. "
+                f"{name} has obstacles between its track and its pad, and a failsafe returns in a straight line. "
                 "Set its RTL height above them, or give it a fence that it avoids."
             )
-        if plan.share.no_theorem and plan.share.no_theorem.startswith("some drones"):
+        if plan.share.no_theorem == NOT_ALL_SERVABLE:
             yield f"Theorem 1's bound on fairness does not apply: {plan.share.no_theorem}."
 
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from groundstation.aircraft.motion import SPOOL_UP_S, Floats, fly, landing_s, level_leg_s
-from groundstation.aircraft.profile import Motion
+from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S, Motion
 from groundstation.aircraft.usage import drawn_ah, worn
-from groundstation.planning.flyer import SLOWEST_SPRAY_M_S, Flyer
+from groundstation.planning.flyer import Flyer
+from groundstation.planning.refusals import ENCLOSED, TOO_MUCH, beyond_range, too_tiring
 from groundstation.planning.work import Work
 
 LEAST_LOAD = 0.05  # A plot where a full pack sprays less than this share of a tank is out of reach.
-ENCLOSED = "Obstacles close every way to it that is within range."
 _FRAME_ITEMS = 12  # Home, pump off, take-off, speeds, the flights out and back, and the return.
 
 
@@ -76,8 +76,7 @@ class CostModel:
         refusals = {k: too_tiring(far_m[k] + detour_m[k]) for k in np.flatnonzero(tiring).tolist()}
         refusals |= dict.fromkeys(np.flatnonzero(enclosed).tolist(), ENCLOSED)
         refusals |= {k: beyond_range(far_m[k], flyer) for k in np.flatnonzero(far_m > profile.range_m).tolist()}
-        too_much = f"The pump cannot give its rate even at {SLOWEST_SPRAY_M_S} m/s. Lower the rate or the swath."
-        refusals |= dict.fromkeys(np.flatnonzero(speed_m_s < SLOWEST_SPRAY_M_S).tolist(), too_much)
+        refusals |= dict.fromkeys(np.flatnonzero(speed_m_s < SLOWEST_SPRAY_M_S).tolist(), TOO_MUCH)
         return Costs(
             np.array([total_s / 60, charge_ah, worn(profile, total_s, manoeuvring_s)]),
             day_s,
@@ -104,15 +103,6 @@ class CostModel:
             length_m = np.inf if way is None else np.hypot(*np.diff([flyer.pad_m, *way, entry], axis=0).T).sum()
             detours[patch] = length_m - np.hypot(*(entry - flyer.pad_m))
         return np.maximum.reduceat(detours, np.cumsum(self._patches) - self._patches)
-
-
-def beyond_range(far_m: float, flyer: Flyer) -> str:
-    range_m = flyer.profile.range_m
-    return f"It reaches {far_m:,.0f} m from the pad, beyond the range of {range_m:,.0f} m. Move the pads nearer."
-
-
-def too_tiring(far_m: float) -> str:
-    return f"After a flight of {far_m:,.0f} m each way, a full pack leaves nothing for spraying. Move the pads nearer."
 
 
 class _Trip:

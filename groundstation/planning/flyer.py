@@ -12,7 +12,6 @@ from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.planning.airspace import Level
 from groundstation.planning.settings import SpraySettings
 
-SLOWEST_SPRAY_M_S = 1.5  # The pump cuts out below SPRAY_SPEED_MIN, 1 m/s.
 _TANK_FILL = 0.999  # Positions are rounded to a centimetre on their way into a mission.
 
 

@@ -40,7 +40,8 @@ def prepare(
 ) -> list[Ground]:
     """Ground that two plots share goes to the first of them, so that it is sprayed once.
 
-    A plot whose rate is 0 comes before all others, so that no neighbour sprays it.
+    A plot whose rate is 0 comes before all others, so that no neighbour sprays it. The margin and the wind
+    keep them back from it as from their own edges.
     """
     drawn = [shapely.make_valid(frame.project(plot.outline), method="structure") for plot in plots]
     inside = [
@@ -53,18 +54,24 @@ def prepare(
             grounds.append(Ground(plot, (), 0, "Its rate is 0."))
             continue
         others = [k for k in sorted(tree.query(area, "intersects").tolist()) if k < index or plots[k].rate_l_ha == 0]
+        dry = [drawn[k] for k in tree.query(drawn[index], "intersects").tolist() if plots[k].rate_l_ha == 0]
         own = area.difference(shapely.union_all([inside[k] for k in others])) if others else area
         shared_m2, names = area.area - own.area, ""
         if shared_m2 > min(SLIVER_M2, area.area / 2):
             sharing = [k for k in others if area.intersection(inside[k]).area > shared_m2 / (2 * len(others))]
             names = ", ".join(plots[k].id for k in sharing)
             warnings.append(f"Plot {plot.id} shares {shared_m2:.0f} m² with plot {names}, and leaves that to it.")
+        if dry:
+            own = _within_margin(_without(drawn[index], dry, settings), settings)
+            own = own.difference(shapely.union_all([inside[k] for k in others]))
         free = _clear_of_obstacles(own, airspace, settings)
         patches = _patches(free, settings)
         why_none = ""
         if not patches:
             if _patches(own, settings):
                 why_none = "Obstacles and no-spray zones leave no room for a lane."
+            elif dry and _patches(area, settings) and all(plots[k].rate_l_ha == 0 for k in others):
+                why_none = "Plots whose rate is 0 leave no room for a lane."
             elif names and _patches(area, settings):
                 why_none = f"It lies within plot {names}, and is sprayed as part of that."
             else:
@@ -86,6 +93,13 @@ def within_reach(ground: Ground, flyers: Sequence[Flyer], warnings: list[str]) -
     enclosed_m2 = sum(patch.area for patch in ground.patches) - sum(patch.area for patch in patches)
     warnings.append(f"Plot {ground.plot.id}: obstacles enclose {enclosed_m2:,.0f} m² of it, which stays dry.")
     return replace(ground, patches=patches, area_m2=ground.area_m2 - enclosed_m2)
+
+
+def _without(area: BaseGeometry, dry: Sequence[BaseGeometry], settings: SpraySettings) -> BaseGeometry:
+    """Lanes are spread to fit the outer edge. With no margin, one may pass anywhere beside what lies within that."""
+    if not settings.margin_m:
+        dry = [grown(each, settings.swath_m / 2) if area.intersection(each).area > SLIVER_M2 else each for each in dry]
+    return area.difference(shapely.union_all(dry))
 
 
 def _within_margin(area: BaseGeometry, settings: SpraySettings) -> BaseGeometry:

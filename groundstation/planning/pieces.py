@@ -12,7 +12,7 @@ from groundstation.aircraft.motion import Floats
 from groundstation.planning.course import Course, Span
 from groundstation.planning.sweep import Sweep
 
-SHORTEST_M = 2.0  # On less lane than this the drone never gets fast enough for the pump.
+SHORTEST_M = 2.0  # A shorter leftover is not flown again: on it the drone never gets fast enough for the pump.
 _SAME_M = 0.1
 
 

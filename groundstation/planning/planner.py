@@ -15,11 +15,11 @@ from groundstation.fields.frame import LocalFrame
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
 from groundstation.planning import cautions
-from groundstation.planning.costs import beyond_range
 from groundstation.planning.flyer import Flyer
 from groundstation.planning.ground import prepare, within_reach
 from groundstation.planning.mission import sorties_for
 from groundstation.planning.plan import DronePlan, Plan, Unserved
+from groundstation.planning.refusals import beyond_range
 from groundstation.planning.roster import Roster, enlist
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.sharing import share_out
@@ -44,7 +44,8 @@ def make_plan(
         raise BadInputError("A plan needs at least one plot, and each plot an id of its own.")
     warnings: list[str] = []
     roster = enlist(drones, plots, obstacles, settings, warnings)
-    reasons = _out_of_range(plots, roster)
+    # A plot whose rate is 0 keeps others off its ground, however far it reaches.
+    reasons = _out_of_range([plot for plot in plots if plot.rate_l_ha != 0], roster)
     grounds = prepare([p for p in plots if p.id not in reasons], roster.frame, roster.airspace, settings, warnings)
     grounds = [within_reach(ground, roster.flyers, warnings) for ground in grounds] if obstacles else grounds
     progress(0.1)

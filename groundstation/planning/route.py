@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from groundstation.aircraft.motion import Floats, fly
 from groundstation.aircraft.usage import Usage, sortie_usage
-from groundstation.planning.costs import ENCLOSED
 from groundstation.planning.flyer import Dosing, Flyer
+from groundstation.planning.refusals import ENCLOSED
 from groundstation.planning.tour import Stop
 
-_SHORTEST_CUT_M = 4.0  # On less lane than this the drone never gets fast enough for the pump.
+_SHORTEST_CUT_M = 4.0  # A cut leaves at least this much of its lane on either side, so that both parts get sprayed.
 _SHORTEST_LEG_M = 0.05
 
 

@@ -10,9 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from groundstation.aircraft.motion import Floats
+from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S
 from groundstation.planning.airspace import Airspace
 from groundstation.planning.coverage import patterns_for
-from groundstation.planning.flyer import SLOWEST_SPRAY_M_S, Flyer
+from groundstation.planning.flyer import Flyer
 from groundstation.planning.ground import Ground
 from groundstation.planning.lanes import MISSED_M2, OUTSIDE_M2, LaneRules
 from groundstation.planning.sweep import Sweep, sweeps

@@ -242,3 +242,26 @@ def test_real_villages_are_sprayed_well_in_few_sorties_and_the_drones_finish_tog
     assert (found.covered >= 0.985, found.outside <= 0.025, 0.97 <= found.dose <= 1.07) == (True, True, True), found
     assert len(sorties(plan)) <= 1.1 * sum(sortie.litres for sortie in sorties(plan)) / 10 + 3
     assert plan.finish_s <= 1.04 * np.mean([each.finish_s for each in plan.drones])
+
+
+@pytest.mark.parametrize(("east", "height_m", "warned"), [(0, None, True), (0, 3, False), (120, None, False)])
+def test_an_obstacle_on_the_way_home_from_mid_lane_is_warned_of(east, height_m, warned):
+    mast = obstacle(shapely.Point(east, 60), radius_m=2, height_m=height_m)
+    plan = make_plan([box("a", -150, 100, 300, 20)], drones(1), obstacles=[mast])
+    assert any("failsafe returns in a straight line" in warning for warning in plan.warnings) == warned
+
+
+def test_a_plot_with_rate_0_stays_dry_though_it_reaches_out_of_range():
+    strip = shapely.box(40, 100, 60, 3200)
+    plan = make_plan([box("a", 0, 100, 100, 100), replace(plot("z", strip), rate_l_ha=0)], drones(1))
+    assert wet_area(plan).intersection(strip).area < 10
+    assert [each.reason for each in plan.unserved] == ["Its rate is 0."]
+
+
+@pytest.mark.parametrize("options", [{}, {"margin_m": 5}, {"wind_from_deg": 270, "wind_m_s": 4}])
+def test_the_margin_and_the_wind_keep_spray_back_from_a_plot_with_rate_0(options):
+    garden, spray = shapely.box(30, 130, 70, 170), SpraySettings(**options)
+    wet = wet_area(make_plan([box("a", 0, 100, 100, 100), replace(plot("z", garden), rate_l_ha=0)], drones(1), spray))
+    landed = shapely.transform(wet, lambda points: points + spray.drift_m)
+    assert landed.intersection(garden.buffer(spray.margin_m - 0.1)).area < 10
+    assert wet.area > 5000

@@ -1,0 +1,18 @@
+"""Why a drone cannot serve a plot, in the operator's words."""
+
+from __future__ import annotations
+
+from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S
+from groundstation.planning.flyer import Flyer
+
+ENCLOSED = "Obstacles close every way to it that is within range."
+TOO_MUCH = f"The pump cannot give its rate even at {SLOWEST_SPRAY_M_S} m/s. Lower the rate or the swath."
+
+
+def beyond_range(far_m: float, flyer: Flyer) -> str:
+    range_m = flyer.profile.range_m
+    return f"It reaches {far_m:,.0f} m from the pad, beyond the range of {range_m:,.0f} m. Move the pads nearer."
+
+
+def too_tiring(far_m: float) -> str:
+    return f"After a flight of {far_m:,.0f} m each way, a full pack leaves nothing for spraying. Move the pads nearer."
