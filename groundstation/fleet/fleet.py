@@ -5,9 +5,9 @@ from __future__ import annotations
 import asyncio
 import contextlib
 from collections import Counter
-from collections.abc import Coroutine
+from collections.abc import Awaitable, Callable
 from functools import partial
-from typing import Any, Self
+from typing import Self
 
 from groundstation.aircraft.hangar import Aircraft, Hangar
 from groundstation.aircraft.profile import load_profile
@@ -20,10 +20,12 @@ from groundstation.link.channel import Channel, now
 from groundstation.link.commands import command_message
 from groundstation.link.dialect import Message, mavlink
 from groundstation.link.forwarding import Forwarder
+from groundstation.link.guard import Guard
 from groundstation.link.hub import Hub
 from groundstation.link.transports import Peer
 
 _HANGAR_POLL_S = 1.0
+_RESTART_S = 1.0
 
 
 class Fleet:
@@ -42,8 +44,8 @@ class Fleet:
 
     async def __aenter__(self) -> Self:
         self.hangar.all()  # A damaged or newer file is an error now, not a silent default later.
-        self._spawn(self.hub.beat())
-        self._spawn(self._follow_hangar())
+        self._spawn("The heartbeat", self.hub.beat)
+        self._spawn("Following the hangar", self._follow_hangar)
         return self
 
     async def __aexit__(self, *error: object) -> None:
@@ -81,15 +83,16 @@ class Fleet:
             drone.receive(message)
 
     def _add(self, heartbeat: Message) -> Drone:
-        system_id = heartbeat.get_srcSystem()
+        system_id, component_id = heartbeat.get_srcSystem(), heartbeat.get_srcComponent()
         send = partial(self.hub.send, system_id)
-        channel = Channel(system_id, heartbeat.get_srcComponent(), send, lambda: self._peer(system_id).window)
+        speaks_mavlink_1 = partial(self.hub.speaks_mavlink_1, system_id, component_id)
+        channel = Channel(system_id, component_id, send, lambda: self._peer(system_id).window, speaks_mavlink_1)
         drone = Drone(channel, Firmware(heartbeat.autopilot, heartbeat.type), Aircraft(system_id, load_profile()))
         self._look_up(drone)
         self.drones[system_id] = drone
-        self._spawn(drone.attend(partial(self._share, drone)))
+        self._spawn(f"Attending drone {system_id}", partial(drone.attend, partial(self._share, drone)))
         self._forward(drone)
-        self._spawn(self._watch_for_twin(drone))
+        self._spawn(f"Watching for a twin of drone {system_id}", partial(self._watch_for_twin, drone))
         return drone
 
     def forward(self, base_port: int) -> None:
@@ -100,8 +103,9 @@ class Fleet:
 
     def _forward(self, drone: Drone) -> None:
         if self._base_port and drone.system_id not in self._forwarders:
-            self._forwarders[drone.system_id] = Forwarder(self.hub, drone.system_id)
-            self._spawn(self._forwarders[drone.system_id].serve(self._base_port + drone.system_id))
+            forwarder = self._forwarders[drone.system_id] = Forwarder(self.hub, drone.system_id)
+            port = self._base_port + drone.system_id
+            self._spawn(f"Forwarding to port {port}", partial(forwarder.serve, port))
 
     def _share(self, drone: Drone) -> tuple[dict[str, float], bool]:
         if now() - self._counted_at > 0.2:  # Once for the whole fleet, and not once for each drone.
@@ -142,5 +146,14 @@ class Fleet:
                         self._look_up(drone)
                         await asyncio.sleep(0)
 
-    def _spawn(self, work: Coroutine[Any, Any, None]) -> None:
-        self._tasks.append(asyncio.create_task(work))
+    def _spawn(self, what: str, work: Callable[[], Awaitable[None]]) -> None:
+        """Run it until the fleet closes. If it fails, that is logged and it starts again."""
+
+        async def keep_up() -> None:
+            guard = Guard(what)
+            while True:
+                with guard:
+                    await work()
+                await asyncio.sleep(_RESTART_S)
+
+        self._tasks.append(asyncio.create_task(keep_up()))

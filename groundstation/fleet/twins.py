@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections import deque
 
+from groundstation.fields.frame import distance_m
 from groundstation.link.dialect import Message
 
 _WINDOW_S = 10.0
 _CONTRADICTIONS = 3  # A reboot or a GPS glitch makes one.
 _CLOCK_STEP_S = 3.0  # More than a radio delays or reorders.
 _GPS_M = 4.0
-_METRES_A_UNIT = 0.0111  # of 1e-7 degrees
 
 
 class TwinWatch:
@@ -43,8 +43,7 @@ class TwinWatch:
         step_s = (position.time_boot_ms - last.time_boot_ms) / 1000
         moved_m = 0.0
         if (position.lat or position.lon) and (last.lat or last.lon):
-            east = (position.lon - last.lon) * math.cos(math.radians(position.lat / 1e7))
-            moved_m = _METRES_A_UNIT * math.hypot(position.lat - last.lat, east)
+            moved_m = distance_m(last.lat / 1e7, last.lon / 1e7, position.lat / 1e7, position.lon / 1e7)
         speed_m_s = max(math.hypot(each.vx, each.vy) for each in (last, position)) / 100
         if step_s < -_CLOCK_STEP_S or moved_m > _GPS_M + (1.5 * speed_m_s + 0.5) * abs(step_s):
             self._contradicted_at.append(now)

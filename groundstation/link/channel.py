@@ -64,10 +64,11 @@ class Channel:
         component_id: int,
         send: Callable[[Message], None],
         window: Callable[[], asyncio.Semaphore],
+        speaks_mavlink_1: Callable[[], bool] = lambda: False,
     ) -> None:
         """`window` gives the places for bulk requests on the link, which all its drones queue for."""
         self.system_id, self.component_id = system_id, component_id
-        self.send = send
+        self.send, self.speaks_mavlink_1 = send, speaks_mavlink_1
         self.round_trip = RoundTrip()
         self.ftp_numbers = itertools.count(2 * random.randrange(2**15), 2)  # Each answer takes the odd one after.
         self._bulk_round_trip = RoundTrip(first_s=1.0)  # A full frame takes far longer on a slow radio.

@@ -10,6 +10,8 @@ from groundstation.link.framing import Decoder, Encoder
 from groundstation.link.hub import Hub
 
 _LOOPBACK = "127.0.0.1"
+_TARGETS = ("target_system", "target")
+_HARMLESS = ("HEARTBEAT", "TIMESYNC")  # Every drone on a radio takes a message that has no target, such as GPS_INPUT.
 
 
 class Forwarder(asyncio.DatagramProtocol):
@@ -38,15 +40,20 @@ class Forwarder(asyncio.DatagramProtocol):
 
     def datagram_received(self, data: bytes, addr: Any) -> None:
         for message in self._decoder.feed(data):
-            # DroneKit addresses its commands to everyone, which on a shared radio would be the whole fleet.
-            for field in ("target_system", "target"):
-                if field in message.get_fieldnames():
-                    if getattr(message, field) not in (0, self._system_id):
-                        break
-                    setattr(message, field, self._system_id)
-            else:
+            if self._address(message):
                 for field in message.get_fieldnames():  # pymavlink decodes a text for reading, and packs bytes.
                     if isinstance(value := getattr(message, field), str):
                         setattr(message, f"_{field}_raw", value.encode())
                 sender = (message.get_srcSystem(), message.get_srcComponent())
                 self._hub.send(self._system_id, message, encoder=self._encoders.setdefault(sender, Encoder(*sender)))
+
+    def _address(self, message: Message) -> bool:
+        """Address it to this drone alone. False where it could still act on another."""
+        field = next((field for field in _TARGETS if field in message.get_fieldnames()), None)
+        if field is None:
+            return message.get_type() in _HARMLESS
+        if getattr(message, field) not in (0, self._system_id):
+            return False
+        # DroneKit addresses its commands to everyone, which on a shared radio would be the whole fleet.
+        setattr(message, field, self._system_id)
+        return True

@@ -7,7 +7,7 @@ import re
 from groundstation.link.dialect import Message, as_mavlink_1, mavlink
 from groundstation.link.signing import Signer
 
-_V1, _V2 = 0xFE, 0xFD
+_V1 = 0xFE
 _START = re.compile(rb"[\xfd\xfe]")
 _SIGNED = 0x01
 
@@ -19,7 +19,7 @@ class Encoder:
         self._mav = mavlink.MAVLink(None, system_id, component_id)
 
     def encode(self, message: Message, signer: Signer | None = None, version: int = 2, link_id: int = 0) -> bytes:
-        """A signed frame is always MAVLink 2, and so is a message that MAVLink 1 lacks."""
+        """A signed frame is always MAVLink 2, and so is a message that MAVLink 1 cannot express."""
         signing = self._mav.signing
         signing.sign_outgoing = signer is not None
         if signer:

@@ -9,6 +9,7 @@ from groundstation.link.address import ReplayAddress, parse_address
 from groundstation.link.channel import now
 from groundstation.link.dialect import Message, mavlink
 from groundstation.link.framing import Encoder
+from groundstation.link.guard import Guard
 from groundstation.link.quality import LossMeter
 from groundstation.link.replay import ReplayLink
 from groundstation.link.signing import Signer
@@ -29,7 +30,8 @@ class Hub:
         """With one, all that is sent is signed, and all else is ignored."""
         self.refused = 0
         self._on_message = on_message
-        self._old: dict[int, Peer] = {}  # The systems that speak MAVLink 1.
+        self._mavlink_1: dict[tuple[Peer, int], set[int]] = {}  # By peer and system, the components that speak it.
+        self._beating, self._tapping = Guard("Sending the heartbeat"), Guard("Recording a frame")
         self._meters: dict[tuple[Peer, int, int], LossMeter] = {}
         self._routes: dict[int, Peer] = {}
         self._heard: dict[int, dict[Peer, float]] = {}
@@ -52,8 +54,16 @@ class Hub:
     async def disconnect(self, name: str) -> None:
         for link in [link for link in self.links if link.name == name]:
             self.links.remove(link)
-            self._routes = {system_id: peer for system_id, peer in self._routes.items() if peer.link_name != name}
+            self._forget(name)
             await link.close()
+
+    def _forget(self, link_name: str) -> None:
+        self._routes = {system_id: peer for system_id, peer in self._routes.items() if peer.link_name != link_name}
+        self._mavlink_1 = {key: each for key, each in self._mavlink_1.items() if key[0].link_name != link_name}
+        self._meters = {key: meter for key, meter in self._meters.items() if key[0].link_name != link_name}
+        for heard in self._heard.values():
+            for peer in [peer for peer in heard if peer.link_name == link_name]:
+                del heard[peer]
 
     def receive(self, peer: Peer, message: Message) -> None:
         from_radio = message.get_type() in ("RADIO_STATUS", "RADIO")
@@ -76,9 +86,9 @@ class Hub:
             self._routes[system_id] = peer
             del heard[route]
         if message.get_msgbuf()[0] == 0xFE:
-            self._old[system_id] = peer
-        else:
-            self._old.pop(system_id, None)
+            self._mavlink_1.setdefault((peer, system_id), set()).add(message.get_srcComponent())
+        elif components := self._mavlink_1.get((peer, system_id)):
+            components.discard(message.get_srcComponent())
         if (sender := (peer, system_id, message.get_srcComponent())) not in self._meters:
             self._meters[sender] = LossMeter()
         self._meters[sender].hear(message.get_seq())
@@ -93,29 +103,34 @@ class Hub:
         """One link for as long as it works, so that a transfer stays on it."""
         return self._routes.get(system_id)
 
+    def speaks_mavlink_1(self, system_id: int, component_id: int) -> bool:
+        """On its route. Another link to it, or a gimbal beside it, may differ."""
+        peer = self.route(system_id)
+        return peer is not None and component_id in self._mavlink_1.get((peer, system_id), ())
+
     def ways_to(self, system_id: int) -> list[Peer]:
         return [peer for peer, at in self._heard.get(system_id, {}).items() if now() - at < _FORGET_S]
 
     def send(self, system_id: int, message: Message, everywhere: bool = False, encoder: Encoder | None = None) -> None:
         """With an `encoder`, it goes under another sender's name."""
         for peer in self.ways_to(system_id) if everywhere else filter(None, [self.route(system_id)]):
-            self._write(peer, message, 1 if system_id in self._old else 2, encoder)
+            components, target = self._mavlink_1.get((peer, system_id)), getattr(message, "target_component", 0)
+            self._write(peer, message, 1 if components and target in (0, *components) else 2, encoder)
 
     async def beat(self) -> None:
         """Send the station's heartbeat until cancelled."""
         while True:
-            for link in self.links:
-                for peer in link.peers():
-                    self._write(peer, _heartbeat())  # ArduPilot turns to MAVLink 2 on hearing it.
-            for peer in set(self._old.values()):
-                self._write(peer, _heartbeat(), version=1)
+            # Every peer gets one in MAVLink 2, because ArduPilot turns to that on hearing it.
+            beats = [(peer, 2) for link in self.links for peer in link.peers()]
+            beats += {(peer, 1) for (peer, _), components in self._mavlink_1.items() if components}
+            for peer, version in beats:
+                with self._beating:
+                    self._write(peer, _heartbeat(), version)
             await asyncio.sleep(HEARTBEAT_S)
 
     async def close(self) -> None:
         while self.links:
-            await self.links.pop().close()
-        self._routes.clear()
-        self._heard.clear()
+            await self.disconnect(self.links[-1].name)
 
     def _write(self, peer: Peer, message: Message, version: int = 2, encoder: Encoder | None = None) -> None:
         if peer.live:
@@ -128,7 +143,8 @@ class Hub:
     def _tap(self, message: Message, frame: bytes) -> None:
         if message.get_type() != "SETUP_SIGNING":  # It holds the key.
             for tap in self.taps:
-                tap(frame)
+                with self._tapping:
+                    tap(frame)
 
 
 def _heartbeat() -> Message:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from groundstation.errors import OperationError
 from groundstation.link.channel import PATIENCE_S, Channel, Inbox, NoAnswerError, now
-from groundstation.link.dialect import Message, enum_name, mavlink
+from groundstation.link.dialect import USE_MAVLINK_2, Message, enum_name, mavlink
 from groundstation.waypoints import Item
 
 Progress = Callable[[float], None]  # from 0 to 1
@@ -45,8 +45,17 @@ def message_item(message: Message) -> Item:
 
 async def upload(channel: Channel, rows: Sequence[Item], progress: Progress, kind: int = MISSION) -> None:
     """Send the rows. Only reading them back proves that they arrived: the last word may be lost or stale."""
+    _check_kind(channel, kind)
     with channel.inbox("MISSION_REQUEST", "MISSION_REQUEST_INT", "MISSION_ACK") as inbox:
         await _Upload(channel, rows, progress, kind).run(inbox)
+
+
+def _check_kind(channel: Channel, kind: int) -> None:
+    if kind != MISSION and channel.speaks_mavlink_1():
+        what = "a fence" if kind == FENCE else enum_name("MAV_MISSION_TYPE", kind)
+        raise OperationError(
+            f"Drone {channel.system_id} speaks MAVLink 1, which cannot tell {what} from a mission. {USE_MAVLINK_2}"
+        )
 
 
 class _Upload:
@@ -132,6 +141,7 @@ class _Upload:
 
 
 async def download(channel: Channel, progress: Progress, kind: int = MISSION) -> list[Item]:
+    _check_kind(channel, kind)
     asking = mavlink.MAVLink_mission_request_list_message(*channel.target, kind)
     count = (await channel.request(asking, "MISSION_COUNT", lambda reply: reply.mission_type == kind)).count
     rows = []

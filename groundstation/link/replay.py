@@ -12,7 +12,7 @@ from groundstation.link.address import ReplayAddress
 from groundstation.link.channel import now
 from groundstation.link.dialect import Message
 from groundstation.link.framing import Decoder
-from groundstation.link.transports import Peer, Receiver
+from groundstation.link.transports import Peer, Receiver, guarded
 
 _CHUNK = 4096
 _LONGEST_PAUSE_S = 2.0
@@ -35,7 +35,7 @@ class ReplayLink:
         if next(logged(data[: 16 * _CHUNK]), None) is None:
             raise BadInputError(f"{address.path} holds no MAVLink. Give a telemetry log.")
         self._peer = Peer(self.name, lambda frame: None, live=False)
-        self._task = asyncio.create_task(self._play(data, address.speed, receive))
+        self._task = asyncio.create_task(self._play(data, address.speed, guarded(receive)))
 
     async def _play(self, data: bytes, speed: float, receive: Receiver) -> None:
         due, last_s = now(), None

@@ -20,6 +20,7 @@ from groundstation.link.address import NetworkAddress, SerialAddress
 from groundstation.link.channel import WINDOW
 from groundstation.link.dialect import STATION_COMPONENT, STATION_SYSTEM, Message
 from groundstation.link.framing import Decoder, Encoder
+from groundstation.link.guard import Guard
 
 _CONNECT_S = 5.0
 _RECONNECT_S = 1.0
@@ -44,6 +45,17 @@ class Peer:
 
 
 Receiver = Callable[[Peer, Message], None]
+
+
+def guarded(receive: Receiver) -> Receiver:
+    """A message that its handler fails on costs only itself."""
+    guard = Guard("Handling a message")
+
+    def receive_or_log(peer: Peer, message: Message) -> None:
+        with guard:
+            receive(peer, message)
+
+    return receive_or_log
 
 
 class Link(Protocol):
@@ -87,7 +99,7 @@ class UdpLink(asyncio.DatagramProtocol):
 
     def __init__(self, receive: Receiver) -> None:
         self.name = ""
-        self._receive = receive
+        self._receive = guarded(receive)
         self._peers: dict[Any, Peer] = {}
         self._transport: asyncio.DatagramTransport
         self._only: Peer | None = None
@@ -141,7 +153,7 @@ class StreamLink:
 
     def __init__(self, address: NetworkAddress | SerialAddress, receive: Receiver) -> None:
         self.name = str(address)
-        self._address, self._receive = address, receive
+        self._address, self._receive = address, guarded(receive)
         self._stream: _Stream | None = None
         self._peer = Peer(self.name, lambda frame: self._stream.write(frame) if self._stream else None)
 
