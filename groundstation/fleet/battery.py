@@ -5,6 +5,7 @@ from __future__ import annotations
 from groundstation.aircraft.profile import Battery
 from groundstation.link.dialect import Message
 
+UNKNOWN_CHARGE = "Its charge is unknown. Set up its battery monitor, or enter it with --charge ID:PERCENT."
 _UNKNOWN_MV = 65535
 _RESTING_A = 3.0
 _AGREES_CELL_V = 0.05  # About 5% of a full pack, and 15% where the curve is flat.
@@ -52,7 +53,7 @@ class BatteryGauge:
         if self.reported is None and self.entered is not None:
             return self.entered, "Its charge is as entered. With no monitor, no battery failsafe guards it."
         if self.reported is None:
-            return None, "Its charge is unknown. Set up its battery monitor, or enter it with --charge ID:PERCENT."
+            return None, UNKNOWN_CHARGE
         if self._at_rest is None:
             return self.reported, None
         reported, volts = self._at_rest

@@ -17,7 +17,7 @@ from groundstation.fleet.setup import Setup, read_setup
 from groundstation.fleet.telemetry import STALE_S, Telemetry
 from groundstation.fleet.twins import TwinWatch
 from groundstation.link.channel import Channel, NoAnswerError, now
-from groundstation.link.commands import request_message
+from groundstation.link.commands import request_message, send_command
 from groundstation.link.dialect import Message, mavlink
 
 UNSAFE = "It is unsafe to fly: its last upload was not verified, so it may hold parts of two missions. Upload again."
@@ -26,6 +26,7 @@ DISABLED = "Its sprayer is disabled, so it would fly dry. Set SPRAY_ENABLE to 1.
 _WATCH_S = 0.25
 _ASK_AGAIN_S = 3.0
 _CHECK_S = 10.0
+_REFUSALS = (mavlink.MAV_RESULT_DENIED, mavlink.MAV_RESULT_UNSUPPORTED, mavlink.MAV_RESULT_FAILED)
 
 
 class Drone:
@@ -38,6 +39,8 @@ class Drone:
         self.board_id = ""
         """The autopilot's serial number, where it tells one."""
         self.unverified_boards: frozenset[str] = frozenset()
+        self.cutoff_installs = 0
+        """How often the spray cut-off has been written to it since it booted."""
         self.greeted = asyncio.Event()
         """Set once its settings have been asked for, whether or not it answered."""
         self.transfer = asyncio.Lock()
@@ -45,6 +48,7 @@ class Drone:
         """Each is given every message, after `telemetry`."""
         self._rates: dict[str, float] | None = None
         self._heartbeat: Message = None
+        self._version_settled = False  # Since it booted, it has sent AUTOPILOT_VERSION or refused to.
 
     @property
     def system_id(self) -> int:
@@ -84,12 +88,14 @@ class Drone:
             self.telemetry, self._rates = Telemetry(), None
             self.telemetry.update(self._heartbeat, now())
             self.greeted.clear()
+            self.cutoff_installs, self._version_settled = 0, False
         if message.get_type() == "HEARTBEAT":
             self._heartbeat = message
         elif message.get_type() == "GLOBAL_POSITION_INT":
             self.twins.hear_position(message, now())
         elif message.get_type() == "AUTOPILOT_VERSION":
             self.board_id = bytes(message.uid2).hex().strip("0") or (f"{message.uid:x}" if message.uid else "")
+            self._version_settled = True
             self.twins.hear_board(self.board_id, now())
             # Only ArduPilot has its mission as a file.
             self.offers_ftp = self.firmware.is_ardupilot and bool(
@@ -106,6 +112,7 @@ class Drone:
         `share` gives the rates that its link has room for, and whether the link is crowded.
         """
         asked_at = checked_at = now()
+        self._rates = None
         while True:
             wanted, crowded = share()
             # A drone that has rebooted has forgotten what was asked, and may send nothing but heartbeats.
@@ -120,6 +127,7 @@ class Drone:
             elif now() - checked_at > _CHECK_S:
                 checked_at = now()
                 await self._check_link(crowded)
+                await self._ask_version_again()
             await asyncio.sleep(_WATCH_S)
 
     async def _check_link(self, crowded: bool) -> None:
@@ -132,6 +140,16 @@ class Drone:
             await self.channel.request(
                 mavlink.MAVLink_timesync_message(0, stamp), "TIMESYNC", lambda m: m.ts1 == stamp, 0.1
             )
+
+    async def _ask_version_again(self) -> None:
+        """Its serial number and FTP depend on the answer. During a transfer, a refusal might be of another request."""
+        if self._version_settled or self.is_lost or self.transfer.locked():
+            return
+        with contextlib.suppress(NoAnswerError):
+            result = await send_command(
+                self.channel, mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION, patience_s=0.1
+            )
+            self._version_settled |= result in _REFUSALS
 
     async def _greet(self) -> None:
         async def identify() -> None:

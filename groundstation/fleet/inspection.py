@@ -11,11 +11,10 @@ from groundstation.fleet.drone import Drone
 from groundstation.fleet.setup import PREFLIGHT, Setup, read_setup
 from groundstation.link.channel import NoAnswerError, now
 from groundstation.link.commands import request_message, send_command
-from groundstation.link.dialect import mavlink
+from groundstation.link.dialect import PUMP_FUNCTION, mavlink
 from groundstation.link.parameters import read_parameters
 from groundstation.link.statustext import Texts
 
-PUMP_FUNCTION = 22
 _PATIENCE_S = 4.0
 _TEXTS_S = 0.7
 
@@ -27,12 +26,13 @@ class Inspection:
     setup: Setup
     pump: tuple[int, float] | None
     """Its output, and the microseconds on it that mean off."""
+    pump_full_us: float | None
     pump_reversed: bool
     estimator_flags: int | None
     prearm_passed: bool | None
     prearm_texts: tuple[str, ...]
     mission_storage: int | None
-    has_cutoff: bool | None
+    cutoff: cutoff.State
 
 
 async def inspect(drone: Drone) -> Inspection:
@@ -42,15 +42,17 @@ async def inspect(drone: Drone) -> Inspection:
         with contextlib.suppress(NoAnswerError):
             flags = (await request_message(drone.channel, "EKF_STATUS_REPORT", _PATIENCE_S)).flags
         pump = await _pump(drone, setup)
-        reversal = await read_parameters(drone.channel, [[f"SERVO{pump[0]}_REVERSED"]]) if pump else {}
+        full, reversal = (f"SERVO{pump[0] if pump else 0}_{name}" for name in ("MAX", "REVERSED"))
+        output = await read_parameters(drone.channel, [[full], [reversal]]) if pump else {}
         return Inspection(
             setup,
             pump,
-            any(reversal.values()),
+            output.get(full),
+            bool(output.get(reversal)),
             flags,
             *await _prearm(drone),
             await _storage(drone),
-            await cutoff.is_on_board(drone),
+            await cutoff.look_for(drone),
         )
 
 

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from groundstation.aircraft.profile import Motion
 from groundstation.link.channel import Channel
+from groundstation.link.dialect import STATION_SYSTEM
 from groundstation.link.parameters import read_parameters
 
 # By what we call it: each name that a firmware may use, and what turns its value into SI units.
@@ -28,11 +29,14 @@ PREFLIGHT = PLANNING | {
     "output_9_min": {"SERVO9_MIN": 1.0},
     "output_9_max": {"SERVO9_MAX": 1.0},
     "pump_least": {"SPRAY_PUMP_MIN": 1.0},
+    "pump_from_m_s": {"SPRAY_SPEED_MIN": 0.01},
     "scripting": {"SCR_ENABLE": 1.0},
     "capacity_mah": {"BATT_CAPACITY": 1.0},
     "low_mah": {"BATT_LOW_MAH": 1.0},
     "low_v": {"BATT_LOW_VOLT": 1.0},
     "low_action": {"BATT_FS_LOW_ACT": 1.0},
+    "critical_action": {"BATT_FS_CRT_ACT": 1.0},
+    "failsafe_options": {"FS_OPTIONS": 1.0},
     "link_failsafe": {"FS_GCS_ENABLE": 1.0},
     "link_timeout_s": {"FS_GCS_TIMEOUT": 1.0},
     "second_monitor": {"BATT2_MONITOR": 1.0},
@@ -40,11 +44,20 @@ PREFLIGHT = PLANNING | {
     "station_id": {"SYSID_MYGCS": 1.0, "MAV_GCS_SYSID": 1.0},
     "speed_m_s": {"WPNAV_SPEED": 0.01, "WP_SPD": 1.0},
     "return_height_m": {"RTL_ALT": 0.01, "RTL_ALT_M": 1.0},
+    "return_hover_m": {"RTL_ALT_FINAL": 0.01, "RTL_ALT_FINAL_M": 1.0},
     "fence_enabled": {"FENCE_ENABLE": 1.0},
     "fence_kinds": {"FENCE_TYPE": 1.0},
     "fence_radius_m": {"FENCE_RADIUS": 1.0},
     "fence_height_m": {"FENCE_ALT_MAX": 1.0},
 }
+# What each FS_GCS_ENABLE does instead of RTL. Any other but 0 is RTL: so is 6, as no sortie has a landing sequence.
+LINK_LOSS_ACTIONS = {
+    3.0: "retrace its track",
+    4.0: "retrace its track or land in the crop",
+    5.0: "land in the crop",
+    7.0: "stop or land in the crop",
+}
+CARRY_ON_IN_AUTO = 2  # The bit of FS_OPTIONS with which a mission goes on when the station is lost.
 
 
 @dataclass(frozen=True)
@@ -53,6 +66,21 @@ class Setup:
 
     values: dict[str, float] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def carries_on_without_link(self) -> bool:
+        return bool(int(self.values.get("failsafe_options", 0)) & CARRY_ON_IN_AUTO)
+
+    @property
+    def watches_this_station(self) -> bool:
+        return self.values.get("station_id", STATION_SYSTEM) == STATION_SYSTEM
+
+    @property
+    def returns_on_link_loss(self) -> bool:
+        """Whether it breaks off a sortie and flies straight home once it stops hearing this station."""
+        action = self.values.get("link_failsafe", 0)
+        is_rtl = action != 0 and action not in LINK_LOSS_ACTIONS
+        return is_rtl and self.watches_this_station and not self.carries_on_without_link
 
     def change(self, **values: float) -> tuple[tuple[str, float], ...]:
         """These values under the drone's own names and in its units. Nothing, unless it is known to have them all."""

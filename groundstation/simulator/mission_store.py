@@ -18,8 +18,8 @@ from groundstation.waypoints.mission import GLOBAL_FRAMES, Command, Item
 
 _ASK_AGAIN_S, _CANCEL_S = 1.0, 8.0
 _SMALL_STORAGE = 30
-# Besides those whose stored form is known: yaw, home, camera, mount, fence, gimbal and video commands.
-_SUPPORTED = {*STORED, 115, 179, 182, 184, 189, 197, 202, 203, 205, 207, 211, 531, 532, 600, 601, 1000, 2500, 2501}
+# Besides those whose stored form is known: camera, jump tag and gimbal commands.
+_SUPPORTED = {*STORED, 202, 203, 600, 601, 1000}
 
 
 @dataclass

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from groundstation.aircraft.profile import Motion
 from groundstation.link.dialect import Message, mavlink
 
-# ArduCopter's defaults for what the simulation follows, and a battery monitor.
+# ArduCopter's defaults for what the simulation follows or preflight reads, and a battery monitor.
 STOCK: dict[str, float] = {
     "BATT_MONITOR": 4,
     "BATT2_MONITOR": 0,
@@ -25,12 +25,14 @@ STOCK: dict[str, float] = {
     "FENCE_TYPE": 7,
     "FS_GCS_ENABLE": 0,
     "FS_GCS_TIMEOUT": 5,
+    "FS_OPTIONS": 16,
     "LAND_SPEED": 50,
     "MAV_GCS_SYSID": 255,
     "MAV_SYSID": 1,
     "MAV1_EXT_STAT": 0,
     "MAV1_POSITION": 0,
     "RTL_ALT": 1500,
+    "RTL_ALT_FINAL": 0,
     "RTL_CONE_SLOPE": 3,
     "RTL_LOIT_TIME": 5000,
     "RTL_SPEED": 0,

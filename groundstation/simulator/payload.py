@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from groundstation.aircraft.profile import Profile
 from groundstation.aircraft.usage import drawn_ah
+from groundstation.link.dialect import PUMP_FUNCTION
 from groundstation.simulator.faults import Fault
 from groundstation.simulator.parameters import Parameters
 
 _SAG_OHMS = 0.015
-_PUMP_FUNCTION = 22
 _ON_DELAY_S, _OFF_DELAY_S = 0.4, 1.0  # The firmware looks three times a second, and must see the speed twice.
 
 
@@ -54,7 +54,7 @@ class Sprayer:
 
     @property
     def pwm(self) -> int:
-        if self._parameters["SERVO9_FUNCTION"] != _PUMP_FUNCTION:
+        if self._parameters["SERVO9_FUNCTION"] != PUMP_FUNCTION:
             return 0
         low, high = self._parameters["SERVO9_MIN"], self._parameters["SERVO9_MAX"]
         return min(65535, max(0, round(low + (high - low) * self.output)))
@@ -70,7 +70,7 @@ class Sprayer:
     def advance(self, dt_s: float, ground_speed_m_s: float) -> None:
         parameters = self._parameters
         fast_enough = ground_speed_m_s * 100 >= parameters["SPRAY_SPEED_MIN"]
-        if not self.running or parameters["SERVO9_FUNCTION"] != _PUMP_FUNCTION:
+        if not self.running or parameters["SERVO9_FUNCTION"] != PUMP_FUNCTION:
             self._spraying, self._wavering_s = False, 0.0
         elif fast_enough == self._spraying:
             self._wavering_s = 0.0

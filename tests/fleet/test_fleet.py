@@ -134,3 +134,19 @@ def test_the_doubt_about_a_pack_is_carried_through_the_flight():
     gauge.update(status([46440], 100), armed=False)
     gauge.update(status([42000], 80), armed=True)
     assert gauge.read(pack)[0] == pytest.approx(0.4)
+
+
+@pytest.mark.parametrize("answers", [True, False])
+@virtual
+async def test_a_lost_version_is_asked_for_until_it_is_answered_or_refused(answers):
+    async with airfield(loss=1) as air:
+        send_once, asked = air.drones[1].reports.send_once, []
+        air.drones[1].reports.send_once = lambda message_id: True  # It is accepted, and the radio loses the answer.
+        air.loss = 0
+        await asyncio.sleep(15)
+        assert not air.fleet.drone(1).board_id
+        air.drones[1].reports.send_once = lambda message_id: (
+            asked.append(message_id) or (answers and send_once(message_id))
+        )
+        await asyncio.sleep(45)
+        assert (air.fleet.drone(1).offers_ftp, len(asked)) == (answers, 1)

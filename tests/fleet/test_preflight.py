@@ -3,7 +3,9 @@ import asyncio
 import pytest
 
 from groundstation.errors import OperationError
-from groundstation.fleet.preflight import Finding, apply_fix, preflight
+from groundstation.fleet import cutoff
+from groundstation.fleet.inspection import inspect
+from groundstation.fleet.preflight import Finding, Needs, apply_fix, judge, preflight
 from groundstation.jobs import create_job
 from groundstation.jobs.checking import check_fleet
 from groundstation.link.framing import Decoder
@@ -104,6 +106,8 @@ async def test_a_sortie_needs_its_charge_and_its_mission_and_fixes_use_the_drone
         ("SERVO9_REVERSED", 1, True, "reversed"),
         ("SPRAY_PUMP_MIN", 20, False, "under 20%"),
         ("BATT_FS_LOW_ACT", 5, False, "stop its motors"),
+        ("SERVO9_MAX", 1400, False, "from 1000 to 1400 µs"),
+        ("SERVO9_MIN", 1100, False, "from 1100 to 2000 µs"),
     ],
 )
 @virtual
@@ -117,3 +121,66 @@ async def test_a_dangerous_setting_is_found(name, value, blocks, words):
 async def test_a_cut_off_that_is_not_heard_and_cannot_be_looked_for_is_told_as_that():
     async with airfield(faults=[Fault.NO_FTP], stock=True) as air:
         assert has(await preflight(air.fleet.drone(1)), False, "could not be looked for")
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "mended", "words", "returns"),
+    [
+        ("FS_GCS_ENABLE", 2, 1, "removed", True),
+        ("FS_GCS_ENABLE", 3, 1, "retrace its track", False),
+        ("FS_GCS_ENABLE", 5, 1, "land in the crop", False),
+        ("FS_OPTIONS", 18, 16, "carry on", False),
+        ("MAV_GCS_SYSID", 7, 255, "another station", False),
+        ("BATT_FS_CRT_ACT", 5, 1, "stop its motors", True),
+        ("RTL_SPEED", 100, 1200, "return at 1 m/s", True),
+        ("RTL_SPEED_MS", 1, 12, "return at 1 m/s", True),
+        ("RTL_ALT_FINAL", 300, 0, "hovering at 3 m", True),
+        ("RTL_ALT_FINAL_M", 3, 0, "hovering at 3 m", True),
+        ("SPRAY_SPEED_MIN", 300, 100, "ends of each lane", True),
+        ("SPRAY_SPEED_MIN", 900, 100, "fly dry", True),
+    ],
+)
+@virtual
+async def test_a_setting_that_spoils_a_sortie_is_found_and_mended(name, value, mended, words, returns):
+    async with airfield() as air:
+        drone, parameters = air.fleet.drone(1), air.drones[1].parameters
+        del parameters[name.removesuffix("_MS").removesuffix("_M")]
+        parameters[name] = value
+        (finding,) = await preflight(drone)
+        assert words in finding.text
+        assert (finding.fix, finding.blocks) == (((name, mended),), words == "fly dry")
+        assert drone.setup.returns_on_link_loss == returns
+        await apply_fix(drone, finding)
+        assert await preflight(drone) == []
+        assert drone.setup.returns_on_link_loss
+
+
+@virtual
+async def test_a_pump_that_would_not_start_at_a_slow_sorties_speed_blocks():
+    async with airfield() as air:
+        air.drones[1].parameters["SPRAY_SPEED_MIN"] = 300
+        drone = air.fleet.drone(1)
+        assert has(judge(drone, await inspect(drone), Needs(zigzag(3), 0.5, 50, 15, 15, 50)), True, "sprays at 2.0")
+
+
+@pytest.mark.parametrize("card_works", [True, False])
+@virtual
+async def test_a_damaged_cut_off_is_installed_again_but_not_for_ever(card_works):
+    async with airfield() as air:
+        drone, card, path = air.fleet.drone(1), air.drones[1].files.card, b"scripts/spray-cutoff.lua"
+        card[path] = cutoff.source()[:239]
+        air.drones[1].reboot()
+        await asyncio.sleep(8)
+        for _ in range(1 if card_works else 3):
+            card[path] = cutoff.source()[:239]
+            (finding,) = await preflight(drone)
+            assert finding.installs
+            await apply_fix(drone, finding)
+        if not card_works:
+            card[path] = b""
+        (finding,) = await preflight(drone)
+        assert ("Reboot it" if card_works else "SD card") in finding.text
+        assert not finding.offer
+        air.drones[1].reboot()
+        await asyncio.sleep(8)
+        assert [bool(each.installs) for each in await preflight(drone)] == ([] if card_works else [True])

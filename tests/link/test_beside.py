@@ -9,10 +9,13 @@ import pytest
 from pymavlink.dialects.v10 import ardupilotmega as mavlink1
 
 from groundstation.aircraft.hangar import Hangar
-from groundstation.errors import BadInputError
+from groundstation.errors import BadInputError, OperationError
 from groundstation.fleet.fleet import Fleet
+from groundstation.fleet.preflight import preflight
 from groundstation.jobs import Station
+from groundstation.link import mission_protocol
 from groundstation.link.dialect import mavlink
+from groundstation.link.forwarding import Forwarder
 from groundstation.link.framing import Decoder, Encoder
 from groundstation.simulator import Fault, Scenario, simulated_drones
 from tests.support.ground import HOME, ROOT, zigzag
@@ -71,6 +74,42 @@ async def test_a_drone_that_speaks_only_mavlink_1_takes_a_mission():
         await asyncio.sleep(30)
         assert (await air.upload(zigzag(12))).verified
         assert drone._station_silent_s < 2
+
+
+@virtual
+async def test_mavlink_1_blocks_a_sprayer_and_a_fence_never_reaches_its_mission():
+    async with airfield() as air:
+        await air.upload(zigzag(30))
+        drone, encode = air.fleet.drone(1), air.drones[1]._encoder.encode
+        gimbal = Encoder(1, 154).encode(mavlink.MAVLink_heartbeat_message(26, 8, 0, 0, 3, 3), version=1)
+        air.fleet.hub.receive(air.peer, Decoder().feed(gimbal)[0])
+        assert not drone.channel.speaks_mavlink_1()
+        air.drones[1]._encoder.encode = lambda message, signer=None: encode(message, version=1)
+        await asyncio.sleep(2)
+        assert [(f.blocks, "SERIALn_PROTOCOL to 2" in f.text) for f in await preflight(drone)] == [(True, True)]
+        air.sent.clear()
+        with pytest.raises(OperationError, match="MAVLink 1"):
+            await mission_protocol.upload(drone.channel, zigzag(5).rows, lambda _: None, mission_protocol.FENCE)
+        with pytest.raises(OperationError, match="MAVLink 1"):
+            await mission_protocol.download(drone.channel, lambda _: None, mission_protocol.FENCE)
+        assert air.sent == []
+        clearing = mavlink.MAVLink_mission_clear_all_message(1, 1, mission_protocol.FENCE)
+        Forwarder(air.fleet.hub, 1).datagram_received(Encoder(250, 1).encode(clearing), None)
+        await asyncio.sleep(1)
+        assert len(air.drones[1].mission.rows) == 30
+
+
+@virtual
+async def test_a_forwarded_message_that_every_drone_would_take_is_dropped():
+    async with airfield(2) as air:
+        air.sent.clear()
+        for message in (
+            mavlink.MAVLink_gps_input_message(*[0] * 18),
+            mavlink.MAVLink_heartbeat_message(6, 8, 0, 0, 4, 3),
+            mavlink.MAVLink_manual_control_message(1, 0, 0, 0, 0, 0),
+        ):
+            Forwarder(air.fleet.hub, 2).datagram_received(Encoder(250, 1).encode(message), None)
+        assert [m.get_type() for m in Decoder().feed(b"".join(air.sent))] == ["HEARTBEAT"]
 
 
 @virtual
