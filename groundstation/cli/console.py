@@ -12,14 +12,14 @@ from pathlib import Path
 
 from groundstation.cli import output
 from groundstation.errors import BadInputError, OperationError
-from groundstation.fields import read_plots
 from groundstation.jobs import Flying, Stage, Station, wording
+from groundstation.jobs.recipe import plots_to_add
 
 HELP = """\
 Type an order and Enter. N is a drone, and where it is in brackets, leaving it out means all.
   serviced N [LITRES]   The crew has swapped its pack and filled its tank.
   go [N]                Launch it. This accepts its warnings.
-  hold [N]   resume [N]   return [N]   land [N]
+  hold [N] or stop [N]   resume [N]   return [N]   land [N]
   empty N               Its tank has run dry.
   charge N PERCENT      For a drone with no battery monitor.
   drop N     join N     Take it out of the job or into it, and share the work out again.
@@ -75,11 +75,12 @@ class Console:
     def _read(self) -> None:
         """Unbuffered, since a thread that holds `sys.stdin` would stop the program from ending."""
         pending, slow = b"", ThreadPoolExecutor(1, "console")
+        encoding = os.device_encoding(0) or getattr(sys.stdin, "encoding", "utf-8")  # Windows has a code page.
         try:
             while data := os.read(0, 4096) or b"\n" * bool(pending):
                 *lines, pending = (pending + data).split(b"\n")
                 for line in lines:
-                    word, _, rest = line.decode(sys.stdin.encoding, "replace").strip().partition(" ")
+                    word, _, rest = line.decode(encoding, "replace").strip().partition(" ")
                     if word.lower() in _SLOW:  # A hold must not wait behind them.
                         slow.submit(self._attempt, word, rest)
                     else:
@@ -101,6 +102,7 @@ class Console:
         to_any = {
             "go": flying.go,
             "hold": flying.hold,
+            "stop": flying.hold,
             "resume": flying.resume,
             "return": flying.send_home,
             "land": flying.land,
@@ -111,7 +113,6 @@ class Console:
             "reallocate": flying.reallocate,
             "status": self._status,
         }
-        to_any["stop"] = flying.hold
         if word in to_any:
             to_any[word](None if rest.lower() in ("", "all") else _numbers(rest, f"{word} 2")[0])
         elif word in to_one:
@@ -127,7 +128,7 @@ class Console:
             self._station.enter_charge(system_id, percent / 100)
             output.tell(f"Drone {system_id} counts as {percent:g}% full, unless it reports a charge of its own.")
         elif word == "add" and rest:
-            found = read_plots(Path(rest.strip("\"'")))
+            found = plots_to_add(Path(rest.strip("\"'")), flying.job.plan)
             output.warn(found.warnings)
             flying.add_plots(found.plots)
         elif word == "remove" and rest:

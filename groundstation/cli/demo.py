@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -43,14 +44,16 @@ def demo(
     if not headless and (reason := why_no_window()):
         output.tell(f"{reason} The demo runs headless.")
         headless = True
-    with start_demo(plots, drones, out, algorithm, speedup or (None if headless else WATCHABLE)) as running:
+    with contextlib.ExitStack() as stack:
+        speedup = speedup or (None if headless else WATCHABLE)
+        running = stack.enter_context(start_demo(plots, drones, out, algorithm, speedup))
         if headless:
             _run_headless(running)
         else:
             from groundstation.gui import run_demo
 
             output.tell(f"The demo runs in its window, which closes by itself after {seconds:g} s.")
-            run_demo(running, seconds)
+            run_demo(running, stack.close, seconds)
     if out and out.is_dir():
         output.say(f"The job is in {out}.")
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +12,7 @@ import typer
 from groundstation.cli import output
 from groundstation.cli.options import WAIT_S, Charge, Connect, Json, Wait, listening
 from groundstation.cli.report import record_json, show_record
-from groundstation.errors import OperationError
+from groundstation.errors import OperationError, StationError
 
 Entered = Annotated[str | None, typer.Option(metavar="TEXT", help="For the spray record.")]
 
@@ -27,6 +29,7 @@ def fly(
     forward: Annotated[bool, typer.Option("--forward", help="Offer drone N on loopback port 14600 + N.")] = False,
     drop: Annotated[list[int] | None, typer.Option(metavar="N", help="Hand on this drone's work. It repeats.")] = None,
     join: Annotated[list[int] | None, typer.Option(metavar="N", help="Take this drone into the job.")] = None,
+    respray: Annotated[bool, typer.Option("--respray", help="Spray the ground that is in doubt.")] = False,
     product: Entered = None,
     operator: Entered = None,
     weather: Entered = None,
@@ -51,11 +54,19 @@ def fly(
     ):
         try:
             flying.describe(product=product, operator=operator, weather=weather)
-            for order, system_ids in ((flying.join, join), (flying.drop, drop)):
-                for system_id in system_ids or ():
-                    order(system_id)
-            if forward:
-                station.forward()
+            orders: list[Callable[[], object]] = [
+                *(partial(flying.join, system_id) for system_id in join or ()),
+                *(partial(flying.drop, system_id) for system_id in drop or ()),
+                *[flying.respray] * respray,
+                *[station.forward] * forward,
+            ]
+            for order in orders:
+                try:
+                    order()
+                except StationError as error:
+                    if not any(each.airborne for each in flying.view.drones):
+                        raise
+                    output.tell(f"Not done: {error}")  # The drones in the air need the station.
             flying.begin()
             output.tell(HELP)
             console = Console(station, flying)

@@ -6,7 +6,7 @@ import contextlib
 from dataclasses import dataclass
 
 from groundstation.aircraft.hangar import Hangar
-from groundstation.errors import OperationError
+from groundstation.errors import OperationError, StationError
 from groundstation.fleet.drone import Drone
 from groundstation.link import mission_file, mission_protocol
 from groundstation.link.channel import NoAnswerError, now
@@ -83,11 +83,14 @@ class _Attempts:
     async def run(self, hangar: Hangar) -> None:
         """A broken upload leaves a hybrid of two missions, which the drone will fly.
 
-        So the mark is on disk before the first byte goes, and outlives a station that is killed.
+        So the mark is on disk before the first byte goes, and outlives a station that is killed. Only a drone in the
+        air, which may be waiting for its way home, gets its mission when the disk cannot be written.
         """
         drone = self._drone
         sound, sound_before = False, not drone.mission_unverified
-        hangar.mark_unverified(drone.system_id, drone.board_id)
+        forgiven = contextlib.suppress(*[StationError] * bool(drone.telemetry.armed))
+        with forgiven:
+            hangar.mark_unverified(drone.system_id, drone.board_id)
         try:
             if not await self._by_ftp():
                 await self._by_protocol()
@@ -97,9 +100,10 @@ class _Attempts:
             sound = sound_before and error.untouched and not self._touched
             raise
         finally:
-            if sound:
-                hangar.mark_verified(drone.system_id, drone.board_id)
-            drone.unverified_boards = hangar.unverified_boards(drone.system_id)
+            with forgiven:
+                if sound:
+                    hangar.mark_verified(drone.system_id, drone.board_id)
+                drone.unverified_boards = hangar.unverified_boards(drone.system_id)
 
     async def _by_ftp(self) -> bool:
         """Whether that left the mission verified."""

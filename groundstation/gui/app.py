@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import signal
 import sys
+from collections.abc import Callable
 
 from PySide6.QtCore import QCoreApplication, QLocale, QTimer, QTranslator
 from PySide6.QtWidgets import QApplication
@@ -33,10 +34,11 @@ def run_window() -> None:
         _show(app, desk)
 
 
-def run_demo(demo: Demo, seconds: float) -> None:
+def run_demo(demo: Demo, stop: Callable[[], None], seconds: float) -> None:
+    """If the operator leaves the demo, it is stopped, and the window stays open as a real station."""
     app = application()
-    with Desk(demo.station) as desk:
-        desk.run_demo(demo)
+    with Station() as station, Desk(station) as desk:
+        desk.run_demo(demo, stop)
         _show(app, desk, seconds)
 
 
@@ -44,7 +46,7 @@ def _show(app: QCoreApplication, desk: Desk, seconds: float | None = None) -> No
     window = Window(desk)
     window.show()
     if seconds is not None:
-        QTimer.singleShot(round(seconds * 1000), window.close)
+        QTimer.singleShot(round(seconds * 1000), lambda: desk.opened > 1 or window.close())
     # Python sees these when the window's timer next fires. Ctrl-C asks first, as closing does.
     signal.signal(signal.SIGINT, lambda *_: window.close())
     signal.signal(signal.SIGTERM, lambda *_: window.leave())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import itertools
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -33,7 +32,6 @@ from groundstation.jobs import (
     Job,
     Record,
     Station,
-    Upload,
     create_job,
     draft,
     open_job,
@@ -42,10 +40,10 @@ from groundstation.jobs import (
 )
 from groundstation.jobs.demo import WATCHABLE, Demo, demo
 from groundstation.jobs.flying.logbook import has_open_flights, read_ledger
-from groundstation.jobs.folder import DATABASE
-from groundstation.jobs.recipe import Recipe, read_recipe, with_obstacles
+from groundstation.jobs.folder import DATABASE, new_job_folder
+from groundstation.jobs.recipe import Recipe, plots_to_add, read_recipe, with_obstacles
 from groundstation.jobs.tracks import read_tracks
-from groundstation.jobs.trials import Trial, plan_for, trial_of, try_algorithm
+from groundstation.jobs.trials import Trial, trial_of, try_algorithm
 from groundstation.jobs.worker import CancelledError, run_in_worker
 from groundstation.planning import Plan, SpraySettings
 
@@ -86,7 +84,6 @@ class Desk(QObject):
         self.job: Job | None = None
         self.begun = False
         """The job has been flown, so planning it afresh would spray ground twice."""
-        self.uploads: dict[int, Upload] = {}
         self.flying: Flying | None = None
         self.record: Record | None = None
         self.tracks: dict[int, Floats] = {}
@@ -168,15 +165,19 @@ class Desk(QObject):
 
     def open_obstacles(self, path: Path) -> None:
         def read() -> str:
-            self.edit(self.errands.in_worker(partial(with_obstacles, self.recipe, path)))
+            self._edit(self.errands.in_worker(partial(with_obstacles, self.recipe, path)))
             return self.tr("{}: obstacles and zones: {}.").format(path.name, len(self.recipe.obstacles.obstacles))
 
-        self.errands.start(self.tr("Reading {}…").format(path.name), read)
+        if why_not := self.why_not_edit:
+            self.errands.notice = Notice(why_not, failed=True)
+        else:
+            self.errands.start(self.tr("Reading {}…").format(path.name), read)
 
     def edit(self, recipe: Recipe, selected: draft.Thing | None = None) -> None:
         """The plan on show is then no longer the one that the operator means."""
-        self.history, self.undone = [*self.history[-99:], self.recipe], []
-        self._take(recipe, selected)
+        if why_not := self.why_not_edit:
+            raise OperationError(why_not)
+        self._edit(recipe, selected)
 
     def undo(self) -> None:
         if self.history and not self.why_not_edit:
@@ -194,6 +195,8 @@ class Desk(QObject):
 
     def connect_to(self, url: str) -> None:
         def work() -> str:
+            if self.demo:  # It launches whatever drone it has, unasked.
+                raise OperationError(self.tr("The demo takes no real drones. Close it under Plots first."))
             name = self.station.connect(url)
             self.preferences.links = list(dict.fromkeys([url, *self.preferences.links]))[:_MOST_LINKS]
             self.file.save()
@@ -255,13 +258,11 @@ class Desk(QObject):
     def recover(self) -> None:
         """Take up the last job at once, if it was left with a drone in the air."""
 
-        def work() -> str | None:
-            with contextlib.suppress(StationError):
-                if not has_open_flights(Path(self.preferences.last_job)):
-                    return ""
-                self._open_job(open_job(self.preferences.last_job))
-                return self.tr("The last job was left with a drone in the air, and has been taken up again.")
-            return ""
+        def work() -> str:
+            if not has_open_flights(Path(self.preferences.last_job)):
+                return ""
+            self._open_job(open_job(self.preferences.last_job))
+            return self.tr("The last job was left with a drone in the air, and has been taken up again.")
 
         if self.preferences.last_job:
             self.errands.start("", work)
@@ -280,9 +281,10 @@ class Desk(QObject):
         if self.job and not self.errands.busy:
             self.errands.start(self.tr("Drawing up the record…"), read)
 
-    def run_demo(self, running: Demo | None = None) -> None:
+    def run_demo(self, running: Demo | None = None, stop: Callable[[], None] = lambda: None) -> None:
         def whole_job() -> str:
             self._leave_job()
+            self._demo_stack.callback(stop)
             self.demo = ours = running or self._demo_stack.enter_context(demo(speedup=WATCHABLE))
             self.station, self.findings = ours.station, {}
             self._begin_with(ours.recipe)
@@ -305,10 +307,14 @@ class Desk(QObject):
 
         self.errands.start(self.tr("Closing the job…"), work)
 
+    def _edit(self, recipe: Recipe, selected: draft.Thing | None = None) -> None:
+        self.history, self.undone = [*self.history[-99:], self.recipe], []
+        self._take(recipe, selected)
+
     def _take(self, recipe: Recipe, selected: draft.Thing | None = None) -> None:
         self._stop_trials.set()
         self.recipe, self.selected, self.begun = recipe, selected, False
-        self.plan, self.job, self.record, self.trials, self.uploads, self.tracks = None, None, None, {}, {}, {}
+        self.plan, self.job, self.record, self.trials, self.tracks = None, None, None, {}, {}
 
     def _begin_with(self, recipe: Recipe) -> None:
         self._take(recipe)
@@ -346,7 +352,7 @@ class Desk(QObject):
         self.unclear = path
         recipe = self.errands.in_worker(partial(read_recipe, path, hints))
         if path.suffix.lower() != ".toml" and not self.demo:  # The trees are still there.
-            recipe = replace(recipe, obstacles=self.recipe.obstacles, settings=self.recipe.settings)
+            recipe = replace(recipe.among(self.recipe.obstacles), settings=self.recipe.settings)
         self._leave_job()
         self._begin_with(recipe)
         self.unclear = None
@@ -361,14 +367,17 @@ class Desk(QObject):
         self.plan, self.job, self._planned_for = job.plan, job, [own.drone for own in job.plan.drones]
         self.preferences.last_job, self.step = str(job.folder.absolute()), Step.PLAN
         self.file.save()
+        self.fence = ledger.changes.fenced if ledger else self.fence
         if ledger and ledger.flights:  # Drones may be in the air. Nothing is launched without a go.
-            self.begun, self.flying, self.step = True, self.station.fly(job, fence=self.fence), Step.FLY
+            self.begun, self.step = True, Step.FLY
+            self.flying = self.station.fly(job, fence=self.fence)
             if not self.station.links and self.preferences.links and not self.view.finished:
                 self.connect_to(self.preferences.links[0])
         return wording.summary(job.plan)
 
     def _add_plots(self, path: Path, hints: Hints | None) -> str:
-        plots = self.errands.in_worker(partial(read_recipe, path, hints)).plots
+        assert self.plan is not None
+        plots = self.errands.in_worker(partial(plots_to_add, path, self.plan, hints))
         if self.flying:
             self.flying.add_plots(plots.plots)
         return " ".join([self.tr("Plots added: {}.").format(len(plots.plots)), *plots.warnings[:2]])
@@ -377,7 +386,7 @@ class Desk(QObject):
         if algorithm is None:
             self._planned_for = self.station.listen(0) if self.station.drones else self.recipe.drones
         recipe, drones, trials = self.recipe, self._planned_for, self.trials if algorithm else {}
-        plan = self.errands.in_worker(partial(plan_for, recipe, drones, algorithm or first))
+        plan = self.errands.in_worker(partial(recipe.plan, drones, algorithm or first))
         self._take(recipe)
         self.plan, self.trials, self._stop_trials = plan, trials | {plan.algorithm: trial_of(plan)}, threading.Event()
         self.errands.aside(partial(self._try_others, recipe, drones, self.trials, self._stop_trials))
@@ -395,10 +404,7 @@ class Desk(QObject):
     def _upload_and_fly(self) -> str:
         assert self.plan is not None
         if self.job is None:
-            folders = (
-                data_folder() / "jobs" / f"{time.strftime('%Y-%m-%d')}-{number}" for number in itertools.count(1)
-            )
-            self.job = create_job(self.plan, next(folder for folder in folders if not folder.exists()))
+            self.job = create_job(self.plan, new_job_folder())
             self.preferences.last_job = str(self.job.folder)
             self.file.save()
         shares: dict[int, float] = {}
@@ -408,7 +414,6 @@ class Desk(QObject):
             self.errands.done = sum(shares.values()) / len(shares)
 
         uploads = [] if self.begun else self.station.upload_job(self.job, progress, fence=self.fence)
-        self.uploads = {upload.system_id: upload for upload in uploads}
         self.flying, self.step = self.station.fly(self.job, fence=self.fence), Step.FLY
         if errors := [upload.error for upload in uploads if upload.error]:
             raise OperationError(self.tr("{} of {} uploads failed. {}").format(len(errors), len(uploads), errors[0]))

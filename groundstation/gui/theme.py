@@ -68,6 +68,7 @@ def apply(theme: Theme) -> None:
         QLineEdit, QDoubleSpinBox {{ border-color: {theme.faint}; }}
         QComboBox, QCheckBox {{ min-height: {TARGET_PX - 4}px; }}
         QCheckBox::indicator {{ width: 22px; height: 22px; }}
+        QCheckBox::indicator:unchecked {{ width: 18px; height: 18px; border: 2px solid {theme.faint}; }}
         QPushButton {{ font-weight: bold; }}
         QPushButton:checked, QPushButton:pressed, QPushButton[kind="main"] {{
             background: {theme.accent}; color: {theme.paper};

@@ -127,7 +127,7 @@ def _filled(layout: QHBoxLayout | QVBoxLayout, parts: Sequence[QWidget | None], 
         if part is None:
             layout.addStretch(1)
         else:
-            layout.addWidget(part, part is grow)
+            layout.addWidget(part, 100 * (part is grow))  # While it is shown, a space gets nothing.
     (holder := QWidget()).setLayout(layout)
     return holder
 
@@ -177,7 +177,8 @@ def choose_file(
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setNameFilters(list(filters))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave if save else QFileDialog.AcceptMode.AcceptOpen)
-    dialog.setFileMode(QFileDialog.FileMode.AnyFile if save else QFileDialog.FileMode.ExistingFile)
+    dialog.setFileMode(QFileDialog.FileMode.AnyFile)  # Its own box for a missing file would block the window.
+    dialog.setOption(QFileDialog.Option.ReadOnly, not save)
     if save:
         dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(chosen.rpartition("*")[2].rstrip(")")))
         dialog.filterSelected.emit(filters[0])

@@ -24,7 +24,7 @@ from groundstation.gui.steps.page import Onward
 from groundstation.gui.steps.plan import PlanPage
 from groundstation.gui.steps.plots import PlotsPage
 from groundstation.gui.steps.record import RecordPage
-from groundstation.gui.widgets import Button, Text, column, padded, row, set_kind
+from groundstation.gui.widgets import Button, Number, Text, column, padded, row, set_kind
 from groundstation.jobs import Flying, wording
 
 _REFRESH_MS = 100
@@ -49,7 +49,7 @@ class Window(QMainWindow):
         self.steps = [Button(name, partial(self.go_to, step)) for step, name in zip(Step, names, strict=True)]
         self.hold_all = Button(self.tr("Hold all  F9"), partial(desk.order_all, Flying.hold), "caution")
         self.return_all = Button(self.tr("Return all  F12"), partial(desk.order_all, Flying.send_home), "alarm")
-        self.next, self.why_not = Button("", lambda: self._onward.action(), "main"), Text()
+        self.next, self.why_not = Button("", self._go_on, "main"), Text()
         self._onward = Onward("", lambda: None)
         self._shown: Step | None = None
         self._leaving = self._finished = False
@@ -106,6 +106,8 @@ class Window(QMainWindow):
             "Ctrl+F": self.map.fit,
             "Escape": self._escape,
         }
+        if QKeySequence.mnemonic("&1").isEmpty():  # As on macOS.
+            keys |= {f"Alt+{step + 1}": partial(self.go_to, step) for step in Step}
         for key, action in keys.items():
             shortcut = QShortcut(QKeySequence(key), self)
             shortcut.activated.connect(action)
@@ -125,6 +127,15 @@ class Window(QMainWindow):
             self.desk.show_record()
         self.desk.step = step
         self.refresh()
+
+    def _go_on(self) -> None:
+        """A figure that is still being typed counts first, and may change what comes next."""
+        if isinstance(box := self.focusWidget(), Number):
+            box.interpretText()
+        meant = self._onward.text
+        self.refresh()
+        if self._onward.text == meant and not self._onward.why_not:
+            self._onward.action()
 
     def refresh(self) -> None:
         desk, view = self.desk, self.desk.view

@@ -18,7 +18,7 @@ from groundstation.fields.plot import Area, Plot, PlotSet, polygons
 from groundstation.fields.repair import walked_outline
 from groundstation.files import refuse_existing, write_new
 from groundstation.jobs.export import Shape, geojson
-from groundstation.jobs.recipe import Recipe
+from groundstation.jobs.recipe import Recipe, obstacles_beside
 
 Corners = Sequence[Sequence[float]]  # longitude and latitude
 Thing = Plot | Obstacle
@@ -132,11 +132,7 @@ def save(recipe: Recipe, path: Path) -> list[Path]:
         for o in recipe.obstacles.obstacles
     ]
     path = path.with_suffix(".geojson")
-    files = {
-        name: shapes
-        for name, shapes in ((path, plots), (path.with_stem(f"{path.stem}-obstacles"), obstacles))
-        if shapes
-    }
+    files = {name: shapes for name, shapes in ((path, plots), (obstacles_beside(path), obstacles)) if shapes}
     for name in files:
         refuse_existing(name)
     for name, shapes in files.items():

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import shutil
 import sqlite3
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,7 +18,7 @@ from groundstation.allocation import Share
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
-from groundstation.files import check_folder, database
+from groundstation.files import check_folder, data_folder, database
 from groundstation.planning.plan import DronePlan, Outcome, Plan, Sortie, Unserved
 from groundstation.planning.settings import SpraySettings
 from groundstation.waypoints import wpl
@@ -81,6 +83,12 @@ def check_free(folder: Path) -> None:
     if (folder / "missions").exists():
         raise BadInputError(f"{folder} already holds missions, and is left as it is. Choose another folder.")
     check_folder(folder)
+
+
+def new_job_folder() -> Path:
+    """In the data folder, named after the day."""
+    folders = (data_folder() / "jobs" / f"{time.strftime('%Y-%m-%d')}-{number}" for number in itertools.count(1))
+    return next(folder for folder in folders if not folder.exists())
 
 
 def create_job(plan: Plan, folder: Path | str) -> Job:

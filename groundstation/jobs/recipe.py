@@ -15,15 +15,16 @@ from groundstation.aircraft.profile import DEFAULT_PROFILE, Profile, built_in_pr
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import BadInputError
 from groundstation.fields.frame import check_position, pad_position
-from groundstation.fields.obstacles import ObstacleSet, read_obstacles
+from groundstation.fields.obstacles import Obstacle, ObstacleSet, read_obstacles
 from groundstation.fields.plot import PlotSet
 from groundstation.fields.read import read_plots
 from groundstation.fields.readers.source import Hints
 from groundstation.files import read_toml
+from groundstation.jobs.worker import tell_progress
 from groundstation.planning import Plan, SpraySettings, make_plan
 
 VERSION = 1
-_NEAR_DEG = 0.5
+_NEAR_DEG, _SAME_DEG = 0.5, 1e-6
 
 
 class _Drone(Struct, frozen=True, forbid_unknown_fields=True):
@@ -59,8 +60,35 @@ class Recipe:
         return (*self.obstacles.warnings, *self.plots.warnings)
 
     def plan(self, drones: Sequence[DroneSnapshot], algorithm: str = "irr", seed: int = 0) -> Plan:
-        obstacles = self.obstacles.obstacles
-        return make_plan(self.plots.plots, drones, self.settings, obstacles=obstacles, algorithm=algorithm, seed=seed)
+        plots, obstacles = self.plots.plots, self.obstacles.obstacles
+        return make_plan(
+            plots, drones, self.settings, obstacles=obstacles, algorithm=algorithm, seed=seed, progress=tell_progress
+        )
+
+    def among(self, more: ObstacleSet) -> Recipe:
+        """With those obstacles beside its own."""
+        own = self.obstacles
+        warnings = tuple(dict.fromkeys((*own.warnings, *more.warnings)))
+        return replace(self, obstacles=ObstacleSet((*own.obstacles, *_not_in(own.obstacles, more)), warnings))
+
+
+def _not_in(known: Sequence[Obstacle], more: ObstacleSet) -> list[Obstacle]:
+    tree = shapely.STRtree([each.shape for each in known])
+
+    def same(one: Obstacle, other: Obstacle) -> bool:
+        alike = (one.radius_m, one.height_m, one.solid) == (other.radius_m, other.height_m, other.solid)
+        return alike and one.shape.hausdorff_distance(other.shape) < _SAME_DEG
+
+    return [
+        each
+        for each in more.obstacles
+        if not any(same(each, known[k]) for k in tree.query(each.shape, "dwithin", _SAME_DEG))
+    ]
+
+
+def obstacles_beside(plots: Path) -> Path:
+    """Where the obstacles of a plot file are saved, and looked for."""
+    return plots.parent / f"{plots.stem}-obstacles.geojson"
 
 
 def read_recipe(path: Path, hints: Hints | None = None) -> Recipe:
@@ -83,7 +111,20 @@ def read_recipe(path: Path, hints: Hints | None = None) -> Recipe:
             pad = pad_position(*file.fleet.base, index)
             drones.append(DroneSnapshot(index + 1, profile, *pad, drone.charge, drone.minutes_flown))
     recipe = Recipe(plots, file.spray, tuple(drones))
+    if (beside := obstacles_beside(path.parent / file.plots)).is_file() and not file.obstacles:
+        return with_obstacles(recipe, beside).among(ObstacleSet((), (f"The obstacles of {beside.name} are used too.",)))
     return with_obstacles(recipe, path.parent / file.obstacles) if file.obstacles else recipe
+
+
+def plots_to_add(path: Path, plan: Plan, hints: Hints | None = None) -> PlotSet:
+    """For a job that has begun, whose obstacles are fixed."""
+    recipe = read_recipe(path, hints)
+    if new := _not_in(plan.obstacles, recipe.obstacles):
+        raise BadInputError(
+            f"{path.name} comes with obstacle {new[0].name}, and a job that has begun can take no new obstacle. "
+            "Plan those plots as a job of their own."
+        )
+    return recipe.plots
 
 
 def with_obstacles(recipe: Recipe, path: Path, hints: Hints | None = None) -> Recipe:
@@ -98,7 +139,7 @@ def with_obstacles(recipe: Recipe, path: Path, hints: Hints | None = None) -> Re
             f"No obstacle in {path} is anywhere near the plots. Is it the right file, with latitude and longitude in "
             "the right order? See --obstacles-crs and --obstacles-axes."
         )
-    return replace(recipe, obstacles=found)
+    return recipe.among(found)
 
 
 def new_drones(count: int, base: tuple[float, float], profile: Profile | None = None) -> tuple[DroneSnapshot, ...]:

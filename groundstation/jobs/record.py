@@ -14,7 +14,7 @@ from groundstation.fields.plot import Plot, polygons
 from groundstation.jobs.flying.ledger import Flight, Ledger
 from groundstation.jobs.flying.logbook import read_ledger
 from groundstation.jobs.folder import Job
-from groundstation.planning.course import Course, Span
+from groundstation.planning.course import Course
 from groundstation.planning.replanning import Site
 
 BASIS = (
@@ -143,10 +143,8 @@ def read_record(job: Job) -> Record:
 def _visit(flight: Flight, course: Course, site: Site, visits: dict[str, _Visits]) -> None:
     sortie, drops = flight.sortie, np.array([drop for stroke in flight.trace.strokes for drop in stroke]).reshape(-1, 4)
     points = shapely.points(site.frame.to_metres(drops[:, :2]))
-    litres_a_metre = (
-        sortie.litres / course.length_m * (flight.rigging.pump_percent or sortie.pump_percent) / sortie.pump_percent
-    )
-    for piece in site.pieces(sortie, flight.drone, _sprayed(flight)):
+    litres_a_metre = flight.dose * sortie.litres / course.length_m
+    for piece in site.pieces(sortie, flight.drone, flight.sprayed):
         own = visits[piece.plot]
         own.flights.append(flight)
         own.litres += piece.length_m * litres_a_metre
@@ -155,18 +153,9 @@ def _visit(flight: Flight, course: Course, site: Site, visits: dict[str, _Visits
 
 
 def _about_rate(flights: Sequence[Flight]) -> str:
-    shares = {(f.rigging.pump_percent or f.sortie.pump_percent) / f.sortie.pump_percent for f in flights}
+    shares = {flight.dose for flight in flights}
     wrong = [f"{share:.0%}" for share in sorted(shares) if abs(share - 1) > 0.02]
     return f"The pump was set to {' and '.join(wrong)} of the rate." * bool(wrong)
-
-
-def _sprayed(flight: Flight) -> list[Span]:
-    trace, spans, from_m = flight.trace, [], 0.0
-    end_m = trace.reached_m if trace.dry_from_m is None else trace.dry_from_m
-    for start_m, stop_m in sorted([*trace.dry, *trace.doubtful, (end_m, np.inf)]):
-        spans += [(from_m, start_m)] * (start_m > from_m)
-        from_m = max(from_m, stop_m)
-    return spans
 
 
 def _plots_with_work(ledger: Ledger) -> set[str]:

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.jobs.recipe import Recipe
-from groundstation.jobs.worker import tell_progress
-from groundstation.planning import Plan, make_plan
+from groundstation.planning import Plan
 
 
 @dataclass(frozen=True)
@@ -18,14 +17,9 @@ class Trial:
     swaps: int
 
 
-def plan_for(recipe: Recipe, drones: Sequence[DroneSnapshot], algorithm: str) -> Plan:
-    plots, obstacles = recipe.plots.plots, recipe.obstacles.obstacles
-    return make_plan(plots, drones, recipe.settings, obstacles=obstacles, algorithm=algorithm, progress=tell_progress)
-
-
 def trial_of(plan: Plan) -> Trial:
     return Trial(plan.finish_s, plan.worst_ratio, sum(s.swap_first for own in plan.drones for s in own.sorties))
 
 
 def try_algorithm(recipe: Recipe, drones: Sequence[DroneSnapshot], algorithm: str) -> Trial:
-    return trial_of(plan_for(recipe, drones, algorithm))
+    return trial_of(recipe.plan(drones, algorithm))

@@ -23,9 +23,13 @@ def duration(seconds: float) -> str:
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
 
+def load_l(sprayed: float) -> float:
+    """Rounded up, so that the tank does not run dry on the last lane."""
+    return math.ceil(round(sprayed * 10, 3)) / 10
+
+
 def litres(sprayed: float) -> str:
-    """What to load: rounded up, so that the tank does not run dry on the last lane."""
-    return f"{math.ceil(round(sprayed * 10, 3)) / 10:.1f}"
+    return f"{load_l(sprayed):.1f}"
 
 
 def counted(count: int, noun: str) -> str:

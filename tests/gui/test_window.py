@@ -1,5 +1,6 @@
 """The day, through the window."""
 
+import contextlib
 import json
 
 import pytest
@@ -10,6 +11,8 @@ from PySide6.QtWidgets import QLabel
 from groundstation.gui.desk import Desk, Step
 from groundstation.gui.widgets import Button
 from groundstation.jobs import Stage
+from groundstation.jobs.demo import demo
+from groundstation.jobs.flying.logbook import locked
 from groundstation.simulator import Fault, Scenario, simulated_drones
 from tests.support.ground import HOME, box, write_geojson
 
@@ -28,7 +31,7 @@ def test_from_a_first_start_to_verified_uploads_takes_under_ten_clicks(operator,
         operator.wait(lambda: window.fleet.table.column("Charge") == ["100%, 532 Wh", "60%, 319 Wh"])
         operator.click(window.next)
         operator.click(window.next)
-        assert [upload.verified for upload in operator.desk.uploads.values()] == [True, True]
+        assert "Each drone has its first sortie, verified" in operator.desk.errands.notice.text
         assert (operator.clicks, operator.desk.step) == (8, Step.FLY)
         assert not any(drone.armed for drone in operator.desk.station.drones)
 
@@ -61,6 +64,8 @@ def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(oper
         operator.click(window.next)
         operator.click(window.next)
         assert "1 of 2 uploads failed" in operator.banner
+        desk.open_obstacles(plots)
+        assert ("has begun" in desk.errands.notice.text, desk.recipe.obstacles.obstacles) == (True, ())
         operator.click(window.banner.seen)
         swarm.drones[1].faults.clear()
         operator.type(fly.details["product"], "Water")
@@ -81,6 +86,10 @@ def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(oper
             after_a_crash.recover()
             operator.wait(lambda: after_a_crash.view.drones)
             assert after_a_crash.view.drones[0].airborne
+        with locked(desk.job), Desk(desk.station) as second:
+            second.recover()
+            operator.wait(lambda: not second.errands.busy)
+            assert ("Another station" in second.errands.notice.text, "has begun" in second.why_not_plan) == (True, True)
         operator.click(window.return_all)
         operator.wait(lambda: desk.view.drones)
         operator.wait(lambda: stage(1) == Stage.CREW)
@@ -196,3 +205,31 @@ def test_settings_are_remembered_and_those_of_a_newer_release_are_left_alone(ope
     with Desk(operator.desk.station) as desk:
         assert "Upgrade" in desk.errands.notice.text
     assert path.read_text() == newer
+
+
+def test_a_rate_that_is_still_being_typed_counts_before_the_upload(operator, plots):
+    window, desk = operator.window, operator.desk
+    operator.choose(window.plots.open, plots)
+    operator.click(window.next)
+    with simulated_drones(Scenario(1, HOME, operator.connect(), speedup=5)):
+        operator.wait(lambda: window.fleet.table.column("Charge") == ["100%, 532 Wh"])
+        operator.click(window.next)
+        window.plan.tabs.setCurrentIndex(0)
+        (rate := window.plan.settings.boxes["rate_l_ha"]).setFocus()
+        rate.selectAll()
+        operator.qtbot.keyClicks(rate, "8")
+        window.next.click()
+        operator.settle()
+        assert (desk.recipe.settings.rate_l_ha, desk.plan, desk.job) == (8, None, None)
+
+
+def test_the_demo_takes_no_link_and_leaves_a_real_station_behind(operator):
+    desk, own = operator.desk, operator.desk.station
+    with contextlib.ExitStack() as stack:
+        desk.run_demo(stack.enter_context(demo(drones=1, speedup=1)), stack.close)
+        operator.settle()
+        desk.connect_to("udpin:127.0.0.1:0")
+        operator.wait(lambda: "takes no real drones" in desk.errands.notice.text)
+        desk.start_over()
+        operator.settle()
+        assert (desk.station, desk.demo, own.drones) == (own, None, ())

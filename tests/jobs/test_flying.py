@@ -191,16 +191,23 @@ async def test_plots_are_added_and_removed_while_a_sortie_flies_on(tmp_path):
         }
 
 
+@pytest.mark.parametrize("disk_full", [False, True])
 @virtual
-async def test_a_return_goes_around_an_obstacle_that_rtl_would_hit(tmp_path):
+async def test_a_return_goes_around_an_obstacle_that_rtl_would_hit(tmp_path, monkeypatch, disk_full):
+    def full(*_):
+        raise OperationError("The disk is full.")
+
     mast = Obstacle("mast", FRAME.unproject(shapely.LineString([(-25, 30), (40, 30)])), 1)
     async with field(tmp_path, ONE, obstacles=[mast]) as place:
         await place.until_mid_lane(litres=1.0)
+        if disk_full:
+            monkeypatch.setattr(place.fleet.hangar, "mark_unverified", full)
         await place.orders.steer(Action.RETURN, 1)
         track = []
         await place.until(lambda: track.append(place.drones[1].autopilot.trajectory.position[:2]) or place.landings)
         assert shapely.LineString(track).distance(FRAME.project(mast.shape)) > 3
         assert np.hypot(*track[-1]) < 1
+        monkeypatch.delattr(place.fleet.hangar, "mark_unverified") if disk_full else None
         sprayed_once(place, await place.finish())
 
 
@@ -222,3 +229,46 @@ async def test_two_stations_cannot_fly_one_job(tmp_path):
     async with field(tmp_path, ONE) as place:
         with locked(place.job), pytest.raises(OperationError, match="Another station is flying"), locked(place.job):
             pass
+
+
+@virtual
+async def test_a_drone_whose_launch_went_unanswered_still_turns_home_with_its_reserve(tmp_path):
+    async with field(tmp_path, [box("far", 0, 900, 200, 80)]) as place:
+        drone = place.drones[1]
+        drone.pack.thirst, start = 1.4, drone.autopilot.start_mission
+        drone.autopilot.start_mission = lambda: place.cut.add(1) or start()
+        await place.until(lambda: place.cut)
+        await asyncio.sleep(6)
+        place.cut.clear()
+        await place.until(lambda: place.landings)
+        assert (place.landings[0][1] >= 0.2, len(place.said("It turns home"))) == (True, 1)
+
+
+@pytest.mark.parametrize("begun", [False, True])
+@virtual
+async def test_a_plot_that_replaces_a_removed_one_gets_all_that_the_old_one_was_not_given(tmp_path, begun):
+    async with field(tmp_path, ONE, consent=Consent(go=True, assume_serviced=True, held=not begun)) as place:
+        if begun:
+            await place.until_mid_lane(litres=1.2)
+        await place.orders.remove_plot("a")
+        if begun:
+            await place.until(lambda: place.view.alerts)
+            assert (place.view.alerts[0].alarm, "has been removed" in place.view.alerts[0].text) == (True, True)
+            await place.orders.steer(Action.RETURN, 1)
+            await place.until(lambda: not place.dispatch.flights)
+        await place.orders.add_plots([wider := box("wider", -40, 60, 100, 40)])
+        await place.orders.begin()
+        await place.finish()
+        truth = place.measured([wider])
+        assert (truth.covered > 0.96, truth.dose < 1.05) == (True, True), truth
+
+
+@virtual
+async def test_a_job_that_was_flown_with_fences_gets_them_after_a_restart(tmp_path):
+    async with field(tmp_path, ONE, consent=Consent(fence=True)) as place:
+        await asyncio.sleep(3)
+        await place.kill_station()
+        await place.start_station()
+        place.fly(Consent(assume_serviced=True))
+        await place.until_stage(Stage.READY)
+        assert len(place.drones[1].fence.rows) >= 3

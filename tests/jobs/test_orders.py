@@ -190,3 +190,51 @@ async def test_the_crews_word_does_not_outlast_a_reboot(tmp_path):
         await place.orders.begin()
         await asyncio.sleep(60)
         assert (place.status().stage, sent(place)) == (Stage.CREW, [])
+
+
+@virtual
+async def test_hold_all_leaves_a_dropped_drone_that_the_station_never_launched_to_its_pilot(tmp_path):
+    async with field(tmp_path, ONE, consent=Consent(assume_serviced=True)) as place:
+        await place.until_stage(Stage.READY)
+        await place.orders.drop(1)
+        (drone := place.drones[1]).set_mode(Mode.GUIDED)
+        drone.arm()
+        drone.autopilot.start_mission()
+        await asyncio.sleep(15)
+        await place.orders.steer(Action.HOLD, None)
+        assert (drone.autopilot.mode, sent(place)) == (Mode.AUTO, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "pause_s", "may_be_held"),
+    [
+        ("Radio Failsafe", 0, True),
+        ("Battery Failsafe", 0, False),
+        ("Radio Failsafe - Continuing Auto", 0, False),
+        ("Radio Failsafe", 4, False),
+    ],
+)
+@virtual
+async def test_no_return_of_a_pilots_or_on_a_weak_pack_is_held_for_another_drone(tmp_path, text, pause_s, may_be_held):
+    async with field(tmp_path, ONE) as place:
+        await place.until_mid_lane()
+        place.drones[1].say(text, mavlink.MAV_SEVERITY_WARNING)
+        await asyncio.sleep(pause_s)
+        place.drones[1].set_mode(Mode.RTL)
+        await asyncio.sleep(3)
+        assert place.dispatch.flights[1].may_wait == may_be_held
+
+
+@virtual
+async def test_a_load_that_changes_while_the_crew_fills_the_tank_is_an_alert_and_needs_its_litres(tmp_path):
+    async with field(tmp_path, TWO, 2, consent=Consent()) as place:
+        await place.until_stage(Stage.CREW)
+        await place.orders.drop(2)
+        await asyncio.sleep(2)
+        assert "from 3.0 L to 6.0 L" in place.view.alerts[0].text
+        with pytest.raises(BadInputError, match="load has changed"):
+            await place.orders.serviced(1)
+        await place.orders.serviced(1, 3)
+        await place.until_stage(Stage.READY)
+        assert (place.status().litres <= 3, place.said("load has changed") != []) == (True, True)
+        assert not any("load" in alert.text for alert in place.view.alerts)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -14,7 +15,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath
 from groundstation.fields import Obstacle, Plot
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.plot import polygons
-from groundstation.gui.map.shapes import label, legs_path, line_of, path_of, pen, swath_pen
+from groundstation.gui.map.shapes import label, legs_path, line_of, path_of, pen, plate, swath_pen
 from groundstation.gui.theme import ALARM, CAUTION, Theme, drone_colour, faded
 from groundstation.jobs import Record
 from groundstation.jobs.flying.ledger import Flight, Member
@@ -27,6 +28,7 @@ T = TypeVar("T")
 
 _LANE_PX = 3.0  # Lanes nearer than this on the screen are left out.
 _NUMBER_PX, _NAME_PX = 13, 64
+_CELL_PX = 4
 _NONE = Qt.BrushStyle.NoBrush
 
 
@@ -174,6 +176,7 @@ class Artist:
         font.setPixelSize(12)
         font.setBold(True)
         painter.setFont(font)
+        taken: set[tuple[int, int]] = set()
         for plot, path, middle in seen:
             size_px = px_m * min(path.boundingRect().width(), path.boundingRect().height())
             owner = f"#{owners[plot.id]}" if plot.id in owners else ""
@@ -182,7 +185,10 @@ class Artist:
                 if size_px > (_NAME_PX if owner else 2 * _NUMBER_PX)
                 else owner
             ) and size_px > _NUMBER_PX:
-                label(painter, to_px.map(middle), text, theme.ink, faded(theme.paper, 190))
+                cells = _cells(plate(painter, to_px.map(middle), text))
+                if taken.isdisjoint(cells):  # Labels on top of each other would read as a wrong one.
+                    taken |= cells
+                    label(painter, to_px.map(middle), text, theme.ink, faded(theme.paper, 190))
                 yield
         painter.setPen(pen(theme.ink, 2))
         for member in scene.members:
@@ -190,3 +196,8 @@ class Artist:
             pad = to_px.map(QPointF(*self.frame.to_metres((member.drone.lon or 0, member.drone.lat or 0)).tolist()))
             side = min(30.0, max(7.0, 6 * px_m))
             painter.drawRect(QRectF(pad.x() - side / 2, pad.y() - side / 2, side, side))
+
+
+def _cells(box: QRectF) -> set[tuple[int, int]]:
+    left, top, right, bottom = (round(px / _CELL_PX) for px in (box.left(), box.top(), box.right(), box.bottom()))
+    return set(itertools.product(range(left, right), range(top, bottom)))

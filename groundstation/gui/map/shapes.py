@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pyqtgraph as pg
 import shapely
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 from shapely.geometry.base import BaseGeometry
 
@@ -43,10 +43,15 @@ def swath_pen(colour: QColor, swath_m: float) -> QPen:
     return QPen(colour, swath_m, c=Qt.PenCapStyle.FlatCap, j=Qt.PenJoinStyle.BevelJoin)
 
 
-def label(painter: QPainter, at_px: QPointF, text: str, ink: QColor | str, paper: QColor | str) -> None:
-    """Centred, on a plate, so that it can be read over anything. The painter is in pixels."""
+def plate(painter: QPainter, at_px: QPointF, text: str) -> QRectF:
     box = painter.fontMetrics().boundingRect(text).toRectF().adjusted(-3, 0, 3, 0)
     box.moveCenter(at_px)
+    return box
+
+
+def label(painter: QPainter, at_px: QPointF, text: str, ink: QColor | str, paper: QColor | str) -> None:
+    """Centred, on a plate, so that it can be read over anything. The painter is in pixels."""
+    box = plate(painter, at_px, text)
     painter.fillRect(box, QColor(paper))
     painter.setPen(QColor(ink))
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

@@ -130,7 +130,7 @@ class FleetPage(Page):
             f"~{self.desk.units.volume(status.litres or 0)}" if status and status.airborne else unknown,
             self.tr("no fix") if drone.lat is None else self.tr("{} sats").format(wording.shown(drone.satellites)),
             f"{status.sorties_flown}/{status.sorties_flown + status.sorties_left + status.airborne}" if status else "",
-            f"✕ {blocks[0]}" if blocks else verdict,
+            self.tr("in the air") if status and status.airborne else f"✕ {blocks[0]}" if blocks else verdict,
         )
         return Row(
             drone.system_id, cells, drone.system_id, theme.faint if stale else theme.bad if blocks else "", stale

@@ -63,7 +63,7 @@ class PlanPage(Page):
 
     def refresh(self) -> Onward:
         desk, plan, units = self.desk, self.desk.plan, self.desk.units
-        if self.changed("settings", desk.recipe.settings, units.rate_name):
+        if self.changed("settings", desk.recipe.settings, desk.fence, units.rate_name):
             self.settings.show()
         self.settings.widget.setEnabled(not desk.why_not_edit)
         if self.changed("plan", plan, units.rate_name):

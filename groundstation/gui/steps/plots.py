@@ -208,7 +208,7 @@ class PlotsPage(Page):
 
     def _set(self, **changes: Any) -> None:
         if (thing := self.desk.selected) and all(hasattr(thing, key) for key in changes):
-            self.editor.change(thing, replace(thing, **changes))
+            self.desk.errands.now(lambda: self.editor.change(thing, replace(thing, **changes)))
 
     def _pick(self, key: int) -> None:
         things: list[draft.Thing] = [*self.editor.plots, *self.desk.recipe.obstacles.obstacles]

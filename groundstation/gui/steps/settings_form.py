@@ -54,6 +54,7 @@ class SettingsForm(QObject):
         for key, box in self.boxes.items():
             box.put(getattr(settings, key))
         self.terrain.setChecked(settings.terrain)
+        self.fence.setChecked(self._desk.fence)
 
     def _take(self) -> None:
         def change() -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import math
+import re
 from collections.abc import Coroutine
 from typing import Any
 
@@ -30,6 +31,8 @@ _SPARE = 0.012  # It turns home with this much over the reserve.
 _WARNING = 0.04
 _FLOORED = 0.005  # A charge in whole percent is this much too low, on average.
 _FAILSAFES = (Mode.RTL, Mode.LAND)
+_FAILSAFE_ACTS_S = 1.0
+_WEAK_PACK = re.compile(r"battery (failsafe|\d+ is (low|critical))")
 _ON_ITS_OWN: dict[int | None, Action] = {
     Mode.AUTO: Action.FLY,
     Mode.RTL: Action.RETURN,
@@ -51,10 +54,10 @@ class Airborne:
         self.yielding_since: float | None = None
         """It is held for another drone."""
         self.drone: Drone | None = None
-        self._fix_at = self._beat_at = now()
+        self._fix_at = self._beat_at = self._failsafe_at = now()
         self._disarmed_beats = 0
         self._undisturbed = self.launching
-        self._pump_cut = False
+        self._was_off_mission = False
         self._unheard: tuple[float, list[Floats]] = (math.nan, [])
         self._steering: tuple[Action | None, asyncio.Task[None] | None] = (None, None)
         self._tasks: set[asyncio.Task[None]] = set()
@@ -85,7 +88,8 @@ class Airborne:
     def may_wait(self) -> bool:
         """It is heard, and a failsafe other than its battery's is returning it."""
         returning = self.flight.taken and self.flight.failsafe and self.tracker.mode == Mode.RTL
-        return returning and not self.silent and (self.charge or 0) > self._day.plan.settings.reserve
+        charged = not self.flight.weak_pack and (self.charge or 0) > self._day.plan.settings.reserve
+        return returning and charged and not self.silent
 
     @property
     def landed(self) -> bool:
@@ -146,6 +150,7 @@ class Airborne:
         flight = self.flight
         assert self.drone is not None
         flight.order = flight.doing = Action.LAND if self.drone.mode == Mode.LAND else Action.RETURN
+        flight.held_from = Action.FLY
         flight.taken, flight.failsafe, flight.modes = False, False, (self.drone.mode,)
 
     def watch(self) -> None:
@@ -156,6 +161,11 @@ class Airborne:
             self.outlook.update()
             self._learn()
         alerts.show("taken", flight.system_id, (flight.taken and self._about_taken()) or None)
+        if flight.trace.started:  # Its launch may have gone unanswered.
+            alerts.show("blocked", flight.system_id, None)
+        removed = ", ".join(plot for plot in flight.sortie.plots if plot in self._day.book.ledger.changes.removed)
+        text = f"Its sortie holds plot {removed}, which has been removed. Return it to stop that."
+        alerts.show("removed", flight.system_id, text * bool(removed and flight.order == Action.FLY), True)
         if fault := flight.trace.fault:
             alerts.show(
                 "fault", flight.system_id, f"{fault}, so that ground is not counted. Check it when it is down.", True
@@ -167,12 +177,13 @@ class Airborne:
         """Once. If the operator then holds it, that stands, with an alarm."""
         flight, alerts, fault = self.flight, self._day.alerts, self.flight.trace.fault
         lanes_left, held = flight.trace.reached_m < self.course.length_m - 1, self.action == Action.HOLD
-        spare = self.spare if flight.order in (Action.FLY, Action.HOLD) and flight.held_from == Action.FLY else -1
+        at_work = flight.order in (Action.FLY, Action.HOLD) and flight.held_from == Action.FLY
+        spare = self.spare if at_work else -1
         if spare < _WARNING and (lanes_left or held):
             spare = max(spare, self._over_reserve(self.outlook.charge_to_return(self.litres)))
         if flight.order == Action.FLY and lanes_left and fault:
             self.order(Action.RETURN, fault)
-        elif flight.order in (Action.FLY, Action.HOLD) and not flight.why and lanes_left and spare < _SPARE:
+        elif at_work and lanes_left and spare < _SPARE:
             alerts.show("battery", flight.system_id, "It turns home, to land with its reserve. Have a pack ready.")
             self.order(Action.RETURN, "Its battery ran low")
         way_out = "Resume it." if self.yielding_since is None else "Move or land the drone that is in its way."
@@ -201,7 +212,7 @@ class Airborne:
         flight.why = flight.why or "It did not take off" * (flight.flown_s < SPOOL_UP_S)
         flight.ended_at, flight.landed_charge = day.clock(), self.charge if landed else None
         day.book.keep(flight)
-        for topic in ("taken", "battery", "starving", "command"):
+        for topic in ("taken", "battery", "starving", "command", "removed"):
             day.alerts.show(topic, flight.system_id, None)
         with contextlib.suppress(StationError):
             day.fleet.hangar.add_minutes(flight.system_id, flight.flown_s / 60)
@@ -222,33 +233,43 @@ class Airborne:
             drone.listeners.append(self._hear)
 
     def _hear(self, message: Message) -> None:
-        drone, flight, kind = self.drone, self.flight, message.get_type()
+        drone, kind = self.drone, message.get_type()
         assert drone is not None
         self.tracker.hear(message, self._since_fix_s)
         if kind == "GLOBAL_POSITION_INT":
             self._fix_at = now()
         elif kind == "STATUSTEXT":
-            text = message.text.lower()
-            flight.failsafe |= (
-                "failsafe" in text and "clear" not in text and (not flight.taken or drone.mode in _FAILSAFES)
-            )
+            self._hear_text(drone, message.text.lower())
         elif kind == "HEARTBEAT":
-            armed, silent_s = drone.telemetry.armed, (now() - self._beat_at) * drone.telemetry.pace
-            self._beat_at = now()
-            self._disarmed_beats = 0 if armed or self.launching else self._disarmed_beats + 1
-            if armed and drone.mode == flight.modes[-1]:
-                flight.modes = (drone.mode,)
-            elif armed and drone.mode not in flight.modes:
-                unheard = not flight.taken and silent_s > (flight.rigging.link_timeout_s or math.inf) - 1
-                flight.failsafe = (flight.failsafe or unheard) and drone.mode in _FAILSAFES
-                flight.taken, flight.why = True, flight.why or f"It went into {drone.firmware.mode_name(drone.mode)}"
-                self._undisturbed, self.yielding_since = False, None
-                if task := self._steering[1]:
-                    task.cancel()
-            off_mission = armed and flight.trace.started and drone.mode != Mode.AUTO
-            if off_mission and (self.tracker.pumping or not self._pump_cut):
-                self._spawn(self._cut_pump(drone))
-            self._pump_cut = off_mission
+            self._hear_heartbeat(drone)
+
+    def _hear_text(self, drone: Drone, text: str) -> None:
+        flight = self.flight
+        flight.weak_pack |= bool(_WEAK_PACK.match(text))
+        if "failsafe" in text and "clear" not in text and "continuing" not in text:
+            flight.failsafe |= not flight.taken or drone.mode in _FAILSAFES
+            self._failsafe_at = now()
+
+    def _hear_heartbeat(self, drone: Drone) -> None:
+        flight = self.flight
+        armed, silent_s = drone.telemetry.armed, (now() - self._beat_at) * drone.telemetry.pace
+        self._beat_at = now()
+        self._disarmed_beats = 0 if armed or self.launching else self._disarmed_beats + 1
+        if armed and drone.mode == flight.modes[-1]:
+            flight.modes = (drone.mode,)
+            if not flight.taken and (now() - self._failsafe_at) * drone.telemetry.pace > _FAILSAFE_ACTS_S:
+                flight.failsafe = False  # It changed nothing, so a later change of mode is the pilot's.
+        elif armed and drone.mode not in flight.modes:
+            unheard = not flight.taken and silent_s > (flight.rigging.link_timeout_s or math.inf) - 1
+            flight.failsafe = (flight.failsafe or unheard) and drone.mode in _FAILSAFES
+            flight.taken, flight.why = True, flight.why or f"It went into {drone.firmware.mode_name(drone.mode)}"
+            self._undisturbed, self.yielding_since = False, None
+            if task := self._steering[1]:
+                task.cancel()
+        off_mission = armed and flight.trace.started and drone.mode != Mode.AUTO
+        if off_mission and (self.tracker.pumping or not self._was_off_mission):
+            self._spawn(self._cut_pump(drone))
+        self._was_off_mission = off_mission
 
     async def _cut_pump(self, drone: Drone) -> None:
         with contextlib.suppress(OperationError):  # Each heartbeat tries again while the pump runs.

@@ -6,6 +6,7 @@ import asyncio
 import logging
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from groundstation.fields.plot import Plot
@@ -35,6 +36,10 @@ class Dispatch:
     def __init__(
         self, fleet: Fleet, plan: Plan, book: Logbook, consent: Consent, clock: Callable[[], float], offload: Offload
     ) -> None:
+        changes = book.ledger.changes
+        changes.fenced |= consent.fence
+        book.keep(changes)
+        consent = replace(consent, fence=changes.fenced)
         self.day = Day(fleet, plan, book, Workload(plan, book, offload), Alerts(book, clock), consent, clock, now())
         self.flights = {
             each.system_id: Airborne(self.day, each) for each in book.ledger.flights if each.ended_at is None
@@ -52,7 +57,7 @@ class Dispatch:
                 try:
                     self.tick()
                 except Exception as error:  # The operator's orders must outlive a bug.
-                    self._own_fault(error)
+                    self.own_fault(error)
                 await self.day.sleep(_TICK_S)
         finally:
             for each in self.flights.values():
@@ -91,6 +96,7 @@ class Dispatch:
         del self.flights[flight.system_id]
         airborne.close(landed)
         turnaround.landed()
+        turnaround.astray = not landed
         latest = [each for each in self.day.book.ledger.flights if each.system_id == flight.system_id][-_FRUITLESS:]
         if flight.trace.fault == PUMP_FAULT:
             turnaround.grounded = "Its pump did not run"
@@ -121,7 +127,7 @@ class Dispatch:
             if task is None or task.done():
                 self._tasks[system_id] = asyncio.create_task(self.turnarounds[system_id].run())
                 if task and not task.cancelled() and (error := task.exception()):
-                    self._own_fault(error)
+                    self.own_fault(error)
 
     def _keep_apart(self) -> None:
         day, (elapsed_s, self._ticked_at) = self.day, (now() - self._ticked_at, now())
@@ -141,7 +147,7 @@ class Dispatch:
         show = partial(day.alerts.show, "link")
         for system_id in members.keys() | day.fleet.drones.keys():
             member, heard = members.get(system_id), day.heard(system_id)
-            if heard and member and member.dropped and heard.telemetry.armed and system_id not in self.flights:
+            if heard and member and self.turnarounds[system_id].astray and heard.telemetry.armed:
                 show(system_id, "It is still in the air, and its work has been handed on. Return it.", True)
             elif heard and (member is None or member.dropped) and not heard.firmware.cannot_spray:
                 show(system_id, "It is heard, but is not in the job. Have it join, if it is yours.")
@@ -162,7 +168,7 @@ class Dispatch:
             text = f"Part of plot {', '.join(list(reasons)[:8])} is in no sortie. {next(iter(reasons.values()), '')}"
             day.alerts.show(f"leftovers {doubtful}", None, text * bool(reasons))
 
-    def _own_fault(self, error: BaseException) -> None:
+    def own_fault(self, error: BaseException) -> None:
         if not self.launches_held:
             _log.error("The dispatcher failed.", exc_info=error)
         self.launches_held = True

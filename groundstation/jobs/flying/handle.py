@@ -7,6 +7,7 @@ import contextlib
 import time
 from collections.abc import Callable, Coroutine, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any, Self
 
 from groundstation.fields.plot import Plot
@@ -134,7 +135,11 @@ class Flying:
     async def _keep_showing(self) -> None:
         while True:
             await asyncio.sleep(_REFRESH_S)
-            self._show()
+            try:
+                self._show()
+            except Exception as error:  # A display that has stopped must say so.
+                self._dispatch.own_fault(error)
+                self.view = replace(self.view, alerts=self._dispatch.day.alerts.standing)
 
     def _show(self) -> None:
         self.view, self.picture = view_of(self._dispatch), picture_of(self._dispatch, self.picture)

@@ -5,6 +5,7 @@ Every metre of lane is in exactly one place: a flight, a drone's queue, or the l
 
 from __future__ import annotations
 
+import math
 from enum import StrEnum
 from typing import cast
 
@@ -110,6 +111,8 @@ class Flight(Struct):
     """What the drone has acknowledged. None while a command is on its way."""
     taken: bool = False
     failsafe: bool = False
+    weak_pack: bool = False
+    """Its own battery failsafe has fired, whatever the charge that it reports."""
     detour: Mission | None = None
     """The way home around obstacles, once that has replaced the sortie on board."""
     lesson: Lesson = Lesson()
@@ -124,6 +127,21 @@ class Flight(Struct):
     @property
     def system_id(self) -> int:
         return self.drone.system_id
+
+    @property
+    def dose(self) -> float:
+        """Its pump's setting over the one that its sortie needs."""
+        return (self.rigging.pump_percent or self.sortie.pump_percent) / self.sortie.pump_percent
+
+    @property
+    def sprayed(self) -> list[Span]:
+        """So far, seen or inferred."""
+        trace, spans, from_m = self.trace, [], 0.0
+        end_m = trace.reached_m if trace.dry_from_m is None else trace.dry_from_m
+        for start_m, stop_m in sorted([*trace.dry, *trace.doubtful, (end_m, math.inf)]):
+            spans += [(from_m, start_m)] * (start_m > from_m)
+            from_m = max(from_m, stop_m)
+        return spans
 
 
 class Member(Struct):
@@ -166,6 +184,8 @@ class Changes(Struct):
     leftovers: tuple[Leftover, ...] = ()
     added: tuple[AddedPlot, ...] = ()
     removed: tuple[str, ...] = ()
+    fenced: bool = False
+    """Each sortie gets a fence. It stays so, because the last one's would not hold the next."""
 
 
 class Ledger(Struct):

@@ -68,7 +68,7 @@ class Orders:
             if each:
                 self._steer(each, action, named=system_id is not None)
             elif drone and drone.telemetry.armed and action != Action.FLY:
-                strays += [drone] * (turnaround.member.dropped and drone.mode == Mode.AUTO)
+                strays += [drone] * (turnaround.astray and drone.mode == Mode.AUTO)
                 if system_id is not None and not strays:
                     raise OperationError(f"Drone {number} was not launched by the station, so it is its pilot's.")
         alerts.note(system_id, f"The operator said: {_SAID[action]}{' all' * (system_id is None)}.")
@@ -120,9 +120,7 @@ class Orders:
 
     async def remove_plot(self, plot: str) -> None:
         await self._day.work.remove(plot)
-        still = [str(i) for i, each in self._dispatch.flights.items() if plot in each.flight.sortie.plots]
-        more = f" Drone {', '.join(still)} is in the air with it: return that to stop it." * bool(still)
-        self._day.alerts.note(None, f"The operator removed plot {plot}.{more}", bool(still))
+        self._day.alerts.note(None, f"The operator removed plot {plot}.")
         await self.reallocate()
 
     async def respray(self) -> None:

@@ -46,8 +46,7 @@ class Tracker:
         self._stroke: list[Drop] | None = None
         self._sure_m = self._trace.reached_m
         self._short_m: float | None = None
-        percent = flight.rigging.pump_percent or flight.sortie.pump_percent
-        self.litres_a_metre = flight.sortie.litres / course.length_m * percent / flight.sortie.pump_percent
+        self.litres_a_metre = flight.dose * flight.sortie.litres / course.length_m
 
     @property
     def leg(self) -> int | None:

@@ -10,7 +10,7 @@ from msgspec.structs import replace as replace_fields
 
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.aircraft.usage import drawn_ah
-from groundstation.errors import OperationError
+from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.frame import distance_m
 from groundstation.fleet import control
 from groundstation.fleet.drone import Drone
@@ -73,7 +73,11 @@ class Turnaround:
         self.go = self.held = False
         self.grounded: str | None = None
         """Why it waits for the crew's own word, even where that is assumed."""
+        last = next((each for each in day.book.ledger.flights[::-1] if each.system_id == self._id), None)
+        self.astray = bool(last and last.ended_at is not None and last.landed_charge is None)
+        """Its last flight was given up in the air, and it has not been seen on the ground since."""
         self._litres: float | None = None  # What the crew has loaded. Infinite where that is assumed.
+        self._first_asked_l: float | None = None
         self._loaded: _Loaded | None = None
         self._boot: Telemetry | None = None
         self._waits_for: int | None = None
@@ -83,7 +87,11 @@ class Turnaround:
 
     def serviced(self, litres: float | None) -> None:
         """With no litres, it has what the crew was told to load."""
-        self._litres = float(wording.litres(self.member.queue[0].litres)) if litres is None else litres
+        asked_l = wording.load_l(self.member.queue[0].litres)
+        if litres is None and self._first_asked_l not in (None, asked_l):
+            raise BadInputError(f"Drone {self._id}'s load has changed to {asked_l:.1f} L. Give the litres that it has.")
+        self._litres, self._first_asked_l = asked_l if litres is None else litres, None
+        self._day.alerts.show("load", self._id, None)
         self.grounded, self._loaded, self.go = None, None, False
         self._boot = self._day.fleet.drone(self._id).telemetry
         self._day.alerts.show("fault", self._id, None)
@@ -112,6 +120,9 @@ class Turnaround:
 
     async def _step(self) -> None:
         day, member, drone = self._day, self.member, self._day.heard(self._id)
+        self.astray &= drone is None or "HEARTBEAT" not in drone.telemetry.latest or bool(drone.telemetry.armed)
+        if member.dropped or not member.queue:
+            day.alerts.show("load", self._id, None)
         if member.dropped:
             if (member.queue or day.work.owes(self._id)) and not day.work.lock.locked() and now() - day.began > STALE_S:
                 await self._reallocate()  # It has come down since it was dropped, or the station was stopped meanwhile.
@@ -144,8 +155,18 @@ class Turnaround:
             self._called_at, called_s = now(), 0
         text = f"{'Swap its pack, and fill' if short else 'Fill'} its tank to {wording.litres(sortie.litres)} L."
         self._show(Stage.CREW, f"{self.grounded}. Check it. {text}" if self.grounded else text)
+        if not self._day.consent.assume_serviced:
+            self._tell_of_a_new_load(wording.load_l(sortie.litres))
         if self._day.consent.assume_serviced and not self.grounded and waited_s > _SIMULATED_CREW_S:
             self._litres = None if short and called_s < _CALL_S else math.inf
+
+    def _tell_of_a_new_load(self, asked_l: float) -> None:
+        """The work may be shared out again while the crew fills the tank."""
+        first_l = self._first_asked_l = self._first_asked_l or asked_l
+        text = (
+            f"Its load has changed from {first_l:.1f} L to {asked_l:.1f} L. Tell the crew, and give the litres it has."
+        )
+        self._day.alerts.show("load", self._id, text * (first_l != asked_l))
 
     def _charge_for(self, sortie: Sortie) -> float:
         """With the reserve, and for whatever the tank holds beyond the sortie's need."""
@@ -299,9 +320,8 @@ class Turnaround:
             if not day.book.save():
                 raise OperationError("Nothing is launched while the job cannot be saved.")
             await airborne.launch(drone)
-        except OperationError as error:
-            airborne.launching, flight.why = False, f"Its launch failed. {error}".rstrip(".")
-            raise
+        finally:
+            airborne.launching = False
         day.alerts.note(
             self._id, f"Launched, with {wording.litres(sortie.litres)} L for plot {', '.join(sortie.plots)}."
         )
@@ -316,6 +336,6 @@ def _rigging(found: Inspection, overcount: float) -> Rigging:
         values.get("second_monitor") == _FLOW_SENSOR,
         values.get("return_height_m", _STOCK_RETURN_M),
         values.get("return_speed_m_s") or values.get("speed_m_s") or _STOCK_SPEED_M_S,
-        values.get("link_timeout_s") if values.get("link_failsafe") else None,
+        values.get("link_timeout_s") if found.setup.returns_on_link_loss else None,
         overcount,
     )

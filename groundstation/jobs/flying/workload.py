@@ -7,17 +7,18 @@ import contextlib
 from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
+import shapely
 from msgspec.structs import replace as replace_fields
 
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import BadInputError, OperationError
-from groundstation.fields.plot import Plot
+from groundstation.fields.plot import Area, Plot, polygons
 from groundstation.jobs.flying import learning
 from groundstation.jobs.flying.ledger import AddedPlot, Flight, Leftover, Member
 from groundstation.jobs.flying.logbook import Logbook
-from groundstation.planning.course import Span
+from groundstation.planning.course import Course, Span
 from groundstation.planning.flyer import Flyer
 from groundstation.planning.pieces import Piece
 from groundstation.planning.plan import Plan
@@ -29,6 +30,8 @@ Offload = Callable[[Callable[[], Any]], Awaitable[Any]]  # runs heavy work away 
 MARGIN = 0.03  # Beside the reserve: the charge is told in whole percent, and a drone may have to wait for another.
 _DOUBT = "The station did not see whether it was sprayed. Look at the ground; `respray` sprays it."
 _FARTHEST_M = 100_000
+_NEAR_DEG = 0.002  # Beyond any margin or drift.
+_STRIP_SWATHS = 1.1  # Lanes are spread to fit their plot, and may leave hairlines between them.
 
 
 class Workload:
@@ -91,7 +94,7 @@ class Workload:
             layer = self.flyer(next(iter(ledger.members.values())), 1.0)
 
             def plan() -> tuple[Replanned, dict[str, str]]:
-                laid, reasons = site.lay([plot.id for plot in new], layer, warnings) if new else ([], {})
+                laid, reasons = self._lay(new, layer, warnings) if new else ([], {})
                 pieces = [*self._pieces(free, list(giving.values())), *laid]
                 return site.share_out(
                     [piece for piece in pieces if piece.plot not in ledger.changes.removed], flyers
@@ -103,7 +106,7 @@ class Workload:
                 AddedPlot(p.id, p.outline.wkb, p.rate_l_ha, p.angle_deg, p.pinned_to, reasons.get(p.id)) for p in new
             )
             self._apply(Replanned(dict.fromkeys(giving, ()) | replanned.sorties, replanned.refused), free)
-            return [f"Plot {plot} is not served. {reason}" for plot, reason in reasons.items()]
+            return warnings + [f"Plot {plot} is not served. {reason}" for plot, reason in reasons.items()]
 
     async def remove(self, plot: str) -> None:
         """From every queue, also those of drones that are out of contact."""
@@ -153,6 +156,24 @@ class Workload:
                 yield
             finally:
                 self.sharing = False
+
+    def _lay(self, new: Sequence[Plot], flyer: Flyer, warnings: list[str]) -> tuple[list[Piece], dict[str, str]]:
+        """The older plots keep the ground that they share, but one that was removed only what it has been given."""
+        near = shapely.STRtree([plot.outline for plot in new])
+        older = [plot for plot in self.site.plots.values() if near.query(plot.outline, "dwithin", _NEAR_DEG).size]
+        kept = (self._wet_part(plot) if plot.id in self._ledger.changes.removed else plot for plot in older)
+        return self._site([*filter(None, kept), *new]).lay([plot.id for plot in new], flyer, warnings)
+
+    def _wet_part(self, plot: Plot) -> Plot | None:
+        """With what is in doubt, and all of a sortie that is in the air."""
+        site, lanes = self.site, []
+        for flight in (each for each in self._ledger.flights if plot.id in each.sortie.plots):
+            course = Course(flight.sortie.mission, site.frame, flight.drone.profile)
+            spans = [(0.0, course.length_m)] if flight.ended_at is None else [*flight.sprayed, *flight.trace.doubtful]
+            lanes += [shapely.LineString(ends) for span in spans for _, ends in course.lanes(span)]
+        strips = shapely.buffer(lanes, _STRIP_SWATHS * site.settings.swath_m / 2, cap_style="square")
+        parts = polygons(shapely.union_all(strips).intersection(site.outline(plot.id)))
+        return Plot(plot.id, cast(Area, site.frame.unproject(shapely.MultiPolygon(parts)))) if parts else None
 
     def _site(self, plots: Sequence[Plot]) -> Site:
         plan = self._plan

@@ -1,0 +1,39 @@
+"""No obstacle is lost between files."""
+
+from dataclasses import replace
+
+import pytest
+import shapely
+
+from groundstation.errors import BadInputError
+from groundstation.fields import Obstacle, ObstacleSet, PlotSet
+from groundstation.jobs import draft
+from groundstation.jobs.recipe import Recipe, new_drones, plots_to_add, read_recipe, with_obstacles
+from groundstation.planning import SpraySettings
+from tests.support.day import ONE
+from tests.support.ground import FRAME, HOME
+
+BARE = Recipe(PlotSet(tuple(ONE)), SpraySettings())
+MAST, TREE = (Obstacle(name, FRAME.unproject(shapely.Point(x, 30)), 2) for name, x in (("mast", 50), ("tree", 80)))
+
+
+@pytest.fixture
+def saved(tmp_path):
+    return draft.save(replace(BARE, obstacles=ObstacleSet((MAST,))), tmp_path / "field")
+
+
+def test_obstacles_that_were_saved_with_plots_are_opened_with_them(saved):
+    recipe = read_recipe(saved[0])
+    assert [each.name for each in recipe.obstacles.obstacles] == ["1 (mast)"]
+    assert "field-obstacles.geojson" in recipe.warnings[0]
+
+
+def test_a_file_of_obstacles_adds_to_those_that_are_there_and_doubles_none(saved):
+    recipe = with_obstacles(with_obstacles(replace(BARE, obstacles=ObstacleSet((TREE,))), saved[1]), saved[1])
+    assert [each.name for each in recipe.obstacles.obstacles] == ["tree", "1 (mast)"]
+
+
+def test_plots_with_a_new_obstacle_are_not_added_to_a_job_that_has_begun(saved):
+    with pytest.raises(BadInputError, match="mast"):
+        plots_to_add(saved[0], BARE.plan(new_drones(1, HOME)))
+    assert len(plots_to_add(saved[0], BARE.among(ObstacleSet((MAST,))).plan(new_drones(1, HOME))).plots) == 1
