@@ -19,6 +19,7 @@ from groundstation.fields.review import review
 
 _OWN = {"lane_angle": 360, "pinned_to": 255}
 _RATE_KEYS = ("ratelha", "ratelperha", "lha", "lperha", "rate")
+_LIKE_A_RATE = re.compile(r"(?i)(?<![a-z])(rate|dose|dosis|dosage|gpa)(?![a-z])")
 
 
 def read_plots(
@@ -67,6 +68,11 @@ def _ids(features: Sequence[Feature]) -> list[str] | None:
 def _rate(feature: Feature, plot_id: str, source: Source) -> float | None:
     """A rate that cannot be read is an error: the job's rate could be many times what this plot is to get."""
     text = attribute(feature, *_RATE_KEYS)
+    for name in filter(_LIKE_A_RATE.search, () if text else feature.attributes):
+        if feature.attributes[name] not in (None, "") and re.sub(r"[\W_]", "", name.lower()) not in _RATE_KEYS:
+            source.warnings.append(
+                f"The attribute {name[:40]!r} is not used. If it is a rate, give it in litres a hectare as `rate_l_ha`."
+            )
     if text.lower() in ("", "-", "na", "n/a", "nan", "null", "none"):
         return None
     rate = read_number(re.sub(r"(?i)l\s*/\s*ha$", "", text))

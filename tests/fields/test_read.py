@@ -134,3 +134,11 @@ def test_public_files_read_to_their_known_area_and_place(samples):
         found = read_plots(samples / entry["file"], "EPSG:28354" if "no-prj" in entry["file"] else None)
         assert found.area_ha == pytest.approx(entry["area_ha"], rel=1e-3), entry["file"]
         assert found.bbox == pytest.approx(entry["bbox"], abs=5e-5), entry["file"]
+
+
+def test_a_rate_in_another_unit_is_not_used_and_not_passed_over_in_silence(tmp_path):
+    corners = [(13.1, 102.9), (13.101, 102.9), (13.101, 102.901), (13.1, 102.901)]
+    rows = "".join(f"a,{lat},{lon},2,7\n" for lat, lon in corners)
+    (path := tmp_path / "plots.csv").write_text(f"plot,lat,lon,rate_gal_acre,nitrate\n{rows}")
+    found = read_plots(path)
+    assert (found.plots[0].rate_l_ha, ["rate_gal_acre" in each for each in found.warnings]) == (None, [True])
