@@ -65,3 +65,8 @@ def polygons(geometry: shapely.Geometry) -> list[Polygon]:
     if isinstance(geometry, MultiPolygon | shapely.GeometryCollection):
         return [polygon for part in geometry.geoms for polygon in polygons(part)]
     return []
+
+
+def filled(area: Polygon) -> Polygon:
+    """Without its holes."""
+    return Polygon(area.exterior) if shapely.get_num_interior_rings(area) else area

@@ -8,6 +8,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -93,8 +94,10 @@ def _candidate_angles(area: BaseGeometry) -> Floats:
     """The directions of the longest edges of the area and of its hull."""
     steps = np.concatenate([np.diff(shapely.get_coordinates(shape), axis=0) for shape in (area, area.convex_hull)])
     angles = (np.arctan2(steps[:, 1], steps[:, 0]) % np.pi)[np.argsort(-np.hypot(*steps.T), kind="stable")]
-    _, firsts = np.unique(np.round(angles * 200), return_index=True)
-    return np.asarray(angles[np.sort(firsts)[:_MAX_ANGLES]])
+    distinct: dict[int, float] = {}
+    for angle in angles.tolist():
+        distinct.setdefault(round(angle * 200), angle)
+    return np.array(list(distinct.values())[:_MAX_ANGLES])
 
 
 class _Outline:
@@ -102,7 +105,9 @@ class _Outline:
         self.rules = rules
         self.angles = _candidate_angles(area) if rules.angle_rad is None else np.array([rules.angle_rad])
         inner = shapely.orient_polygons(area.buffer(-_INSET_M, join_style="mitre"))
-        self.corners, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(inner)), return_index=True)
+        simple = inner.geom_type == "Polygon" and not shapely.get_num_interior_rings(inner)
+        rings = inner if simple else shapely.get_rings(shapely.get_parts(inner))
+        self.corners, ring = shapely.get_coordinates(rings, return_index=True)
         self.edges = np.flatnonzero(ring[1:] == ring[:-1])
         steps = self.corners[self.edges + 1] - self.corners[self.edges]
         lengths = np.hypot(*steps.T)
@@ -151,12 +156,13 @@ class _Outline:
         edges = self.edges
         a, b = lanes[:, edges], lanes[:, edges + 1]
         # An edge owns its lower end and not its upper, so a lane through a corner crosses an even number of times.
-        first = np.clip(np.ceil(np.minimum(a, b)), 0, count[:, None]).astype(np.intp).ravel()
-        pair, nth = _spread(np.clip(np.ceil(np.maximum(a, b)), 0, count[:, None]).astype(np.intp).ravel() - first)
+        above = np.minimum(np.maximum(np.ceil(lanes), 0), count[:, None]).astype(np.intp)
+        start, end = above[:, edges].ravel(), above[:, edges + 1].ravel()
+        first, (pair, nth) = np.minimum(start, end), _spread(np.abs(end - start))
         lane, layout, corner = first[pair] + nth, pair // len(edges), edges[pair % len(edges)]
         share = (lane - a.ravel()[pair]) / (b - a).ravel()[pair]
         x = along[layout, corner] + share * (along[layout, corner + 1] - along[layout, corner])
-        order = np.lexsort((x, lane, layout))
+        order = np.argsort((layout * count.max() + lane) * (np.ptp(along) + 1) + x, kind="stable")  # `lexsort`, quicker
         enters, leaves = order[0::2], order[1::2]
         kept = x[leaves] - x[enters] >= _SHORTEST_M
         return layout[enters[kept]], lane[enters[kept]], x[enters[kept]], x[leaves[kept]]
@@ -169,7 +175,7 @@ class _Outline:
         followed = row[follower] == row + 1
         shift = (np.abs(start[follower] - start) + np.abs(end[follower] - end)) / 2
         lengths = np.concatenate((end - start, np.hypot(shift, spacing[layout])))
-        legs = level_leg_s(lengths, self.rules.speed_m_s, self.rules.motion)
+        legs = np.interp(lengths, *_leg_times(self.rules.speed_m_s, self.rules.motion))
         seconds = legs[: len(row)] + followed * (legs[len(row) :] - _TURN_OVERLAP_S)
         return np.bincount(layout, seconds, len(spacing)).astype(np.float64)
 
@@ -183,10 +189,19 @@ class _Outline:
         run = forward @ self.sample_steps.T  # Negative where the area lies below the edge.
         place = (sideways @ self.samples.T - first[:, None]) / spacing[:, None]
         place = np.where(run < 0, place, gaps[:, None] - place)
-        beyond = (place - np.clip(np.floor(place), -1, gaps[:, None])) * spacing[:, None] - self.rules.swath_m / 2
+        beyond = (place - np.minimum(np.maximum(np.floor(place), -1), gaps[:, None])) * spacing[
+            :, None
+        ] - self.rules.swath_m / 2
         errors = beyond * np.abs(run)
         missed = np.maximum(errors, 0).sum(axis=1)
         return missed, missed - errors.sum(axis=1)
+
+
+@lru_cache(maxsize=64)
+def _leg_times(speed_m_s: float, motion: Motion) -> tuple[Floats, Floats]:
+    """A table of lengths and their seconds, close enough to compare layouts by."""
+    lengths_m = np.geomspace(0.01, 1e6, 600)
+    return lengths_m, level_leg_s(lengths_m, speed_m_s, motion)
 
 
 def _spread(counts: Indices) -> tuple[Indices, Indices]:

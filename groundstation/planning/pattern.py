@@ -11,7 +11,7 @@ from shapely import Polygon
 from shapely.ops import split
 
 from groundstation.aircraft.motion import Floats, fly
-from groundstation.fields.plot import polygons
+from groundstation.fields.plot import filled, polygons
 from groundstation.planning.lanes import LATE_M, OUTSIDE_M2, PRICES, SECONDS, LaneRules, Lanes, lay_lanes
 from groundstation.planning.pathfinder import inward_corners
 
@@ -31,7 +31,7 @@ class Pattern:
 
     @classmethod
     def of(cls, *parts: Lanes) -> Pattern:
-        figures = np.sum([part.figures for part in parts], axis=0)
+        figures = sum((part.figures for part in parts), np.zeros(len(PRICES)))
         figures[SECONDS] += _TRANSFER_S * (len(parts) - 1)
         return cls(parts, (), figures)
 
@@ -51,7 +51,7 @@ def _in_parts(area: Polygon, rules: LaneRules, lanes: Lanes | None, depth: int) 
     if lanes is None:
         return None
     whole = Pattern.of(lanes)
-    if not depth or rules.angle_rad is not None or Polygon(area.exterior).area > _CONCAVE * area.convex_hull.area:
+    if not depth or rules.angle_rad is not None or filled(area).area > _CONCAVE * area.convex_hull.area:
         return whole
     best: tuple[Pattern, list[Polygon]] = whole, []
     for pieces in _splits(area, rules.swath_m):
@@ -65,7 +65,7 @@ def _in_parts(area: Polygon, rules: LaneRules, lanes: Lanes | None, depth: int) 
 
 def _splits(area: Polygon, swath_m: float) -> Iterator[list[Polygon]]:
     """Cut from the deepest inward corner, straight on along either of the edges that meet there."""
-    rough = Polygon(area.exterior).simplify(swath_m / 2)
+    rough = filled(area).simplify(swath_m / 2)
     corners = inward_corners(rough)
     if not len(corners):
         return

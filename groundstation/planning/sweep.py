@@ -12,6 +12,7 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from groundstation.aircraft.motion import Floats
+from groundstation.fields.plot import filled
 from groundstation.planning.airspace import GRAZE_M, Airspace
 from groundstation.planning.lanes import Lanes
 from groundstation.planning.pathfinder import Pathfinder, inward_corners
@@ -52,7 +53,7 @@ def sweeps(patch: Polygon, pattern: Pattern, airspace: Airspace) -> tuple[Sweep,
 
 def free_area(patch: Polygon, airspace: Airspace) -> BaseGeometry:
     """Where a drone that sprays this patch may be at the spraying height."""
-    roomy = Polygon(patch.exterior).buffer(_LEEWAY_M, join_style="mitre", mitre_limit=1.5)
+    roomy = filled(patch).buffer(_LEEWAY_M, join_style="mitre", mitre_limit=1.5)
     near = airspace.keep_outs.geometries[airspace.keep_outs.query(roomy, "intersects")]
     closed = [shape.buffer(-GRAZE_M) for shape in (*map(Polygon, patch.interiors), *near)]
     return roomy.difference(shapely.union_all(closed)) if closed else roomy
@@ -90,7 +91,8 @@ def _in_order(blocks: list[Floats], laps: tuple[Floats, ...], corner: int) -> Fl
         run = (blocks[index] if corner < 2 else blocks[index][::-1]).copy()
         run[1 - corner % 2 :: 2] = run[1 - corner % 2 :: 2, ::-1]
         legs.append(run)
-        index, corner = divmod(int(np.argmin(np.linalg.norm(corners - run[-1, 1], axis=2) + taken)), 4)
+        if len(legs) < len(blocks):
+            index, corner = divmod(int(np.argmin(np.linalg.norm(corners - run[-1, 1], axis=2) + taken)), 4)
     for lap in laps:
         ring = np.roll(lap[:-1], -int(np.argmin(np.hypot(*(lap[:-1] - (legs[-1][-1, 1] if legs else 0)).T))), axis=0)
         legs.append(np.stack((ring, np.roll(ring, -1, axis=0)), axis=1))
