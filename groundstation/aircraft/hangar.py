@@ -83,6 +83,11 @@ class Hangar:
             rows = db.execute("SELECT board_id FROM unverified_missions WHERE system_id = ?", (system_id,))
             return frozenset(board_id for (board_id,) in rows)
 
+    def marks(self) -> list[tuple[int, str]]:
+        """The system id and the board of every upload that broke."""
+        with self._open() as db:
+            return db.execute("SELECT system_id, board_id FROM unverified_missions").fetchall()
+
     def mark_unverified(self, system_id: int, board_id: str) -> None:
         with self._open() as db:
             db.execute("INSERT OR IGNORE INTO unverified_missions VALUES (?, ?)", (system_id, board_id))

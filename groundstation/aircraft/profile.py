@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache, lru_cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
@@ -44,6 +45,7 @@ class Battery(Struct, frozen=True, forbid_unknown_fields=True):
     def wh_per_ah(self) -> float:
         return self.energy_wh / self.capacity_ah
 
+    @lru_cache(maxsize=1024)  # noqa: B019 - each snapshot of each drone asks, and a pack is a small frozen value
     def resting_voltage_v(self, charge: float) -> float:
         charges, volts = zip(*self.resting_cell_v, strict=True)
         return self.cells * float(np.interp(charge, charges, volts))
@@ -104,14 +106,20 @@ def _exists(path: Path) -> bool:
         return False
 
 
-def built_in_profiles() -> list[str]:
-    return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
+@cache
+def _built_in(name: str) -> Profile:
+    return read_toml(_BUILT_IN / f"{name}.toml", Profile, VERSION)
+
+
+@cache
+def built_in_profiles() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in _BUILT_IN.glob("*.toml")))
 
 
 def load_profile(name: str | Path = DEFAULT_PROFILE) -> Profile:
     """A built-in profile by its name, or a user's from its TOML file."""
     if str(name).lower() in built_in_profiles():
-        return read_toml(_BUILT_IN / f"{str(name).lower()}.toml", Profile, VERSION)
+        return _built_in(str(name).lower())
     if not Path(name).suffix and not _exists(Path(name)):
         known = ", ".join(built_in_profiles())
         raise BadInputError(f"There is no aircraft profile {str(name)[:300]!r}. Give a TOML file, or one of: {known}.")

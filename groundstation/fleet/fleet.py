@@ -130,10 +130,12 @@ class Fleet:
                 self.hub.send(drone.system_id, asking, everywhere=True)
             await asyncio.sleep(3 if doubtful else 0.5)
 
-    def _look_up(self, drone: Drone) -> None:
+    def _look_up(self, *drones: Drone) -> None:
         with contextlib.suppress(StationError):  # A disk that fails later must not cost the link.
-            drone.aircraft = self.hangar.get(drone.system_id)
-            drone.unverified_boards = self.hangar.unverified_boards(drone.system_id)
+            known, marks = {each.system_id: each for each in self.hangar.all()}, self.hangar.marks()
+            for drone in drones:
+                drone.aircraft = known.get(drone.system_id, drone.aircraft)
+                drone.unverified_boards = frozenset(board for i, board in marks if i == drone.system_id)
 
     async def _follow_hangar(self) -> None:
         """Take up what the operator, or another station on this computer, changes."""
@@ -142,9 +144,7 @@ class Fleet:
             await asyncio.sleep(_HANGAR_POLL_S)
             with contextlib.suppress(OSError):
                 if seen != (seen := self.hangar.path.stat().st_mtime_ns):
-                    for drone in list(self.drones.values()):
-                        self._look_up(drone)
-                        await asyncio.sleep(0)
+                    self._look_up(*self.drones.values())
 
     def _spawn(self, what: str, work: Callable[[], Awaitable[None]]) -> None:
         """Run it until the fleet closes. If it fails, that is logged and it starts again."""

@@ -53,7 +53,8 @@ class Telemetry:
 
     def age_s(self, now: float, *kinds: str) -> float:
         """Since the last message of any of these types, or of any type at all."""
-        return now - max((self._heard_at.get(kind, -math.inf) for kind in kinds or self._heard_at), default=-math.inf)
+        times = [self._heard_at.get(kind, -math.inf) for kind in kinds] if kinds else self._heard_at.values()
+        return now - max(times, default=-math.inf)
 
     @property
     def armed(self) -> bool:

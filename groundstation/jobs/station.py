@@ -59,6 +59,7 @@ class Station:
         self._closing = asyncio.Event()
         self._thread = threading.Thread(target=self._run, name="station", daemon=True)
         self.drones: tuple[DroneSnapshot, ...] = ()
+        self._stale = False
 
     def __enter__(self) -> Self:
         self._thread.start()
@@ -198,7 +199,10 @@ class Station:
             try:
                 return await work
             finally:
-                self.drones = self._fleet.snapshots()
+                self._stale = True
+                await asyncio.sleep(0)  # Calls that end together share one look at a large fleet.
+                if self._stale:
+                    self.drones, self._stale = self._fleet.snapshots(), False
 
         if self._closing.is_set() or not self._thread.is_alive():
             work.close()

@@ -25,6 +25,7 @@ from groundstation.link.guard import Guard
 _CONNECT_S = 5.0
 _RECONNECT_S = 1.0
 _MAX_PEERS = 1024
+_BURST = 200
 
 
 class Peer:
@@ -119,9 +120,23 @@ class UdpLink(asyncio.DatagramProtocol):
         return link
 
     def connection_made(self, transport: Any) -> None:
-        self._transport = transport
+        self._transport, self._socket = transport, transport.get_extra_info("socket").dup()
+        self._socket.setblocking(False)
+
+    def connection_lost(self, error: Exception | None) -> None:
+        self._socket.close()
 
     def datagram_received(self, data: bytes, addr: Any) -> None:
+        """asyncio reads one datagram a turn, so a busy loop would fall ever further behind a large fleet."""
+        self._take(data, addr)
+        for _ in range(_BURST):
+            try:
+                data, addr = self._socket.recvfrom(65536)
+            except OSError:
+                return
+            self._take(data, addr)
+
+    def _take(self, data: bytes, addr: Any) -> None:
         peer = self._only or self._peers.pop(addr, None)
         peer = peer or Peer(self.name, lambda frame: self._transport.sendto(frame, addr))
         if self._only is None:

@@ -3,6 +3,7 @@ import contextlib
 import os
 import socket
 import sys
+import time
 
 import pytest
 
@@ -10,6 +11,10 @@ from groundstation.aircraft.hangar import Hangar
 from groundstation.errors import OperationError
 from groundstation.fleet.fleet import Fleet
 from groundstation.fleet.missions import upload_mission
+from groundstation.link.address import parse_address
+from groundstation.link.dialect import mavlink
+from groundstation.link.framing import Encoder
+from groundstation.link.transports import open_link
 from groundstation.simulator import Scenario
 from groundstation.simulator.drone import SimulatedDrone
 from tests.support.ground import HOME, zigzag
@@ -110,3 +115,20 @@ def test_a_link_that_cannot_open_says_why(tmp_path):
         ):
             with pytest.raises(OperationError, match=complaint):
                 asyncio.run(run(url))
+
+
+def test_a_backlog_of_datagrams_is_read_in_a_few_turns_of_the_loop():
+    async def run():
+        heard = []
+        link = await open_link(parse_address("udpin:127.0.0.1:0"), lambda peer, message: heard.append(message))
+        with socket.socket(type=socket.SOCK_DGRAM) as sender:
+            for _ in range(50):
+                frame = Encoder(1, 1).encode(mavlink.MAVLink_system_time_message(0, 0))
+                sender.sendto(frame, ("127.0.0.1", int(link.name.rpartition(":")[2])))
+        time.sleep(0.1)  # noqa: ASYNC251 - the loop is to be busy meanwhile
+        for _ in range(10):
+            await asyncio.sleep(0)
+        await link.close()
+        assert len(heard) == 50
+
+    asyncio.run(run())
