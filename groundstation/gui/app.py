@@ -15,7 +15,8 @@ from groundstation.gui.window import Window
 from groundstation.jobs import Station, wording
 from groundstation.jobs.demo import Demo
 
-_SWITCH_S = 0.001  # Python's usual 5 ms would let a busy thread stall each of the window's many calls into Qt.
+# Python's usual 5 ms would let a busy thread stall each of the window's many calls into Qt. Windows waits in whole ms.
+_SWITCH_S = 0.001 if sys.platform == "win32" else 0.0001
 
 
 def application() -> QCoreApplication:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import io
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 import traceback
@@ -22,6 +24,13 @@ class CancelledError(OperationError):
 
 class _Progress(float):
     pass
+
+
+class _InTurns(io.BytesIO):
+    """Other threads get their turn at each read. `pickle.loads` would stop them all until a large plan is whole."""
+
+    def read(self, size: int | None = -1) -> bytes:
+        return super().read(size)
 
 
 _parents: list[Connection] = []
@@ -48,7 +57,7 @@ def run_in_worker(
             if cancel and cancel.is_set():
                 raise CancelledError("Cancelled.")
             if ours.poll(0.05):
-                result: T | StationError | _Progress = ours.recv()
+                result: T | StationError | _Progress = pickle.load(_InTurns(ours.recv_bytes()))
                 if not isinstance(result, _Progress):
                     break
                 progress(result)

@@ -28,9 +28,12 @@ _BASE = (32.85, 119.9)
 _TICK_MS = 10
 _UNTIL_PAINTED = """
 import os
-from groundstation.cli import main
-from groundstation.gui.map.view import MapView
-MapView.drawForeground = lambda *_: os._exit(0)
+from groundstation.cli import display, main
+def then_end_at_the_first_paint(require_display=display.require_display):
+    require_display()
+    from groundstation.gui.map.view import MapView
+    MapView.drawForeground = lambda *_: os._exit(0)
+display.require_display = then_end_at_the_first_paint
 main()
 """
 
