@@ -6,6 +6,8 @@ import math
 import sqlite3
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 import msgspec
@@ -79,14 +81,13 @@ class Hangar:
 
         The board's id keeps an upload to simulated drone 1 from clearing the mark of real drone 1.
         """
-        with self._open() as db:
-            rows = db.execute("SELECT board_id FROM unverified_missions WHERE system_id = ?", (system_id,))
-            return frozenset(board_id for (board_id,) in rows)
+        return self.marks().get(system_id, frozenset())
 
-    def marks(self) -> list[tuple[int, str]]:
-        """The system id and the board of every upload that broke."""
+    def marks(self) -> dict[int, frozenset[str]]:
+        """`unverified_boards` for every system id that has any."""
         with self._open() as db:
-            return db.execute("SELECT system_id, board_id FROM unverified_missions").fetchall()
+            rows = db.execute("SELECT system_id, board_id FROM unverified_missions ORDER BY 1").fetchall()
+        return {i: frozenset(board for _, board in own) for i, own in groupby(rows, itemgetter(0))}
 
     def mark_unverified(self, system_id: int, board_id: str) -> None:
         with self._open() as db:

@@ -135,7 +135,7 @@ class Fleet:
             known, marks = {each.system_id: each for each in self.hangar.all()}, self.hangar.marks()
             for drone in drones:
                 drone.aircraft = known.get(drone.system_id, drone.aircraft)
-                drone.unverified_boards = frozenset(board for i, board in marks if i == drone.system_id)
+                drone.unverified_boards = marks.get(drone.system_id, frozenset())
 
     async def _follow_hangar(self) -> None:
         """Take up what the operator, or another station on this computer, changes."""

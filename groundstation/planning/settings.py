@@ -19,6 +19,7 @@ LIMITS = {
     "wind_from_deg": (0, 360, "The wind's direction", " degrees"),
     "wind_m_s": (0, 15, "The wind's speed", " m/s"),
 }
+RESERVE_LIMITS = (0.05, 0.8)
 _SINKING_M_S = 1.5  # Our choice, for medium droplets in a rotor's downwash. Fine ones drift much further.
 
 
@@ -44,8 +45,11 @@ class SpraySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tru
         for key, (least, most, name, unit) in LIMITS.items():
             if (value := getattr(self, key)) is not None and not least <= value <= most:
                 raise BadInputError(f"{name} is {value:g}. Give {least:g} to {most:g}{unit}.")
-        if not 0.05 <= self.reserve <= 0.8:
-            raise BadInputError(f"The battery reserve is {100 * self.reserve:g}% of the pack. Give 5 to 80%.")
+        low, high = RESERVE_LIMITS
+        if not low <= self.reserve <= high:
+            raise BadInputError(
+                f"The battery reserve is {100 * self.reserve:g}% of the pack. Give {100 * low:g} to {high:.0%}."
+            )
         if self.wind_m_s and self.wind_from_deg is None:
             raise BadInputError("The wind has a speed but no direction. Give the bearing that it blows from.")
 

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QCheckBox
 from groundstation.gui.desk import Desk
 from groundstation.gui.widgets import Number, column, form
 from groundstation.planning import SpraySettings
-from groundstation.planning.settings import LIMITS
+from groundstation.planning.settings import LIMITS, RESERVE_LIMITS
 
 
 class SettingsForm(QObject):
@@ -31,7 +31,9 @@ class SettingsForm(QObject):
             "reserve": (self.tr("Battery reserve"), "", ""),
             "swap_s": (self.tr("Swap and refill"), "s", ""),
         }
-        limits = {key: (float(limit[0]), float(limit[1])) for key, limit in LIMITS.items()} | {"reserve": (0.05, 0.8)}
+        limits = {key: (float(limit[0]), float(limit[1])) for key, limit in LIMITS.items()} | {
+            "reserve": RESERVE_LIMITS
+        }
         self.boxes = {
             key: Number(*limits[key], unit, 1 + (key == "rate_l_ha"), none) for key, (_, unit, none) in fields.items()
         }
