@@ -65,5 +65,6 @@ def run() -> Iterator[Figure]:
     yield from irr_speed(
         "unrelated rankings", *(reordered(p, lambda times: random.permutation(len(times))) for p in sizes)
     )
+    yield from irr_speed("costs in order already", *(reordered(p, np.argsort) for p in sizes))
     with tempfile.TemporaryDirectory() as scratch:
         yield Figure("study, at its defaults", run_command("study", "--out", scratch)[0], "s", at_most=120)
