@@ -4,7 +4,7 @@ import pytest
 
 from groundstation.aircraft import load_profile
 from groundstation.errors import BadInputError
-from groundstation.jobs.recipe import read_recipe
+from groundstation.jobs.spec import read_job_spec
 
 
 def test_an_endless_number_in_toml_is_refused(tmp_path):
@@ -17,7 +17,7 @@ def test_an_endless_number_in_toml_is_refused(tmp_path):
 def test_a_job_that_names_an_impossible_file_is_refused(tmp_path, name):
     (tmp_path / "job.toml").write_text(f'plots = "{name}"')
     with pytest.raises(BadInputError, match=r"Cannot read|does not exist"):
-        read_recipe(tmp_path / "job.toml")
+        read_job_spec(tmp_path / "job.toml")
 
 
 def test_a_profile_with_an_impossible_name_is_refused():
@@ -29,4 +29,4 @@ def test_a_profile_with_an_impossible_name_is_refused():
 def test_a_long_key_or_value_is_not_quoted_whole(tmp_path, line):
     (tmp_path / "job.toml").write_text('plots = "p.csv"\n' + line.format("x" * 5000))
     with pytest.raises(BadInputError, match=r"^.{,999}$"):
-        read_recipe(tmp_path / "job.toml")
+        read_job_spec(tmp_path / "job.toml")

@@ -13,7 +13,7 @@ from pathlib import Path
 from groundstation.cli import output
 from groundstation.errors import BadInputError, OperationError
 from groundstation.jobs import Flying, Stage, Station, wording
-from groundstation.jobs.recipe import plots_to_add
+from groundstation.jobs.spec import plots_to_add
 
 HELP = """\
 Type an order and Enter. N is a drone, and where it is in brackets, leaving it out means all.

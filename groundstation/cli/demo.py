@@ -64,7 +64,7 @@ def _run_headless(running: Demo) -> None:
     from groundstation.jobs.wording import counted
     from groundstation.jobs.worker import run_in_worker
 
-    plots = running.recipe.plots
+    plots = running.spec.plots
     output.say(
         f"{counted(len(plots.plots), 'plot')}, {plots.area_ha:.1f} ha, "
         f"and {counted(running.drones, 'simulated drone')}.\n"
@@ -72,14 +72,14 @@ def _run_headless(running: Demo) -> None:
     drones = running.listen()
     show_fleet(drones)
     output.say(f"\nSharing out the plots with {running.algorithm}.\n")
-    planning = partial(running.recipe.plan, drones, running.algorithm)
+    planning = partial(running.spec.plan, drones, running.algorithm)
     job = create_job(run_in_worker(planning), running.folder)
-    show_job(job, running.recipe.warnings)
+    show_job(job, running.spec.warnings)
     output.say("\nUploading each drone's first sortie, and reading it back.\n")
     with output.progress_bars() as progress:
         uploads = running.station.upload_job(job, progress)
     show_uploads(uploads, 1)
-    document = {"fleet": fleet_json(drones), "plan": job_json(job, running.recipe.warnings)}
+    document = {"fleet": fleet_json(drones), "plan": job_json(job, running.spec.warnings)}
     require_verified(uploads)
     output.say("\nFlying the job, sped up.\n")
     with running.fly(job) as flying:

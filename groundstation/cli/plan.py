@@ -70,32 +70,32 @@ def plan(
     from groundstation.fields.readers.source import Hints
     from groundstation.jobs import create_job
     from groundstation.jobs.folder import check_free
-    from groundstation.jobs.recipe import new_drones, read_recipe, with_obstacles
+    from groundstation.jobs.spec import new_drones, read_job_spec, with_obstacles
     from groundstation.planning import SpraySettings
 
     if (drones is None) != (base is None) or (connect and base) or (aircraft and not base):
         raise BadInputError("Give either --connect, or both --drones and --base. --aircraft goes with --drones.")
     check_algorithm(algorithm)
     check_free(out)
-    recipe = read_recipe(file, Hints(crs, axes, encoding))
+    spec = read_job_spec(file, Hints(crs, axes, encoding))
     if obstacles:
-        recipe = with_obstacles(recipe, obstacles, Hints(obstacles_crs, obstacles_axes, encoding))
+        spec = with_obstacles(spec, obstacles, Hints(obstacles_crs, obstacles_axes, encoding))
     flags: dict[str, Any] = {"swath_m": swath, "rate_l_ha": rate, "margin_m": margin, "height_m": height}
     flags |= {"angle_deg": angle, "clearance_m": clearance, "terrain": terrain or None}
     flags |= {"reserve": reserve / 100} if reserve is not None else {}
     flags |= zip(("wind_from_deg", "wind_m_s"), numbers(wind, "--wind", "270,3", 2), strict=True) if wind else {}
-    settings = SpraySettings(**asdict(recipe.settings) | {k: v for k, v in flags.items() if v is not None})
+    settings = SpraySettings(**asdict(spec.settings) | {k: v for k, v in flags.items() if v is not None})
     if drones is not None and base is not None:
         fleet = new_drones(drones, lat_lon(base, "--base"), load_profile(aircraft) if aircraft else None)
-    elif recipe.drones and not connect:
-        fleet = recipe.drones
+    elif spec.drones and not connect:
+        fleet = spec.drones
     else:
         with listening(connect, wait, charges=charge) as station:
             fleet = station.drones
-    job = create_job(replace(recipe, settings=settings).plan(fleet, algorithm, seed), out)
-    show_job(job, recipe.warnings)
+    job = create_job(replace(spec, settings=settings).plan(fleet, algorithm, seed), out)
+    show_job(job, spec.warnings)
     output.say(f"The job is in {out}.")
-    output.answer(job_json(job, recipe.warnings))
+    output.answer(job_json(job, spec.warnings))
 
 
 def show_job(job: Job, file_warnings: tuple[str, ...]) -> None:

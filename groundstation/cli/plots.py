@@ -21,9 +21,9 @@ def plots(
     """Read and check a file of plots."""
     from groundstation.fields.readers.source import Hints
     from groundstation.jobs import wording
-    from groundstation.jobs.recipe import read_recipe
+    from groundstation.jobs.spec import read_job_spec
 
-    found = read_recipe(file, Hints(crs, axes, encoding)).plots
+    found = read_job_spec(file, Hints(crs, axes, encoding)).plots
     areas = [{"id": plot.id, "area_ha": plot.area_ha, "rate_l_ha": plot.rate_l_ha} for plot in found.plots]
     output.warn(found.warnings)
     output.table(("Plot", "Hectares"), ((plot.id, f"{plot.area_ha:.3f}") for plot in found.plots))

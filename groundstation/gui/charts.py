@@ -131,7 +131,7 @@ class Batteries(pg.PlotWidget):  # type: ignore[misc]
             name.setText(str(system_id) * bool(minutes), desk.theme.ink)
             name.setPos(*((minutes[-1], charges[-1]) if minutes else (0, 0)))
         self.setXRange(0, 2 * (1 + max((int(self.points[each][-1][0] / 2 + 0.1) for each in shown), default=1)))
-        self._reserve.setValue(100 * desk.recipe.settings.reserve)
+        self._reserve.setValue(100 * desk.spec.settings.reserve)
 
     def restyle(self) -> None:
         theme = self._desk.theme

@@ -41,7 +41,7 @@ from groundstation.jobs import (
 from groundstation.jobs.demo import WATCHABLE, Demo, demo
 from groundstation.jobs.flying.logbook import has_open_flights, read_ledger
 from groundstation.jobs.folder import DATABASE, new_job_folder
-from groundstation.jobs.recipe import Recipe, plots_to_add, read_recipe, with_obstacles
+from groundstation.jobs.spec import JobSpec, plots_to_add, read_job_spec, with_obstacles
 from groundstation.jobs.tracks import read_tracks
 from groundstation.jobs.trials import Trial, trial_of, try_algorithm
 from groundstation.jobs.worker import CancelledError, run_in_worker
@@ -69,7 +69,7 @@ class Desk(QObject):
         self.preferences, self.errands.notice = self.file.values, Notice(self.file.problem, bool(self.file.problem))
         self.step = Step.PLOTS
         self.question: Question | None = None
-        self.recipe = Recipe(PlotSet(()), SpraySettings())
+        self.spec = JobSpec(PlotSet(()), SpraySettings())
         self.opened = 0
         """It rises with each file that is opened."""
         self.unclear: Path | None = None
@@ -88,9 +88,9 @@ class Desk(QObject):
         self.record: Record | None = None
         self.tracks: dict[int, Floats] = {}
         self.demo: Demo | None = None
-        self.undone: list[Recipe] = []
-        self.history: list[Recipe] = []
-        self._saved = self.recipe
+        self.undone: list[JobSpec] = []
+        self.history: list[JobSpec] = []
+        self._saved = self.spec
         self._planned_for: Sequence[DroneSnapshot] = ()
         self._stop_trials = threading.Event()
         self._demo_stack = contextlib.ExitStack()
@@ -137,9 +137,9 @@ class Desk(QObject):
 
     @property
     def why_not_plan(self) -> str | None:
-        if not self.recipe.plots.plots:
+        if not self.spec.plots.plots:
             return self.tr("Open or draw some plots first.")
-        if not (self.station.drones or self.recipe.drones):
+        if not (self.station.drones or self.spec.drones):
             return self.tr("No drone has been heard. Connect first.")
         return self.why_not_edit
 
@@ -165,32 +165,32 @@ class Desk(QObject):
 
     def open_obstacles(self, path: Path) -> None:
         def read() -> str:
-            self._edit(self.errands.in_worker(partial(with_obstacles, self.recipe, path)))
-            return self.tr("{}: obstacles and zones: {}.").format(path.name, len(self.recipe.obstacles.obstacles))
+            self._edit(self.errands.in_worker(partial(with_obstacles, self.spec, path)))
+            return self.tr("{}: obstacles and zones: {}.").format(path.name, len(self.spec.obstacles.obstacles))
 
         if why_not := self.why_not_edit:
             self.errands.notice = Notice(why_not, failed=True)
         else:
             self.errands.start(self.tr("Reading {}…").format(path.name), read)
 
-    def edit(self, recipe: Recipe, selected: draft.Thing | None = None) -> None:
+    def edit(self, spec: JobSpec, selected: draft.Thing | None = None) -> None:
         """The plan on show is then no longer the one that the operator means."""
         if why_not := self.why_not_edit:
             raise OperationError(why_not)
-        self._edit(recipe, selected)
+        self._edit(spec, selected)
 
     def undo(self) -> None:
         if self.history and not self.why_not_edit:
-            self.undone.append(self.recipe)
+            self.undone.append(self.spec)
             self._take(self.history.pop())
 
     def redo(self) -> None:
         if self.undone and not self.why_not_edit:
-            self.history.append(self.recipe)
+            self.history.append(self.spec)
             self._take(self.undone.pop())
 
     def save_plots(self, path: Path) -> str:
-        files, self._saved = draft.save(self.recipe, path), self.recipe
+        files, self._saved = draft.save(self.spec, path), self.spec
         return self.tr("Saved {}.").format(", ".join(map(str, files)))
 
     def connect_to(self, url: str) -> None:
@@ -287,7 +287,7 @@ class Desk(QObject):
             self._demo_stack.callback(stop)
             self.demo = ours = running or self._demo_stack.enter_context(demo(speedup=WATCHABLE))
             self.station, self.findings = ours.station, {}
-            self._begin_with(ours.recipe)
+            self._begin_with(ours.spec)
             self.step = Step.FLEET
             ours.listen()
             self.step = Step.PLAN
@@ -302,23 +302,23 @@ class Desk(QObject):
     def start_over(self) -> None:
         def work() -> str:
             self._leave_job()
-            self._begin_with(Recipe(PlotSet(()), self.recipe.settings))
+            self._begin_with(JobSpec(PlotSet(()), self.spec.settings))
             return ""
 
         self.errands.start(self.tr("Closing the job…"), work)
 
-    def _edit(self, recipe: Recipe, selected: draft.Thing | None = None) -> None:
-        self.history, self.undone = [*self.history[-99:], self.recipe], []
-        self._take(recipe, selected)
+    def _edit(self, spec: JobSpec, selected: draft.Thing | None = None) -> None:
+        self.history, self.undone = [*self.history[-99:], self.spec], []
+        self._take(spec, selected)
 
-    def _take(self, recipe: Recipe, selected: draft.Thing | None = None) -> None:
+    def _take(self, spec: JobSpec, selected: draft.Thing | None = None) -> None:
         self._stop_trials.set()
-        self.recipe, self.selected, self.begun = recipe, selected, False
+        self.spec, self.selected, self.begun = spec, selected, False
         self.plan, self.job, self.record, self.trials, self.tracks = None, None, None, {}, {}
 
-    def _begin_with(self, recipe: Recipe) -> None:
-        self._take(recipe)
-        self._saved, self.history, self.undone, self.step, self.opened = recipe, [], [], Step.PLOTS, self.opened + 1
+    def _begin_with(self, spec: JobSpec) -> None:
+        self._take(spec)
+        self._saved, self.history, self.undone, self.step, self.opened = spec, [], [], Step.PLOTS, self.opened + 1
 
     def _leave_job(self) -> None:
         if self.flying and self.aloft and not self.demo:
@@ -331,7 +331,7 @@ class Desk(QObject):
 
     def _keep_draft(self) -> None:
         """Edits that are in no file and no job are not lost."""
-        if self.job is None and (self.recipe.plots, self.recipe.obstacles) != (
+        if self.job is None and (self.spec.plots, self.spec.obstacles) != (
             self._saved.plots,
             self._saved.obstacles,
         ):
@@ -350,20 +350,20 @@ class Desk(QObject):
         if path.name == DATABASE or (path / DATABASE).is_file():
             return self._open_job(self.errands.in_worker(partial(open_job, path)))
         self.unclear = path
-        recipe = self.errands.in_worker(partial(read_recipe, path, hints))
+        spec = self.errands.in_worker(partial(read_job_spec, path, hints))
         if path.suffix.lower() != ".toml" and not self.demo:  # The trees are still there.
-            recipe = replace(recipe.among(self.recipe.obstacles), settings=self.recipe.settings)
+            spec = replace(spec.among(self.spec.obstacles), settings=self.spec.settings)
         self._leave_job()
-        self._begin_with(recipe)
+        self._begin_with(spec)
         self.unclear = None
         return self.tr("{}: {} plots, {}.").format(
-            path.name, len(recipe.plots.plots), self.units.area(recipe.plots.area_ha)
+            path.name, len(spec.plots.plots), self.units.area(spec.plots.area_ha)
         )
 
     def _open_job(self, job: Job) -> str:
         ledger = read_ledger(job)
         self._leave_job()
-        self._begin_with(Recipe(PlotSet(job.plan.plots), job.plan.settings, obstacles=ObstacleSet(job.plan.obstacles)))
+        self._begin_with(JobSpec(PlotSet(job.plan.plots), job.plan.settings, obstacles=ObstacleSet(job.plan.obstacles)))
         self.plan, self.job, self._planned_for = job.plan, job, [own.drone for own in job.plan.drones]
         self.preferences.last_job, self.step = str(job.folder.absolute()), Step.PLAN
         self.file.save()
@@ -384,22 +384,22 @@ class Desk(QObject):
 
     def _allocate(self, algorithm: str | None, first: str = "irr") -> str:
         if algorithm is None:
-            self._planned_for = self.station.listen(0) if self.station.drones else self.recipe.drones
-        recipe, drones, trials = self.recipe, self._planned_for, self.trials if algorithm else {}
-        plan = self.errands.in_worker(partial(recipe.plan, drones, algorithm or first))
-        self._take(recipe)
+            self._planned_for = self.station.listen(0) if self.station.drones else self.spec.drones
+        spec, drones, trials = self.spec, self._planned_for, self.trials if algorithm else {}
+        plan = self.errands.in_worker(partial(spec.plan, drones, algorithm or first))
+        self._take(spec)
         self.plan, self.trials, self._stop_trials = plan, trials | {plan.algorithm: trial_of(plan)}, threading.Event()
-        self.errands.aside(partial(self._try_others, recipe, drones, self.trials, self._stop_trials))
+        self.errands.aside(partial(self._try_others, spec, drones, self.trials, self._stop_trials))
         return wording.summary(plan)
 
     @staticmethod
     def _try_others(
-        recipe: Recipe, drones: Sequence[DroneSnapshot], trials: dict[str, Trial], stop: threading.Event
+        spec: JobSpec, drones: Sequence[DroneSnapshot], trials: dict[str, Trial], stop: threading.Event
     ) -> None:
         with contextlib.suppress(CancelledError):
             for algorithm in ALGORITHMS:
                 if algorithm not in trials:
-                    trials[algorithm] = run_in_worker(partial(try_algorithm, recipe, drones, algorithm), stop)
+                    trials[algorithm] = run_in_worker(partial(try_algorithm, spec, drones, algorithm), stop)
 
     def _upload_and_fly(self) -> str:
         assert self.plan is not None

@@ -14,9 +14,9 @@ from groundstation.fleet.fleet import Fleet
 from groundstation.fleet.preflight import Finding, Needs, preflight
 from groundstation.jobs.folder import Job
 from groundstation.jobs.loading import check_is_as_planned, chosen_drones
-from groundstation.planning.measures import legs_of
 from groundstation.planning.plan import Plan, Sortie
-from groundstation.planning.roster import CEILING_M
+from groundstation.planning.site.roster import CEILING_M
+from groundstation.planning.sorties.measures import legs_of
 
 
 async def check_fleet(fleet: Fleet, job: Job | None, number: int, system_id: int | None) -> dict[int, list[Finding]]:

@@ -18,7 +18,7 @@ from groundstation.fields.plot import PlotSet
 from groundstation.files import bundled
 from groundstation.jobs.flying.handle import Flying
 from groundstation.jobs.folder import Job, check_free
-from groundstation.jobs.recipe import Recipe, read_recipe
+from groundstation.jobs.spec import JobSpec, read_job_spec
 from groundstation.jobs.station import Station
 from groundstation.link.address import parse_host_port
 from groundstation.simulator import Scenario, simulated_drones
@@ -31,7 +31,7 @@ _DRONE_SECONDS_A_SECOND = 300  # About what one core can simulate and follow.
 @dataclass(frozen=True)
 class Demo:
     station: Station
-    recipe: Recipe
+    spec: JobSpec
     drones: int
     algorithm: str
     folder: Path
@@ -57,17 +57,17 @@ def demo(
 ) -> Iterator[Demo]:
     """It uses a free loopback port and a hangar of its own, so it touches no real drone and no real record."""
     check_algorithm(algorithm)
-    village = read_recipe(bundled("missions/village/job.toml"))
-    recipe = read_recipe(plots) if plots else village
-    fleet = recipe.drones or village.drones
+    village = read_job_spec(bundled("missions/village/job.toml"))
+    spec = read_job_spec(plots) if plots else village
+    fleet = spec.drones or village.drones
     count = len(fleet) if drones is None else drones
     if out:
         check_free(out)
-    first = recipe.drones[0] if recipe.drones else None
+    first = spec.drones[0] if spec.drones else None
     home = (
         (first.lat, first.lon)
         if first and first.lat is not None and first.lon is not None
-        else _clear_base(recipe.plots, count)
+        else _clear_base(spec.plots, count)
     )
     charges = tuple(drone.charge or 0.0 for drone in fleet[:count])
     with tempfile.TemporaryDirectory(prefix="groundstation-demo-") as scratch, Station(Path(scratch)) as station:
@@ -77,7 +77,7 @@ def demo(
                 count, home, address, charges, speedup or max(1, min(100, _DRONE_SECONDS_A_SECOND // max(count, 1)))
             )
         ):
-            yield Demo(station, recipe, count, algorithm, out or Path(scratch) / "job")
+            yield Demo(station, spec, count, algorithm, out or Path(scratch) / "job")
 
 
 def _clear_base(plots: PlotSet, drones: int) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Plots and obstacles while the operator edits them. Each edit gives a new recipe, so any can be undone."""
+"""Plots and obstacles while the operator edits them. Each edit gives a new spec, so any can be undone."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from groundstation.fields.plot import Area, Plot, PlotSet, polygons
 from groundstation.fields.repair import walked_outline
 from groundstation.files import refuse_existing, write_new
 from groundstation.jobs.export import Shape, geojson
-from groundstation.jobs.recipe import Recipe, obstacles_beside
+from groundstation.jobs.spec import JobSpec, obstacles_beside
 
 Corners = Sequence[Sequence[float]]  # longitude and latitude
 Thing = Plot | Obstacle
@@ -27,14 +27,14 @@ _SMALLEST_HA = 1e-4
 _STRAIGHT_DEG = 3e-6  # About a third of a metre.
 
 
-def swapped(recipe: Recipe, old: Thing | None, *new: Thing) -> Recipe:
+def swapped(spec: JobSpec, old: Thing | None, *new: Thing) -> JobSpec:
     """With `new` in the place of `old`, or at the end."""
-    things: list[Thing] = [*recipe.plots.plots, *recipe.obstacles.obstacles]
+    things: list[Thing] = [*spec.plots.plots, *spec.obstacles.obstacles]
     index = next((k for k, thing in enumerate(things) if thing is old), len(things))
     things[index : index + 1] = new
-    plots = PlotSet(tuple(thing for thing in things if isinstance(thing, Plot)), recipe.plots.warnings)
-    obstacles = ObstacleSet(tuple(thing for thing in things if isinstance(thing, Obstacle)), recipe.obstacles.warnings)
-    return replace(recipe, plots=plots, obstacles=obstacles)
+    plots = PlotSet(tuple(thing for thing in things if isinstance(thing, Plot)), spec.plots.warnings)
+    obstacles = ObstacleSet(tuple(thing for thing in things if isinstance(thing, Obstacle)), spec.obstacles.warnings)
+    return replace(spec, plots=plots, obstacles=obstacles)
 
 
 def new_plot(corners: Corners, taken: Iterable[str]) -> Plot:
@@ -113,11 +113,11 @@ def walked_plot(track: Corners, taken: Iterable[str]) -> Plot:
     return Plot(_free_name("", taken), _area(area.simplify(_STRAIGHT_DEG)))
 
 
-def save(recipe: Recipe, path: Path) -> list[Path]:
+def save(spec: JobSpec, path: Path) -> list[Path]:
     """The plots as GeoJSON, and beside them the obstacles, as the readers take them."""
     plots: list[Shape] = [
         (p.outline, {"id": p.id, "rate_l_ha": p.rate_l_ha, "lane_angle": p.angle_deg, "pinned_to": p.pinned_to})
-        for p in recipe.plots.plots
+        for p in spec.plots.plots
     ]
     obstacles: list[Shape] = [
         (
@@ -129,7 +129,7 @@ def save(recipe: Recipe, path: Path) -> list[Path]:
                 "height_m": o.height_m,
             },
         )
-        for o in recipe.obstacles.obstacles
+        for o in spec.obstacles.obstacles
     ]
     path = path.with_suffix(".geojson")
     files = {name: shapes for name, shapes in ((path, plots), (obstacles_beside(path), obstacles)) if shapes}

@@ -16,8 +16,8 @@ from groundstation.errors import BadInputError
 from groundstation.fields.plot import polygons
 from groundstation.files import check_folder, refuse_existing, write_new
 from groundstation.jobs.folder import mission_file
-from groundstation.planning.measures import legs_of
 from groundstation.planning.plan import Plan
+from groundstation.planning.sorties.measures import legs_of
 from groundstation.waypoints.formats import write_mission
 
 Shape = tuple[BaseGeometry, dict[str, object]]

@@ -6,7 +6,7 @@ from groundstation.errors import OperationError
 from groundstation.fleet.drone import Drone
 from groundstation.link import mission_protocol
 from groundstation.link.mission_protocol import FENCE, BrokenOffError, RejectedError
-from groundstation.planning.fence import Fence
+from groundstation.planning.sorties.fence import Fence
 from groundstation.waypoints.compare import first_difference
 
 _MOST_ITEMS = 100  # More than any board's fence storage without an SD card's help.

@@ -15,8 +15,8 @@ from groundstation.fleet.fleet import Fleet
 from groundstation.fleet.missions import Upload, upload_mission
 from groundstation.jobs.fencing import upload_fence
 from groundstation.jobs.folder import Job
-from groundstation.planning.fence import fence_for
 from groundstation.planning.plan import DronePlan, Sortie
+from groundstation.planning.sorties.fence import fence_for
 
 DroneProgress = Callable[[int, float], None]  # a system id, and from 0 to 1
 _PAD_RADIUS_M = 25.0  # Beyond this the flights out and back, and the place of the descent, are not as planned.

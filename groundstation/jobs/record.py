@@ -14,8 +14,8 @@ from groundstation.fields.plot import Plot, polygons
 from groundstation.jobs.flying.ledger import Flight, Ledger
 from groundstation.jobs.flying.logbook import read_ledger
 from groundstation.jobs.folder import Job
-from groundstation.planning.course import Course
-from groundstation.planning.replanning import Site
+from groundstation.planning.inflight.course import Course
+from groundstation.planning.inflight.replanning import Site
 
 BASIS = (
     "Measured: the area covered and the times, from each drone's position and pump output, with the swath as set. "

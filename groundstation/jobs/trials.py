@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from groundstation.aircraft.snapshot import DroneSnapshot
-from groundstation.jobs.recipe import Recipe
+from groundstation.jobs.spec import JobSpec
 from groundstation.planning import Plan
 
 
@@ -21,5 +21,5 @@ def trial_of(plan: Plan) -> Trial:
     return Trial(plan.finish_s, plan.worst_ratio, sum(s.swap_first for own in plan.drones for s in own.sorties))
 
 
-def try_algorithm(recipe: Recipe, drones: Sequence[DroneSnapshot], algorithm: str) -> Trial:
-    return trial_of(recipe.plan(drones, algorithm))
+def try_algorithm(spec: JobSpec, drones: Sequence[DroneSnapshot], algorithm: str) -> Trial:
+    return trial_of(spec.plan(drones, algorithm))

@@ -11,12 +11,12 @@ import shapely
 from groundstation.allocation.fairness import NOT_ALL_SERVABLE
 from groundstation.fields.frame import distance_m
 from groundstation.fields.plot import Plot
-from groundstation.planning.flyer import Flyer
-from groundstation.planning.ground import Ground
+from groundstation.planning.coverage.work import Work
 from groundstation.planning.plan import DronePlan
-from groundstation.planning.roster import Roster
-from groundstation.planning.sorties import Day
-from groundstation.planning.work import Work
+from groundstation.planning.site.ground import Ground
+from groundstation.planning.site.planned_drone import PlannedDrone
+from groundstation.planning.site.roster import Roster
+from groundstation.planning.sorties.packing import Day
 
 _BESIDE_M = 10.0
 _PADS_APART_M = 5.0
@@ -24,7 +24,7 @@ _FAILSAFE = 0.15  # BATT_LOW_MAH in assets/ardupilot/sprayer.parm.
 _MOST_MISSED, _MOST_OUTSIDE, _MOST_DOSE = 0.05, 0.15, 1.25
 
 
-def about_fleet(flyers: Sequence[Flyer], grounds: Sequence[Ground]) -> Iterator[str]:
+def about_fleet(flyers: Sequence[PlannedDrone], grounds: Sequence[Ground]) -> Iterator[str]:
     patches = [(ground.plot.id, patch) for ground in grounds for patch in ground.patches]
     tree = shapely.STRtree([patch for _, patch in patches])
     settings = flyers[0].settings
@@ -80,7 +80,7 @@ def about_drones(plans: Sequence[DronePlan], days: Sequence[Day], roster: Roster
             yield f"Theorem 1's bound on fairness does not apply: {plan.share.no_theorem}."
 
 
-def about_an_empty_plan(plots: Sequence[Plot], flyer: Flyer) -> str:
+def about_an_empty_plan(plots: Sequence[Plot], flyer: PlannedDrone) -> str:
     lon, lat = plots[0].outline.centroid.coords[0]
     swapped = abs(lon) <= 90 and distance_m(lon, lat, flyer.drone.lat or 0, flyer.drone.lon or 0) < 100_000
     hint = " With latitude and longitude swapped they would be near the drones: see --axes." if swapped else ""

@@ -15,16 +15,16 @@ from groundstation.fields.frame import LocalFrame
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
 from groundstation.planning import cautions
-from groundstation.planning.flyer import Flyer
-from groundstation.planning.ground import prepare, within_reach
-from groundstation.planning.mission import sorties_for
+from groundstation.planning.assignment.sharing import share_out
+from groundstation.planning.coverage.work import works_on
 from groundstation.planning.plan import DronePlan, Plan, Unserved
-from groundstation.planning.refusals import beyond_range
-from groundstation.planning.roster import Roster, enlist
 from groundstation.planning.settings import SpraySettings
-from groundstation.planning.sharing import share_out
-from groundstation.planning.sorties import Day
-from groundstation.planning.work import works_on
+from groundstation.planning.site.ground import prepare, within_reach
+from groundstation.planning.site.planned_drone import PlannedDrone
+from groundstation.planning.site.refusals import beyond_range
+from groundstation.planning.site.roster import Roster, enlist
+from groundstation.planning.sorties.mission import sorties_for
+from groundstation.planning.sorties.packing import Day
 
 
 def make_plan(
@@ -92,7 +92,7 @@ def _out_of_range(plots: Sequence[Plot], roster: Roster) -> dict[str, str]:
     return reasons
 
 
-def _drone_plan(flyer: Flyer, day: Day, share: Share, ranking: tuple[str, ...], frame: LocalFrame) -> DronePlan:
+def _drone_plan(flyer: PlannedDrone, day: Day, share: Share, ranking: tuple[str, ...], frame: LocalFrame) -> DronePlan:
     sorties = sorties_for(day, flyer, frame)
     plots = tuple(dict.fromkeys(plot for sortie in sorties for plot in sortie.plots))
     return DronePlan(flyer.drone, plots, share, flyer.transit_height_m, sorties, ranking)

@@ -17,7 +17,7 @@ class Pack:
         self._profile = profile
         self.charge = charge
         self.current_a = 0.0
-        self.thirst = 1.0
+        self.energy_factor = 1.0
         """What the aircraft draws, as a multiple of what its profile says."""
         self.counted_mah = (1 - charge) * profile.battery.capacity_ah * 1000
         """What the autopilot believes is used. A boot sets it to 0, whatever the pack holds."""
@@ -28,7 +28,7 @@ class Pack:
 
     def drain(self, dt_s: float, load: float | None) -> None:
         """`load` is the share of a full tank that the rotors carry, or None on the ground."""
-        used_ah = 0.0 if load is None else self.thirst * drawn_ah(self._profile, dt_s, dt_s * load)
+        used_ah = 0.0 if load is None else self.energy_factor * drawn_ah(self._profile, dt_s, dt_s * load)
         self.current_a = used_ah * 3600 / dt_s
         self.charge = max(0.0, self.charge - used_ah / self._profile.battery.capacity_ah)
         self.counted_mah += used_ah * 1000

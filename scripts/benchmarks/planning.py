@@ -12,11 +12,11 @@ from shapely import Point
 
 from benchmarks.figure import Figure, path_from, run_command
 from benchmarks.spraying import VILLAGES, plots_near
-from groundstation.jobs.recipe import new_drones
+from groundstation.jobs.spec import new_drones
 from groundstation.planning import SpraySettings
-from groundstation.planning.ground import prepare
-from groundstation.planning.roster import enlist
-from groundstation.planning.work import works_on
+from groundstation.planning.coverage.work import works_on
+from groundstation.planning.site.ground import prepare
+from groundstation.planning.site.roster import enlist
 from make_examples import village, write
 
 _BASE = (32.85, 119.9)

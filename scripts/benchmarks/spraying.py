@@ -12,9 +12,9 @@ from benchmarks.figure import Figure, path_from
 from groundstation.fields import Plot, read_plots
 from groundstation.fields.frame import distance_m
 from groundstation.jobs import export_plan
-from groundstation.jobs.recipe import new_drones
+from groundstation.jobs.spec import new_drones
 from groundstation.planning import make_plan
-from groundstation.planning.measures import measure, wet_tracks
+from groundstation.planning.sorties.measures import measure, wet_tracks
 from groundstation.waypoints import read_mission
 
 VILLAGES = {

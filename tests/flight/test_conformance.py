@@ -31,7 +31,7 @@ from groundstation.link.mission_protocol import FENCE, item_message
 from groundstation.link.modes import Mode
 from groundstation.link.parameters import write_parameter
 from groundstation.planning import SpraySettings, make_plan
-from groundstation.planning.measures import measure
+from groundstation.planning.sorties.measures import measure
 from groundstation.waypoints import read_mission
 from groundstation.waypoints.compare import first_difference
 from tests.support.day import UNATTENDED

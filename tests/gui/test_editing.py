@@ -28,7 +28,7 @@ def draw(operator, tool, *corners):
 
 
 def areas(operator):
-    return {plot.id: round(plot.area_ha, 2) for plot in operator.desk.recipe.plots.plots}
+    return {plot.id: round(plot.area_ha, 2) for plot in operator.desk.spec.plots.plots}
 
 
 def test_plots_are_drawn_split_reshaped_and_deleted_and_all_of_it_is_undone(editing):

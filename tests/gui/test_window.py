@@ -65,7 +65,7 @@ def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(oper
         operator.click(window.next)
         assert "1 of 2 uploads failed" in operator.banner
         desk.open_obstacles(plots)
-        assert ("has begun" in desk.errands.notice.text, desk.recipe.obstacles.obstacles) == (True, ())
+        assert ("has begun" in desk.errands.notice.text, desk.spec.obstacles.obstacles) == (True, ())
         operator.click(window.banner.seen)
         swarm.drones[1].faults.clear()
         operator.type(fly.details["product"], "Water")
@@ -161,9 +161,9 @@ def test_a_plan_with_no_drones_is_compared_previewed_and_discarded_by_a_new_rate
     window.refresh()
     assert (plan.settings.boxes["rate_l_ha"].text(), "gal" in plan.summary.text()) == ("1.60 gal/acre", True)
     operator.type(plan.settings.boxes["swath_m"], "5,5")
-    assert (desk.plan, desk.recipe.settings.swath_m, desk.recipe.settings.rate_l_ha) == (None, 5.5, 15)
+    assert (desk.plan, desk.spec.settings.swath_m, desk.spec.settings.rate_l_ha) == (None, 5.5, 15)
     operator.type(plan.settings.boxes["rate_l_ha"], "2,5")
-    assert desk.recipe.settings.rate_l_ha == pytest.approx(23.385, abs=0.001)
+    assert desk.spec.settings.rate_l_ha == pytest.approx(23.385, abs=0.001)
 
 
 def test_a_dropped_file_that_is_unclear_is_read_again_with_a_hint(operator, tmp_path):
@@ -183,7 +183,7 @@ def test_a_dropped_file_that_is_unclear_is_read_again_with_a_hint(operator, tmp_
 def test_every_step_fits_1280_by_720_shows_plain_text_and_says_why_a_button_is_disabled(operator, plots):
     window = operator.window
     operator.choose(window.plots.open, plots)
-    operator.desk.selected = operator.desk.recipe.plots.plots[0]
+    operator.desk.selected = operator.desk.spec.plots.plots[0]
     for step in Step:
         window.go_to(step)
         assert window.minimumSizeHint().width() <= 1280
@@ -220,7 +220,7 @@ def test_a_rate_that_is_still_being_typed_counts_before_the_upload(operator, plo
         operator.qtbot.keyClicks(rate, "8")
         window.next.click()
         operator.settle()
-        assert (desk.recipe.settings.rate_l_ha, desk.plan, desk.job) == (8, None, None)
+        assert (desk.spec.settings.rate_l_ha, desk.plan, desk.job) == (8, None, None)
 
 
 def test_the_demo_takes_no_link_and_leaves_a_real_station_behind(operator):

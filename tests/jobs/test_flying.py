@@ -147,11 +147,11 @@ async def test_a_flow_sensor_shows_where_the_tank_ran_dry(tmp_path):
 @virtual
 async def test_a_thirsty_drone_turns_home_with_its_reserve_and_its_later_sorties_are_shorter(tmp_path):
     async with field(tmp_path, [box("far", 0, 900, 200, 80)]) as place:
-        place.drones[1].pack.thirst = 1.4
+        place.drones[1].pack.energy_factor = 1.4
         sprayed_once(place, await place.finish(9000))
         assert min(charge for _, charge in place.landings) >= 0.2
         assert 1 <= len(place.said("battery ran low")) <= 2 < len(place.landings)
-        assert place.dispatch.day.work.thirst(1) == pytest.approx(1.4, abs=0.06)
+        assert place.dispatch.day.work.energy_factor(1) == pytest.approx(1.4, abs=0.06)
 
 
 @virtual
@@ -235,7 +235,7 @@ async def test_two_stations_cannot_fly_one_job(tmp_path):
 async def test_a_drone_whose_launch_went_unanswered_still_turns_home_with_its_reserve(tmp_path):
     async with field(tmp_path, [box("far", 0, 900, 200, 80)]) as place:
         drone = place.drones[1]
-        drone.pack.thirst, start = 1.4, drone.autopilot.start_mission
+        drone.pack.energy_factor, start = 1.4, drone.autopilot.start_mission
         drone.autopilot.start_mission = lambda: place.cut.add(1) or start()
         await place.until(lambda: place.cut)
         await asyncio.sleep(6)

@@ -5,7 +5,7 @@ import pytest
 
 from groundstation.errors import BadInputError, OperationError
 from groundstation.jobs import create_job, folder, open_job
-from groundstation.jobs.recipe import read_recipe
+from groundstation.jobs.spec import read_job_spec
 from groundstation.planning import make_plan
 from groundstation.waypoints import read_mission
 from tests.support.ground import ROOT, box, drones, sorties
@@ -67,16 +67,16 @@ def test_a_newer_or_damaged_job_is_refused_and_left_untouched(tmp_path, plan, da
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("missions/*/job.toml")), ids=lambda path: path.parent.name)
 def test_each_example_has_plots_of_1_to_3_acres_and_is_served_whole(path):
-    recipe = read_recipe(path)
-    assert recipe.plots.warnings == ()
-    assert all(0.404 <= each.area_ha <= 1.215 for each in recipe.plots.plots)
-    plan = make_plan(recipe.plots.plots, recipe.drones, recipe.settings)
+    spec = read_job_spec(path)
+    assert spec.plots.warnings == ()
+    assert all(0.404 <= each.area_ha <= 1.215 for each in spec.plots.plots)
+    plan = make_plan(spec.plots.plots, spec.drones, spec.settings)
     assert plan.unserved == ()
     assert sorties(plan)
 
 
 def test_the_mixed_fleet_ranks_in_all_three_dimensions():
-    recipe = read_recipe(ROOT / "missions/mixed-fleet/job.toml")
-    plan = make_plan(recipe.plots.plots[:6], recipe.drones, recipe.settings)
+    spec = read_job_spec(ROOT / "missions/mixed-fleet/job.toml")
+    plan = make_plan(spec.plots.plots[:6], spec.drones, spec.settings)
     assert [each.share.dimension for each in plan.drones] == ["time", "energy", "life"]
     assert max(sortie.litres for sortie in plan.drones[0].sorties) > 10

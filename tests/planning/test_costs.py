@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from groundstation.planning import SpraySettings
-from groundstation.planning.costs import CostModel
-from groundstation.planning.ground import prepare
-from groundstation.planning.roster import enlist
-from groundstation.planning.sorties import Packer
-from groundstation.planning.work import works_on
+from groundstation.planning.assignment.costs import CostModel
+from groundstation.planning.coverage.work import works_on
+from groundstation.planning.site.ground import prepare
+from groundstation.planning.site.roster import enlist
+from groundstation.planning.sorties.packing import Packer
 from tests.support.ground import box, drones
 
 

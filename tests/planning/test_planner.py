@@ -11,7 +11,7 @@ from groundstation.aircraft import load_profile
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields import Plot
 from groundstation.planning import SpraySettings, make_plan
-from groundstation.planning.measures import legs_of, measure, wet_tracks
+from groundstation.planning.sorties.measures import legs_of, measure, wet_tracks
 from groundstation.waypoints import Command
 from tests.support.ground import FRAME, HOME, box, drones, plot, sorties
 from tests.support.shapes import villages

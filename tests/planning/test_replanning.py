@@ -9,13 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from groundstation.planning import make_plan
-from groundstation.planning.course import STEP_S, Course
-from groundstation.planning.measures import wet_tracks
-from groundstation.planning.mission import with_run_up
-from groundstation.planning.replanning import Site
-from groundstation.planning.roster import CEILING_M
-from groundstation.planning.separation import IN_FLIGHT, room
+from groundstation.planning.inflight.course import STEP_S, Course
+from groundstation.planning.inflight.replanning import Site
+from groundstation.planning.inflight.separation import IN_FLIGHT, room
 from groundstation.planning.settings import SpraySettings
+from groundstation.planning.site.roster import CEILING_M
+from groundstation.planning.sorties.measures import wet_tracks
+from groundstation.planning.sorties.mission import with_run_up
 from tests.support.ground import FRAME, box, drones, sorties
 from tests.support.shapes import villages
 
@@ -35,7 +35,7 @@ def test_what_is_left_is_planned_again_exactly(plots, charge, share, in_order):
     pieces = site.pieces(planned[0], fleet[0], [(done_m, np.inf)]) + [
         p for s in planned[1:] for p in site.pieces(s, fleet[0])
     ]
-    flyers = [site.flyer(drone, 10 + 5 * k, charge, 1, 0) for k, drone in enumerate(fleet)]
+    flyers = [site.planned_drone(drone, 10 + 5 * k, charge, 1, 0) for k, drone in enumerate(fleet)]
     again = site.in_order(pieces, flyers[0]) if in_order else site.share_out(pieces, flyers)
     new = lanes([sortie for own in again.sorties.values() for sortie in own])
     refused_m = sum(piece.length_m for piece, _ in again.refused)

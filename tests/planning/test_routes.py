@@ -11,9 +11,9 @@ from groundstation.aircraft import load_profile
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields import Obstacle, read_plots
 from groundstation.fields.frame import distance_m
-from groundstation.jobs.recipe import new_drones
+from groundstation.jobs.spec import new_drones
 from groundstation.planning import SpraySettings, make_plan
-from groundstation.planning.measures import legs_of, measure, wet_tracks
+from groundstation.planning.sorties.measures import legs_of, measure, wet_tracks
 from groundstation.waypoints import Command, Frame
 from tests.support.ground import FRAME, box, drones, plot, sorties
 from tests.support.shapes import scattered_obstacles, villages

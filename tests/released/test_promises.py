@@ -15,7 +15,7 @@ from groundstation.errors import BadInputError
 from groundstation.gui.preferences import PreferenceFile
 from groundstation.jobs import open_job, read_record
 from groundstation.jobs.flying.logbook import read_events
-from groundstation.jobs.recipe import read_recipe
+from groundstation.jobs.spec import read_job_spec
 from groundstation.simulator import Scenario
 from tests.released.interface import interface
 from tests.support.day import Field
@@ -71,8 +71,8 @@ def test_a_profile_a_job_description_the_hangar_and_the_settings_open_whole(stor
         12,
         2,
     )
-    recipe = read_recipe(stored / "job.toml")
-    assert (recipe.settings.swath_m, recipe.drones[0].profile, recipe.drones[0].charge) == (6, profile, 0.8)
+    spec = read_job_spec(stored / "job.toml")
+    assert (spec.settings.swath_m, spec.drones[0].profile, spec.drones[0].charge) == (6, profile, 0.8)
     hangar = Hangar(stored)
     assert (hangar.get(3).profile, hangar.get(3).minutes_flown, hangar.unverified_boards(3)) == (profile, 90, {"abc"})
     file, written = PreferenceFile(stored), json.loads((stored / "settings.json").read_text("utf-8"))
@@ -90,7 +90,7 @@ def test_a_profile_a_job_description_the_hangar_and_the_settings_open_whole(stor
         ("job/job.sqlite", open_job),
         ("hangar.sqlite", lambda path: Hangar(path.parent).set(1, minutes_flown=1)),
         ("profile.toml", load_profile),
-        ("job.toml", read_recipe),
+        ("job.toml", read_job_spec),
     ],
 )
 def test_a_file_from_a_newer_release_is_refused_and_left_untouched(stored, name, read):

@@ -66,7 +66,7 @@ async def misfortunes(place, chance, log):
                 charge=chance.uniform(0.45, 0.75), counted_mah=0.0
             )
         elif what == "thirst" and not drone.autopilot.armed:
-            drone.pack.thirst = 1.25
+            drone.pack.energy_factor = 1.25
         elif what == "lost" and len(working) > 1 and number in place.dispatch.turnarounds:
             place.off.add(number)
             await asyncio.sleep(20)

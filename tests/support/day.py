@@ -22,8 +22,8 @@ from groundstation.link.dialect import mavlink
 from groundstation.link.framing import Decoder
 from groundstation.link.transports import Peer
 from groundstation.planning import make_plan
-from groundstation.planning.measures import measure
-from groundstation.planning.separation import ABOVE_M, APART_M
+from groundstation.planning.inflight.separation import ABOVE_M, APART_M
+from groundstation.planning.sorties.measures import measure
 from groundstation.simulator import Scenario
 from groundstation.simulator.autopilot import TICK_S
 from groundstation.simulator.drone import SimulatedDrone

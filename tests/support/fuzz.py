@@ -31,7 +31,7 @@ from groundstation.fields import read_obstacles, read_plots
 from groundstation.fleet.fleet import Fleet
 from groundstation.fleet.missions import download_mission
 from groundstation.fleet.preflight import Needs, preflight
-from groundstation.jobs.recipe import new_drones, read_recipe
+from groundstation.jobs.spec import new_drones, read_job_spec
 from groundstation.link import mission_file
 from groundstation.link.dialect import mavlink
 from groundstation.link.framing import Decoder
@@ -115,8 +115,8 @@ def check_profile(path, rng):
 
 
 def check_job(path, rng):
-    recipe = read_recipe(path)
-    assert np.isfinite([*recipe.settings.drift_m, *(x for d in recipe.drones for x in (d.lat, *d.weights))]).all()
+    spec = read_job_spec(path)
+    assert np.isfinite([*spec.settings.drift_m, *(x for d in spec.drones for x in (d.lat, *d.weights))]).all()
 
 
 def check_problem(path, rng):

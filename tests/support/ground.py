@@ -8,7 +8,7 @@ import shapely
 
 from groundstation.fields import Plot
 from groundstation.fields.frame import LocalFrame
-from groundstation.jobs.recipe import new_drones
+from groundstation.jobs.spec import new_drones
 from groundstation.waypoints import Command, Frame, Item, Mission
 
 ROOT = Path(__file__).resolve().parents[2]

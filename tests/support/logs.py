@@ -10,7 +10,7 @@ import time
 import numpy as np
 
 from groundstation.link.framing import Decoder
-from groundstation.planning.separation import ABOVE_M, APART_M
+from groundstation.planning.inflight.separation import ABOVE_M, APART_M
 from tests.support.ground import FRAME
 from tests.support.pilot import free_port
 

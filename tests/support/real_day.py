@@ -6,7 +6,7 @@ import subprocess
 from groundstation.link.dialect import mavlink
 from groundstation.link.framing import Encoder
 from groundstation.link.modes import Mode
-from groundstation.planning.measures import measure
+from groundstation.planning.sorties.measures import measure
 from groundstation.simulator import Scenario, simulated_drones
 from tests.support.command import COMMAND, ask
 from tests.support.ground import HOME, write_geojson

@@ -16,7 +16,7 @@ from groundstation.fields import Plot
 from groundstation.fields.frame import LocalFrame, distance_m
 from groundstation.gui.desk import Desk
 from groundstation.jobs import draft
-from groundstation.jobs.recipe import new_drones
+from groundstation.jobs.spec import new_drones
 
 Place = list[float]  # longitude and latitude
 
@@ -41,7 +41,7 @@ class Editor(QObject):
     @property
     def plots(self) -> tuple[Plot, ...]:
         picture = self._desk.flying and self._desk.flying.picture
-        return picture.plots if picture else self._desk.recipe.plots.plots
+        return picture.plots if picture else self._desk.spec.plots.plots
 
     def use(self, tool: Tool) -> None:
         self.tool, self.corners = tool, []
@@ -67,12 +67,10 @@ class Editor(QObject):
     def tap(self, place: Place, reach_m: float) -> None:
         desk = self._desk
         if self.tool == Tool.PADS:
-            desk.errands.now(
-                lambda: desk.edit(replace(desk.recipe, drones=new_drones(self.pads, (place[1], place[0]))))
-            )
+            desk.errands.now(lambda: desk.edit(replace(desk.spec, drones=new_drones(self.pads, (place[1], place[0])))))
             self.use(Tool.SELECT)
         elif self.tool == Tool.SELECT:
-            things: list[draft.Thing] = [*desk.recipe.obstacles.obstacles, *self.plots]
+            things: list[draft.Thing] = [*desk.spec.obstacles.obstacles, *self.plots]
             away_m = math.radians(6.37e6) * shapely.distance(
                 [draft.shape_of(each) for each in things], shapely.Point(place)
             )
@@ -95,7 +93,7 @@ class Editor(QObject):
             desk.errands.now(lambda: self.change(thing, draft.reshaped(thing, corner, to, after)))
 
     def change(self, old: draft.Thing | None, *new: draft.Thing) -> str:
-        self._desk.edit(draft.swapped(self._desk.recipe, old, *new), new[0] if new else None)
+        self._desk.edit(draft.swapped(self._desk.spec, old, *new), new[0] if new else None)
         return ""
 
     def delete(self) -> None:
@@ -127,7 +125,7 @@ class Editor(QObject):
         elif self.tool == Tool.SPLIT and isinstance(desk.selected, Plot):
             self.change(desk.selected, *draft.halves(desk.selected, self.corners, ids))
         elif self.tool != Tool.SPLIT:
-            names = [each.name for each in desk.recipe.obstacles.obstacles]
+            names = [each.name for each in desk.spec.obstacles.obstacles]
             self.change(None, draft.new_obstacle(self.corners, self.tool == Tool.OBSTACLE, names))
         self.use(Tool.SELECT)
         return ""

@@ -20,9 +20,9 @@ from groundstation.gui.theme import ALARM, CAUTION, Theme, drone_colour, faded
 from groundstation.jobs import Record
 from groundstation.jobs.flying.ledger import Flight, Member
 from groundstation.planning import Plan, Sortie
-from groundstation.planning.course import Course
-from groundstation.planning.fence import fence_for
-from groundstation.planning.measures import legs_of
+from groundstation.planning.inflight.course import Course
+from groundstation.planning.sorties.fence import fence_for
+from groundstation.planning.sorties.measures import legs_of
 
 T = TypeVar("T")
 

@@ -236,7 +236,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
     def _paint_tracks(self, painter: QPainter) -> None:
         desk = self._desk
         picture = desk.flying.picture if desk.flying and desk.step != Step.RECORD else None
-        painter.setPen(swath_pen(faded(desk.theme.wet, 170), desk.recipe.settings.swath_m))
+        painter.setPen(swath_pen(faded(desk.theme.wet, 170), desk.spec.settings.swath_m))
         for stroke in filter(None, picture.strokes if picture else ()):
             painter.drawPolyline(
                 line_of(
@@ -274,7 +274,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
                 self.backdrop.stop(forget=True)
 
     def _live_marks(self) -> list[Mark]:
-        drones = [each for each in self._desk.station.drones or self._desk.recipe.drones if each.lat is not None]
+        drones = [each for each in self._desk.station.drones or self._desk.spec.drones if each.lat is not None]
         points = self.frame.to_metres(np.reshape([(each.lon, each.lat) for each in drones], (-1, 2))).tolist()
         most = min(100, _TRAIL_POINTS // max(1, sum(bool(each.armed) for each in drones)))
         self._trails = {
@@ -290,7 +290,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
 
     def _want_backdrop(self) -> None:
         desk, imagery, artist = self._desk, self.imagery, self.artist
-        recipe, plan, picture = desk.recipe, desk.plan, desk.flying.picture if desk.flying else None
+        spec, plan, picture = desk.spec, desk.plan, desk.flying.picture if desk.flying else None
         record, fenced = desk.record if desk.step == Step.RECORD else None, plan if desk.fence else None
         if picture:
             members, flights = picture.members, picture.ended
@@ -299,8 +299,8 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
             flights = record.flights if record else ()
         scene = Scene(
             self.editor.plots,
-            recipe.obstacles.obstacles,
-            recipe.settings.swath_m,
+            spec.obstacles.obstacles,
+            spec.settings.swath_m,
             desk.theme,
             members,
             flights,
@@ -314,7 +314,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
             yield from artist.draw(scene, painter, view, px_m)
 
         same = (
-            *map(id, (recipe, plan, record, fenced)),
+            *map(id, (spec, plan, record, fenced)),
             picture and picture.revision,
             desk.theme,
             self.until,
@@ -324,7 +324,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
             same, drawing, self.box.viewRect(), self.box.size(), self.devicePixelRatioF(), desk.theme.ground
         )
         if self.backdrop.drawing:
-            self._held = scene, recipe, plan  # An identity is unique only while its object lives.
+            self._held = scene, spec, plan  # An identity is unique only while its object lives.
             self._slices.start()
 
     def _draw_a_slice(self) -> None:

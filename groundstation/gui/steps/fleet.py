@@ -89,7 +89,7 @@ class FleetPage(Page):
         )
         self.chosen.setVisible(bool(drones))
         self.offline.setVisible(not drones)
-        self.pads.allow(desk.why_not_edit if desk.recipe.plots.plots else self.tr("Open some plots first."))
+        self.pads.allow(desk.why_not_edit if desk.spec.plots.plots else self.tr("Open some plots first."))
         self.check.allow(self.tr("It is being checked.") if desk.checking else None)
         for drone in drones:
             if drone.system_id == desk.drone:
@@ -100,7 +100,7 @@ class FleetPage(Page):
             desk.check(due[0])
         if desk.plan:
             return Onward(self.tr("Next: the plan"), partial(setattr, desk, "step", Step.PLAN))
-        if not (drones or desk.station.links or desk.recipe.drones):
+        if not (drones or desk.station.links or desk.spec.drones):
             return Onward(self.tr("Connect…"), self.dialog.look)
         return Onward(self.tr("Next: share out the plots"), desk.allocate, desk.why_not_plan)
 

@@ -19,7 +19,7 @@ from groundstation.gui.table import Row, Table
 from groundstation.gui.widgets import Button, Number, Text, choose_file, column, form, padded, row, scrolling, slider
 from groundstation.jobs import export_plan, wording
 from groundstation.planning import DronePlan, Plan
-from groundstation.planning.course import STEP_S, Course
+from groundstation.planning.inflight.course import STEP_S, Course
 
 _NAMES = {"irr": "IRR", "refined": "Refined", "rsd": "RSD", "sequpick": "SequPick"}
 _RANKS_SHOWN = 150
@@ -63,7 +63,7 @@ class PlanPage(Page):
 
     def refresh(self) -> Onward:
         desk, plan, units = self.desk, self.desk.plan, self.desk.units
-        if self.changed("settings", desk.recipe.settings, desk.fence, units.rate_name):
+        if self.changed("settings", desk.spec.settings, desk.fence, units.rate_name):
             self.settings.show()
         self.settings.widget.setEnabled(not desk.why_not_edit)
         if self.changed("plan", plan, units.rate_name):

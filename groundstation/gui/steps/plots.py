@@ -110,7 +110,7 @@ class PlotsPage(Page):
 
     def refresh(self) -> Onward:
         desk, editor = self.desk, self.editor
-        plots, obstacles, thing = editor.plots, desk.recipe.obstacles.obstacles, desk.selected
+        plots, obstacles, thing = editor.plots, desk.spec.obstacles.obstacles, desk.selected
         self.welcome.setVisible(not plots and not obstacles and desk.unclear is None)
         self.listing.setVisible(bool(plots or obstacles) and desk.unclear is None)
         self.hints.setVisible(desk.unclear is not None and not desk.errands.busy)
@@ -162,7 +162,7 @@ class PlotsPage(Page):
         }.get(self.editor.tool, self.tr("Tap once for a point, twice for a wire, or the corners of an area."))
 
     def _fill(self, plots: tuple[Plot, ...], obstacles: tuple[Obstacle, ...]) -> None:
-        units, warnings = self.desk.units, self.desk.recipe.warnings
+        units, warnings = self.desk.units, self.desk.spec.warnings
         self._areas = {id(plot): self._areas.get(id(plot)) or (plot, plot.area_ha) for plot in plots}
         rows = [Row(id(p), (p.id, units.area(area_ha), self._about(p))) for p, area_ha in self._areas.values()]
         kinds = {True: self.tr("obstacle"), False: self.tr("no-spray")}
@@ -211,7 +211,7 @@ class PlotsPage(Page):
             self.desk.errands.now(lambda: self.editor.change(thing, replace(thing, **changes)))
 
     def _pick(self, key: int) -> None:
-        things: list[draft.Thing] = [*self.editor.plots, *self.desk.recipe.obstacles.obstacles]
+        things: list[draft.Thing] = [*self.editor.plots, *self.desk.spec.obstacles.obstacles]
         self.desk.selected = next((thing for thing in things if id(thing) == key), None)
         self.map.show_selected()
 

@@ -51,7 +51,7 @@ class SettingsForm(QObject):
         )
 
     def show(self) -> None:
-        settings, units = self._desk.recipe.settings, self._desk.units
+        settings, units = self._desk.spec.settings, self._desk.units
         self.boxes["rate_l_ha"].set_unit(units.rate_name, units.rate_l_ha)
         for key, box in self.boxes.items():
             box.put(getattr(settings, key))
@@ -63,9 +63,9 @@ class SettingsForm(QObject):
             values: dict[str, Any] = {key: box.get() for key, box in self.boxes.items()} | {
                 "terrain": self.terrain.isChecked()
             }
-            settings = SpraySettings(**asdict(desk.recipe.settings) | values)
-            if settings != desk.recipe.settings:
-                desk.edit(replace(desk.recipe, settings=settings))
+            settings = SpraySettings(**asdict(desk.spec.settings) | values)
+            if settings != desk.spec.settings:
+                desk.edit(replace(desk.spec, settings=settings))
             return ""
 
         desk = self._desk

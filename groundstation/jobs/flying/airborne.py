@@ -22,7 +22,7 @@ from groundstation.jobs.flying.tracking import Tracker
 from groundstation.link.channel import now
 from groundstation.link.dialect import Message
 from groundstation.link.modes import Mode
-from groundstation.planning.course import STEP_S, Course
+from groundstation.planning.inflight.course import STEP_S, Course
 
 _SILENT_S = 2.5
 _DISARMED_BEATS = 2
@@ -302,8 +302,8 @@ class Airborne:
     def _over_reserve(self, predicted: float) -> float:
         if self.charge is None:
             return math.inf
-        thirst = learning.thirst(learning.lessons(self._day.book.ledger.flights, self.flight.system_id))
-        return self.charge - thirst * predicted - self._day.plan.settings.reserve
+        energy_factor = learning.energy_factor(learning.lessons(self._day.book.ledger.flights, self.flight.system_id))
+        return self.charge - energy_factor * predicted - self._day.plan.settings.reserve
 
     def _about_taken(self) -> str:
         mode = self.drone.firmware.mode_name(self.drone.mode) if self.drone else "another mode"

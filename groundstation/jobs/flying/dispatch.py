@@ -22,7 +22,7 @@ from groundstation.jobs.flying.traffic import Traffic
 from groundstation.jobs.flying.turnaround import Turnaround
 from groundstation.jobs.flying.workload import Offload, Workload
 from groundstation.link.channel import now
-from groundstation.planning.pieces import SHORTEST_M
+from groundstation.planning.inflight.pieces import SHORTEST_M
 from groundstation.planning.plan import Plan
 
 _log = logging.getLogger(__name__)

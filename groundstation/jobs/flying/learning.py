@@ -15,7 +15,7 @@ def lessons(flights: Sequence[Flight], system_id: int) -> list[Lesson]:
     return [each.lesson for each in flights if each.system_id == system_id and each.lesson.predicted_s][-_REMEMBERED:]
 
 
-def thirst(learned: Sequence[Lesson]) -> float:
+def energy_factor(learned: Sequence[Lesson]) -> float:
     """What it draws, as a multiple of the model. Where the latest flight was worse than the mean, that counts."""
 
     def ratio(some: Sequence[Lesson]) -> float:

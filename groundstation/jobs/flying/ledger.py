@@ -14,8 +14,8 @@ from msgspec import Struct, field
 
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.fields.plot import Area, Plot
-from groundstation.planning.course import Span
-from groundstation.planning.pieces import Piece
+from groundstation.planning.inflight.course import Span
+from groundstation.planning.inflight.pieces import Piece
 from groundstation.planning.plan import Plan, Sortie
 from groundstation.waypoints.mission import Mission
 

@@ -11,9 +11,9 @@ from groundstation.aircraft.usage import drawn_ah
 from groundstation.jobs.flying.ledger import Action, Flight
 from groundstation.jobs.flying.tracking import Tracker
 from groundstation.link.modes import Mode
-from groundstation.planning.course import STEP_S, Course, descent
-from groundstation.planning.replanning import Site
-from groundstation.planning.separation import WayHome, coasting, hovering, stopping
+from groundstation.planning.inflight.course import STEP_S, Course, descent
+from groundstation.planning.inflight.replanning import Site
+from groundstation.planning.inflight.separation import WayHome, coasting, hovering, stopping
 from groundstation.waypoints.mission import Mission
 
 _OFF_COURSE_M = 6.0

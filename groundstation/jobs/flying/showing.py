@@ -11,7 +11,7 @@ from groundstation.jobs.flying.dispatch import Dispatch
 from groundstation.jobs.flying.ledger import Action, Details, Drop, Flight, Member
 from groundstation.jobs.flying.turnaround import Turnaround
 from groundstation.jobs.flying.view import DayView, DroneStatus, Stage
-from groundstation.planning.course import STEP_S
+from groundstation.planning.inflight.course import STEP_S
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from groundstation.jobs.flying.ledger import Action, Flight
 from groundstation.jobs.flying.tracking import Tracker
 from groundstation.link.channel import now
 from groundstation.link.modes import Mode
-from groundstation.planning.mission import way_back
+from groundstation.planning.sorties.mission import way_back
 
 _STILL_M_S = 0.5
 _FRESH_S = 2.0
@@ -79,7 +79,7 @@ class Steering:
         while self._moves:
             await day.sleep(0.2)
         assert self._tracker.point_m is not None
-        flyer = day.work.flyer(day.book.ledger.members[flight.system_id], 1.0)
+        flyer = day.work.planned_drone(day.book.ledger.members[flight.system_id], 1.0)
         mission = way_back(self._tracker.point_m[:2], flyer, day.work.site.frame)
         if mission is None:
             raise OperationError("It is too near an obstacle to find a way home. Take it over, or land it.")

@@ -14,7 +14,7 @@ from groundstation.fleet.cutoff import STOPPED_ITEM, STOPPED_SHORT_M
 from groundstation.jobs.flying.ledger import Drop, Flight
 from groundstation.link.dialect import Message, mavlink
 from groundstation.link.modes import Mode
-from groundstation.planning.course import Course, Span
+from groundstation.planning.inflight.course import Course, Span
 
 GAP_S = 2.6
 PUMP_FAULT = "Its pump is commanded on, but the output stays off"

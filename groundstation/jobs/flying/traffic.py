@@ -12,13 +12,20 @@ from groundstation.jobs.flying.airborne import Airborne
 from groundstation.jobs.flying.day import Day
 from groundstation.jobs.flying.ledger import Action
 from groundstation.link.channel import now
-from groundstation.planning.course import STEP_S
-from groundstation.planning.separation import AT_LAUNCH, IN_FLIGHT, Caution, coasting, hovering, room
+from groundstation.planning.inflight.course import STEP_S
+from groundstation.planning.inflight.separation import (
+    AT_LAUNCH,
+    IN_FLIGHT,
+    SeparationMinima,
+    coasting,
+    hovering,
+    separation_ratio,
+)
 
 Paths = list[Floats]
 
 _TO_GO_ON = replace(IN_FLIGHT, apart_m=12.2, above_m=4.45, slack_s=2.5)  # So that it does not stop again at once.
-_NEAR_A_PILOT = Caution(50.0, np.inf, 0.0, 0.0, np.inf)
+_NEAR_A_PILOT = SeparationMinima(50.0, np.inf, 0.0, 0.0, np.inf)
 _SHORTEST_HOLD_S, _DEADLOCK_S = 4.0, 30.0
 _SHORT_OF_CHARGE = 0.03
 _AIRBORNE_M = 0.5
@@ -134,8 +141,8 @@ class Traffic:
         self._day.alerts.note(system_id, f"{why}, so it returns.")
         return True
 
-    def _blockers(self, system_id: int, paths: Paths, caution: Caution = IN_FLIGHT) -> list[int]:
-        return [k for k, theirs in self._paths.items() if k != system_id and not _clear(paths, theirs, caution)]
+    def _blockers(self, system_id: int, paths: Paths, minima: SeparationMinima = IN_FLIGHT) -> list[int]:
+        return [k for k, theirs in self._paths.items() if k != system_id and not _clear(paths, theirs, minima)]
 
 
 def _neighbours(paths: dict[int, Paths]) -> list[tuple[int, int]]:
@@ -148,11 +155,11 @@ def _neighbours(paths: dict[int, Paths]) -> list[tuple[int, int]]:
     return [(ids[a], ids[b]) for a, b in np.argwhere(np.triu(near & near.T, 1)).tolist()]
 
 
-def _room(ours: Sequence[Floats], theirs: Sequence[Floats], caution: Caution = IN_FLIGHT) -> float:
-    return min((room(one, other, caution) for one in ours for other in theirs), default=np.inf)
+def _room(ours: Sequence[Floats], theirs: Sequence[Floats], minima: SeparationMinima = IN_FLIGHT) -> float:
+    return min((separation_ratio(one, other, minima) for one in ours for other in theirs), default=np.inf)
 
 
-def _clear(ours: Sequence[Floats], theirs: Sequence[Floats], caution: Caution = IN_FLIGHT) -> bool:
+def _clear(ours: Sequence[Floats], theirs: Sequence[Floats], minima: SeparationMinima = IN_FLIGHT) -> bool:
     """Drones that are too near already may move, if they come no nearer."""
-    least = _room(ours, theirs, caution)
-    return least >= 1 or least >= _room([each[:1] for each in ours], [each[:1] for each in theirs], caution) - 0.02
+    least = _room(ours, theirs, minima)
+    return least >= 1 or least >= _room([each[:1] for each in ours], [each[:1] for each in theirs], minima) - 0.02

@@ -31,10 +31,10 @@ from groundstation.jobs.loading import check_is_as_planned
 from groundstation.link.channel import now
 from groundstation.link.crew_call import crew_call
 from groundstation.link.modes import Mode
-from groundstation.planning.course import Course
-from groundstation.planning.fence import fence_for
-from groundstation.planning.mission import with_run_up
+from groundstation.planning.inflight.course import Course
 from groundstation.planning.plan import Sortie
+from groundstation.planning.sorties.fence import fence_for
+from groundstation.planning.sorties.mission import with_run_up
 from groundstation.waypoints.compare import first_difference
 
 _STEP_S, _RETRY_S = 0.5, 5.0
@@ -176,7 +176,7 @@ class Turnaround:
         )
         used = sortie.energy_wh / profile.battery.energy_wh
         used += drawn_ah(profile, 0.0, extra * sortie.duration_s) / profile.battery.capacity_ah
-        return self._day.work.thirst(self._id) * used + self._day.plan.settings.reserve + MARGIN
+        return self._day.work.energy_factor(self._id) * used + self._day.plan.settings.reserve + MARGIN
 
     async def _fit_sortie(self, drone: Drone) -> bool:
         """To its pad, its charge and its load, as they really are. False if it must go back to the crew."""

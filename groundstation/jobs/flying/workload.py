@@ -18,12 +18,12 @@ from groundstation.fields.plot import Area, Plot, polygons
 from groundstation.jobs.flying import learning
 from groundstation.jobs.flying.ledger import AddedPlot, Flight, Leftover, Member
 from groundstation.jobs.flying.logbook import Logbook
-from groundstation.planning.course import Course, Span
-from groundstation.planning.flyer import Flyer
-from groundstation.planning.pieces import Piece
+from groundstation.planning.inflight.course import Course, Span
+from groundstation.planning.inflight.pieces import Piece
+from groundstation.planning.inflight.replanning import Replanned, Site
 from groundstation.planning.plan import Plan
-from groundstation.planning.replanning import Replanned, Site
-from groundstation.planning.roster import levels
+from groundstation.planning.site.planned_drone import PlannedDrone
+from groundstation.planning.site.roster import levels
 
 Offload = Callable[[Callable[[], Any]], Awaitable[Any]]  # runs heavy work away from the loop
 
@@ -43,17 +43,19 @@ class Workload:
         self.sharing = False
         """Every queue is being planned, so nothing may be taken from one."""
 
-    def thirst(self, system_id: int) -> float:
-        return learning.thirst(learning.lessons(self._ledger.flights, system_id))
+    def energy_factor(self, system_id: int) -> float:
+        return learning.energy_factor(learning.lessons(self._ledger.flights, system_id))
 
-    def flyer(self, member: Member, charge: float, now: DroneSnapshot | None = None) -> Flyer:
+    def planned_drone(self, member: Member, charge: float, now: DroneSnapshot | None = None) -> PlannedDrone:
         """With `now`, its weights are those of this moment."""
         drone = member.drone
         if now:
             drone = replace(
                 drone, charge=drone.charge if now.charge is None else now.charge, minutes_flown=now.minutes_flown
             )
-        return self.site.flyer(drone, member.transit_height_m, charge, self.thirst(drone.system_id), MARGIN)
+        return self.site.planned_drone(
+            drone, member.transit_height_m, charge, self.energy_factor(drone.system_id), MARGIN
+        )
 
     def owes(self, system_id: int) -> bool:
         """It has work that is not yet in a sortie."""
@@ -71,7 +73,7 @@ class Workload:
         """Its own work in its own order, the first sortie for this charge and these litres."""
         async with self.lock:
             own = [each for each in self._ledger.changes.leftovers if each.owner == member.drone.system_id]
-            flyer = self.flyer(member, charge)
+            flyer = self.planned_drone(member, charge)
             self._apply(
                 await self._offload(lambda: self.site.in_order(self._pieces(own, [member]), flyer, litres)), own
             )
@@ -85,13 +87,13 @@ class Workload:
             giving = {i: member for i, member in ledger.members.items() if member.dropped or i in heard}
             flying = {flight.system_id for flight in ledger.flights if flight.ended_at is None}
             flyers = [
-                self.flyer(member, 1.0 if i in flying else heard[i].charge or 1.0, heard[i])
+                self.planned_drone(member, 1.0 if i in flying else heard[i].charge or 1.0, heard[i])
                 for i, member in sorted(giving.items())
                 if not member.dropped
             ]
             free = [each for each in ledger.changes.leftovers if not each.doubtful and each.owner in (None, *giving)]
             site = self._site([*self.site.plots.values(), *new]) if new else self.site
-            layer = self.flyer(next(iter(ledger.members.values())), 1.0)
+            layer = self.planned_drone(next(iter(ledger.members.values())), 1.0)
 
             def plan() -> tuple[Replanned, dict[str, str]]:
                 laid, reasons = self._lay(new, layer, warnings) if new else ([], {})
@@ -157,7 +159,7 @@ class Workload:
             finally:
                 self.sharing = False
 
-    def _lay(self, new: Sequence[Plot], flyer: Flyer, warnings: list[str]) -> tuple[list[Piece], dict[str, str]]:
+    def _lay(self, new: Sequence[Plot], flyer: PlannedDrone, warnings: list[str]) -> tuple[list[Piece], dict[str, str]]:
         """The older plots keep the ground that they share, but one that was removed only what it has been given."""
         near = shapely.STRtree([plot.outline for plot in new])
         older = [plot for plot in self.site.plots.values() if near.query(plot.outline, "dwithin", _NEAR_DEG).size]

@@ -11,7 +11,7 @@ import numpy as np
 from groundstation.aircraft.motion import Floats
 from groundstation.allocation import Allocation
 from groundstation.allocation.balance import Indices, balance, loads_of, promising_steps
-from groundstation.planning.sorties import Packer
+from groundstation.planning.sorties.packing import Packer
 
 _EFFORT = 2500  # About a second's work. The first round is made whatever it takes.
 _ROUNDS = 4

@@ -14,7 +14,7 @@ from groundstation.aircraft.motion import Floats
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import polygons
-from groundstation.planning.pathfinder import Pathfinder, inward_corners
+from groundstation.planning.site.pathfinder import Pathfinder, inward_corners
 
 GRAZE_M = 0.05  # Lanes end on the very edge of a clearance, so lines of sight may cut this far into it.
 _ROUNDING_M = 0.3  # A way around turns this far outside the clearance.

@@ -15,9 +15,9 @@ from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.frame import WGS84, LocalFrame
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
-from groundstation.planning.airspace import Airspace
-from groundstation.planning.flyer import Flyer
 from groundstation.planning.settings import SpraySettings
+from groundstation.planning.site.airspace import Airspace
+from groundstation.planning.site.planned_drone import PlannedDrone
 
 CEILING_M = 120.0
 _LEVEL_STEP_M = 5.0  # Drones are separated at 4 m; the rest is for their barometers.
@@ -30,7 +30,7 @@ _FRAME_RADIUS_M = 100_000
 class Roster:
     frame: LocalFrame
     airspace: Airspace
-    flyers: list[Flyer]
+    flyers: list[PlannedDrone]
     """By system id."""
 
 
@@ -55,7 +55,7 @@ def enlist(
         else:
             pads[drone] = (drone.lon, drone.lat)
 
-    flyers: list[Flyer] = []
+    flyers: list[PlannedDrone] = []
     if pads:
         frame = _frame(list(pads.values()), plots)
         airspace = airspace_for(list(pads), obstacles, frame, settings)
@@ -68,7 +68,9 @@ def enlist(
             else:
                 taken = Counter(flyer.transit_height_m for flyer in flyers)
                 height_m = min(levels(drone, settings), key=taken.__getitem__)
-                flyers.append(Flyer(drone, settings, pad_m, drone.charge or 0.0, height_m, airspace.level(height_m)))
+                flyers.append(
+                    PlannedDrone(drone, settings, pad_m, drone.charge or 0.0, height_m, airspace.level(height_m))
+                )
     told = [f"Drone {system_id} gets no work. {reason}" for system_id, reason in sorted(left_out.items())]
     if not flyers:
         raise OperationError(f"No drone is fit for work. {' '.join(told[:3])}")

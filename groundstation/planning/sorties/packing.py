@@ -8,11 +8,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from groundstation.allocation import Allocation
-from groundstation.planning.costs import LEAST_LOAD
-from groundstation.planning.flyer import Flyer
-from groundstation.planning.route import Flight, Route, UnflyableError
-from groundstation.planning.tour import Stop, backwards, nearest_first, tour
-from groundstation.planning.work import Work
+from groundstation.planning.assignment.costs import LEAST_LOAD
+from groundstation.planning.coverage.work import Work
+from groundstation.planning.site.planned_drone import PlannedDrone
+from groundstation.planning.sorties.route import Flight, Route, UnflyableError
+from groundstation.planning.sorties.tour import Stop, backwards, nearest_first, tour
 
 _WORTHWHILE_LOAD = 0.15  # Rather than spray less than this share of a tank on a part-used pack, swap it first.
 _FRESH = 0.9  # A pack this full is not worth swapping.
@@ -39,7 +39,7 @@ class Day:
 class Packer:
     """Each drone's day under any allocation. A bundle is packed once, however often it is asked for."""
 
-    def __init__(self, works: Sequence[Work], flyers: Sequence[Flyer]) -> None:
+    def __init__(self, works: Sequence[Work], flyers: Sequence[PlannedDrone]) -> None:
         self._works, self._flyers = works, flyers
         self._days: dict[tuple[int, tuple[int, ...]], Day] = {}
         self.effort = 0
@@ -62,7 +62,7 @@ class Packer:
             self._days[key] = Day(flights, any(part.swap_first for part in parts), flyer.settings.swap_s)
         return self._days[key]
 
-    def _pack(self, works: Sequence[Work], flyer: Flyer, charge: float) -> Day:
+    def _pack(self, works: Sequence[Work], flyer: PlannedDrone, charge: float) -> Day:
         """Of the ways to fly the tour, one that can start on the pack that is in, and of those the quickest.
 
         Flown inwards, the far end gets full sorties and the odd remainder is near. A part-used pack does most at the
@@ -90,7 +90,7 @@ class Packer:
         return min(days, key=lambda day: day.finish_s)
 
 
-def in_order(stops: Sequence[Stop], rates: Mapping[str, float], flyer: Flyer, litres: float | None) -> Day:
+def in_order(stops: Sequence[Stop], rates: Mapping[str, float], flyer: PlannedDrone, litres: float | None) -> Day:
     """Sorties that take the stops as they come. The first is on the pack that is in, and sprays at most `litres`."""
     flights: list[Flight] = []
     swap_first = False

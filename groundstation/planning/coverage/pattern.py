@@ -12,8 +12,8 @@ from shapely.ops import split
 
 from groundstation.aircraft.motion import Floats, fly
 from groundstation.fields.plot import filled, polygons
-from groundstation.planning.lanes import LATE_M, OUTSIDE_M2, PRICES, SECONDS, LaneRules, Lanes, lay_lanes
-from groundstation.planning.pathfinder import inward_corners
+from groundstation.planning.coverage.lanes import LATE_M, OUTSIDE_M2, PRICES, SECONDS, LaneRules, Lanes, lay_lanes
+from groundstation.planning.site.pathfinder import inward_corners
 
 _CONCAVE = 0.87  # A patch that fills less of its hull than this may be quicker in parts.
 _SPLIT_DEPTH = 2

@@ -9,17 +9,17 @@ from numpy.typing import NDArray
 
 from groundstation.aircraft.motion import Floats
 from groundstation.fields.frame import LocalFrame
-from groundstation.planning.flyer import Flyer
 from groundstation.planning.plan import Sortie
 from groundstation.planning.settings import SpraySettings
-from groundstation.planning.sorties import Day
+from groundstation.planning.site.planned_drone import PlannedDrone
+from groundstation.planning.sorties.packing import Day
 from groundstation.waypoints.mission import Command, Frame, Item, Mission
 
 _RUN_UP_M, _RUN_UP_CLEARANCE_M = 0.9, 4.0
 _GROUND_SPEED, _SAME_THROTTLE = 1.0, -1.0
 
 
-def sorties_for(day: Day, flyer: Flyer, frame: LocalFrame) -> tuple[Sortie, ...]:
+def sorties_for(day: Day, flyer: PlannedDrone, frame: LocalFrame) -> tuple[Sortie, ...]:
     sorties, clock_s = [], 0.0
     for number, flight in enumerate(day.flights):
         swap_first = number > 0 or day.swap_first
@@ -63,7 +63,7 @@ def with_run_up(mission: Mission, frame: LocalFrame, settings: SpraySettings) ->
     return Mission(mission.home, tuple(items))
 
 
-def way_back(from_m: Floats, flyer: Flyer, frame: LocalFrame) -> Mission | None:
+def way_back(from_m: Floats, flyer: PlannedDrone, frame: LocalFrame) -> Mission | None:
     """From anywhere in the air to the pad, around the obstacles. In the air a take-off is a climb."""
     way = flyer.way(from_m, flyer.pad_m)
     if way is None:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from groundstation.aircraft.motion import Floats
-from groundstation.planning.sweep import Sweep
-from groundstation.planning.work import Work
+from groundstation.planning.coverage.sweep import Sweep
+from groundstation.planning.coverage.work import Work
 
 Stop = tuple[str, Sweep]  # a plot's id, and one patch of it
 _MAX_IMPROVEMENTS = 2000

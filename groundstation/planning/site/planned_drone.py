@@ -9,8 +9,8 @@ import numpy as np
 from groundstation.aircraft.motion import Floats
 from groundstation.aircraft.profile import Profile
 from groundstation.aircraft.snapshot import DroneSnapshot
-from groundstation.planning.airspace import Level
 from groundstation.planning.settings import SpraySettings
+from groundstation.planning.site.airspace import Level
 
 _TANK_FILL = 0.999  # Positions are rounded to a centimetre on their way into a mission.
 
@@ -29,14 +29,14 @@ class Dosing:
 
 
 @dataclass(frozen=True, eq=False)
-class Flyer:
+class PlannedDrone:
     drone: DroneSnapshot
     settings: SpraySettings
     pad_m: Floats
     charge: float
     transit_height_m: float
     level: Level
-    thirst: float = 1.0
+    energy_factor: float = 1.0
     """What it really draws, as a multiple of what its profile says."""
     margin: float = 0.0
     """A share of the pack that is kept beside the reserve."""
@@ -52,7 +52,7 @@ class Flyer:
         return Dosing(litres_a_metre, percent, speed_m_s, _TANK_FILL * sprayer.tank_l / litres_a_metre)
 
     def budget_ah(self, charge: float = 1.0) -> float:
-        return (charge - self.settings.reserve - self.margin) * self.profile.battery.capacity_ah / self.thirst
+        return (charge - self.settings.reserve - self.margin) * self.profile.battery.capacity_ah / self.energy_factor
 
     def way(self, start_m: Floats, end_m: Floats) -> Floats | None:
         """The corners to pass in transit, or None where no way around the obstacles stays in range."""

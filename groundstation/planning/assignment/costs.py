@@ -10,9 +10,9 @@ import numpy as np
 from groundstation.aircraft.motion import SPOOL_UP_S, Floats, fly, landing_s, level_leg_s
 from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S, Motion
 from groundstation.aircraft.usage import drawn_ah, worn
-from groundstation.planning.flyer import Flyer
-from groundstation.planning.refusals import ENCLOSED, TOO_MUCH, beyond_range, too_tiring
-from groundstation.planning.work import Work
+from groundstation.planning.coverage.work import Work
+from groundstation.planning.site.planned_drone import PlannedDrone
+from groundstation.planning.site.refusals import ENCLOSED, TOO_MUCH, beyond_range, too_tiring
 
 LEAST_LOAD = 0.05  # A plot where a full pack sprays less than this share of a tank is out of reach.
 _FRAME_ITEMS = 12  # Home, pump off, take-off, speeds, the flights out and back, and the return.
@@ -44,7 +44,7 @@ class CostModel:
         self._items = np.array([sum(2 * len(ways[0].wet) + 6 for ways in work.patches) for work in works])
         self._timed: dict[tuple[bytes, Motion], Floats] = {}
 
-    def costs(self, flyer: Flyer) -> Costs:
+    def costs(self, flyer: PlannedDrone) -> Costs:
         profile, trip = flyer.profile, _Trip(flyer)
         dosings = [flyer.dosing(rate) for rate in self._rates.tolist()]
         speed_m_s, tank_m = np.array([(d.speed_m_s, d.tank_m) for d in dosings]).reshape(-1, 2)[self._rate_of].T
@@ -94,7 +94,7 @@ class CostModel:
                     self._timed[key][:, plot] += legs.duration_s.sum(), legs.manoeuvring_s.sum()
         return self._timed[key]
 
-    def _detours_m(self, flyer: Flyer) -> Floats:
+    def _detours_m(self, flyer: PlannedDrone) -> Floats:
         """How much longer obstacles make the way to each plot. Infinite where there is no way."""
         detours = np.zeros(len(self._entries_m))
         for patch in flyer.level.blocked(flyer.pad_m, self._entries_m):
@@ -108,7 +108,7 @@ class CostModel:
 class _Trip:
     """The parts of a sortie that do not depend on the plot."""
 
-    def __init__(self, flyer: Flyer) -> None:
+    def __init__(self, flyer: PlannedDrone) -> None:
         self._profile, high, low = flyer.profile, flyer.transit_height_m, flyer.settings.height_m
         heights = np.array([(0, 0, z) for z in (0, high, low, high)], np.float64)
         take_off_s, self._down_s, up_s = fly(heights, 1.0, flyer.profile.motion).alone_s.tolist()

@@ -13,8 +13,16 @@ import shapely
 from shapely import Polygon
 
 from groundstation.aircraft.motion import Floats
-from groundstation.planning.lanes import MISSED_M2, OUTSIDE_M2, PRICES, SECONDS, SPRAYED_M2, LaneRules, other_layouts
-from groundstation.planning.pattern import Pattern, best_pattern, with_lap
+from groundstation.planning.coverage.lanes import (
+    MISSED_M2,
+    OUTSIDE_M2,
+    PRICES,
+    SECONDS,
+    SPRAYED_M2,
+    LaneRules,
+    other_layouts,
+)
+from groundstation.planning.coverage.pattern import Pattern, best_pattern, with_lap
 
 _JUDGED = [MISSED_M2, OUTSIDE_M2, SPRAYED_M2]
 _GOALS = np.array([0.013, 0.023, 1.064])  # Shares of the area, a little inside 1.5%, 2.5% and a dose of 1.07.

@@ -49,7 +49,7 @@ class _File(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 @dataclass(frozen=True)
-class Recipe:
+class JobSpec:
     plots: PlotSet
     settings: SpraySettings
     drones: tuple[DroneSnapshot, ...] = ()
@@ -65,7 +65,7 @@ class Recipe:
             plots, drones, self.settings, obstacles=obstacles, algorithm=algorithm, seed=seed, progress=tell_progress
         )
 
-    def among(self, more: ObstacleSet) -> Recipe:
+    def among(self, more: ObstacleSet) -> JobSpec:
         """With those obstacles beside its own."""
         own = self.obstacles
         warnings = tuple(dict.fromkeys((*own.warnings, *more.warnings)))
@@ -91,8 +91,8 @@ def obstacles_beside(plots: Path) -> Path:
     return plots.parent / f"{plots.stem}-obstacles.geojson"
 
 
-def read_recipe(path: Path, hints: Hints | None = None) -> Recipe:
-    """A `.toml` recipe, or a plot file with the default settings. The hints are for the plots alone."""
+def read_job_spec(path: Path, hints: Hints | None = None) -> JobSpec:
+    """A `.toml` spec, or a plot file with the default settings. The hints are for the plots alone."""
     file = read_toml(path, _File, VERSION) if path.suffix.lower() == ".toml" else _File(path.name or ".")
     hints = hints or Hints()
     plots = read_plots(
@@ -110,36 +110,36 @@ def read_recipe(path: Path, hints: Hints | None = None) -> Recipe:
             )
             pad = pad_position(*file.fleet.base, index)
             drones.append(DroneSnapshot(index + 1, profile, *pad, drone.charge, drone.minutes_flown))
-    recipe = Recipe(plots, file.spray, tuple(drones))
+    spec = JobSpec(plots, file.spray, tuple(drones))
     if (beside := obstacles_beside(path.parent / file.plots)).is_file() and not file.obstacles:
-        return with_obstacles(recipe, beside).among(ObstacleSet((), (f"The obstacles of {beside.name} are used too.",)))
-    return with_obstacles(recipe, path.parent / file.obstacles) if file.obstacles else recipe
+        return with_obstacles(spec, beside).among(ObstacleSet((), (f"The obstacles of {beside.name} are used too.",)))
+    return with_obstacles(spec, path.parent / file.obstacles) if file.obstacles else spec
 
 
 def plots_to_add(path: Path, plan: Plan, hints: Hints | None = None) -> PlotSet:
     """For a job that has begun, whose obstacles are fixed."""
-    recipe = read_recipe(path, hints)
-    if new := _not_in(plan.obstacles, recipe.obstacles):
+    spec = read_job_spec(path, hints)
+    if new := _not_in(plan.obstacles, spec.obstacles):
         raise BadInputError(
             f"{path.name} comes with obstacle {new[0].name}, and a job that has begun can take no new obstacle. "
             "Plan those plots as a job of their own."
         )
-    return recipe.plots
+    return spec.plots
 
 
-def with_obstacles(recipe: Recipe, path: Path, hints: Hints | None = None) -> Recipe:
+def with_obstacles(spec: JobSpec, path: Path, hints: Hints | None = None) -> JobSpec:
     hints = hints or Hints()
     try:
         found = read_obstacles(path, hints.crs, axes=hints.axes, encoding=hints.encoding)
     except BadInputError as error:  # The reader names the flags that the plots have.
         raise BadInputError(re.sub(r"--(?=crs|axes)", "--obstacles-", str(error))) from None
-    plots = shapely.STRtree([plot.outline for plot in recipe.plots.plots])
+    plots = shapely.STRtree([plot.outline for plot in spec.plots.plots])
     if found.obstacles and not plots.query([each.shape for each in found.obstacles], "dwithin", _NEAR_DEG).size:
         raise BadInputError(
             f"No obstacle in {path} is anywhere near the plots. Is it the right file, with latitude and longitude in "
             "the right order? See --obstacles-crs and --obstacles-axes."
         )
-    return recipe.among(found)
+    return spec.among(found)
 
 
 def new_drones(count: int, base: tuple[float, float], profile: Profile | None = None) -> tuple[DroneSnapshot, ...]:

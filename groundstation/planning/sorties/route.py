@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from groundstation.aircraft.motion import Floats, fly
 from groundstation.aircraft.usage import Usage, sortie_usage
-from groundstation.planning.flyer import Dosing, Flyer
-from groundstation.planning.refusals import ENCLOSED
-from groundstation.planning.tour import Stop
+from groundstation.planning.site.planned_drone import Dosing, PlannedDrone
+from groundstation.planning.site.refusals import ENCLOSED
+from groundstation.planning.sorties.tour import Stop
 
 _SHORTEST_CUT_M = 4.0  # A cut leaves at least this much of its lane on either side, so that both parts get sprayed.
 _SHORTEST_LEG_M = 0.05
@@ -21,7 +21,7 @@ _SHORTEST_LEG_M = 0.05
 class UnflyableError(Exception):
     """The estimate let a drone have a plot that no real sortie of its can serve."""
 
-    def __init__(self, flyer: Flyer, plot_id: str, reason: str) -> None:
+    def __init__(self, flyer: PlannedDrone, plot_id: str, reason: str) -> None:
         self.flyer, self.plot_id, self.reason = flyer, plot_id, reason
 
 
@@ -47,7 +47,7 @@ class Flight:
 class Route:
     """A place on the route is given as the metres sprayed before it."""
 
-    def __init__(self, stops: Sequence[Stop], flyer: Flyer, dosing: Dosing) -> None:
+    def __init__(self, stops: Sequence[Stop], flyer: PlannedDrone, dosing: Dosing) -> None:
         self.flyer, self.dosing = flyer, dosing
         self.flights_tried = 0
         self._ids = [plot_id for plot_id, _ in stops]

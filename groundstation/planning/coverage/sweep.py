@@ -13,10 +13,10 @@ from shapely.geometry.base import BaseGeometry
 
 from groundstation.aircraft.motion import Floats
 from groundstation.fields.plot import filled
-from groundstation.planning.airspace import GRAZE_M, Airspace
-from groundstation.planning.lanes import Lanes
-from groundstation.planning.pathfinder import Pathfinder, inward_corners
-from groundstation.planning.pattern import Pattern
+from groundstation.planning.coverage.lanes import Lanes
+from groundstation.planning.coverage.pattern import Pattern
+from groundstation.planning.site.airspace import GRAZE_M, Airspace
+from groundstation.planning.site.pathfinder import Pathfinder, inward_corners
 
 _LEEWAY_M = 1.0  # With the pump off, a step between lanes may cut this far across the outer edge.
 _LONGEST_STEP_M = 120.0  # Further than this, climbing and flying at the transit speed takes no longer.

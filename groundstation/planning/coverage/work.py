@@ -11,12 +11,12 @@ import numpy as np
 
 from groundstation.aircraft.motion import Floats
 from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S
-from groundstation.planning.airspace import Airspace
-from groundstation.planning.coverage import patterns_for
-from groundstation.planning.flyer import Flyer
-from groundstation.planning.ground import Ground
-from groundstation.planning.lanes import MISSED_M2, OUTSIDE_M2, LaneRules
-from groundstation.planning.sweep import Sweep, sweeps
+from groundstation.planning.coverage.choice import patterns_for
+from groundstation.planning.coverage.lanes import MISSED_M2, OUTSIDE_M2, LaneRules
+from groundstation.planning.coverage.sweep import Sweep, sweeps
+from groundstation.planning.site.airspace import Airspace
+from groundstation.planning.site.ground import Ground
+from groundstation.planning.site.planned_drone import PlannedDrone
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Work:
         return sum(float(ways[0].lengths_m @ ways[0].wet) for ways in self.patches)
 
 
-def works_on(grounds: Sequence[Ground], flyer: Flyer, airspace: Airspace) -> list[Work]:
+def works_on(grounds: Sequence[Ground], flyer: PlannedDrone, airspace: Airspace) -> list[Work]:
     """Lanes are laid once, for one drone's speed, and serve whichever drone gets the plot."""
     settings = flyer.settings
     rates = [ground.plot.rate_l_ha or settings.rate_l_ha for ground in grounds]

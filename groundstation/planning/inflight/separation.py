@@ -13,7 +13,7 @@ import numpy as np
 
 from groundstation.aircraft.motion import Floats
 from groundstation.aircraft.profile import Motion
-from groundstation.planning.course import STEP_S, descent
+from groundstation.planning.inflight.course import STEP_S, descent
 
 APART_M, ABOVE_M = 10.0, 4.0
 
@@ -22,7 +22,7 @@ _REACTION_S = 1.0
 
 
 @dataclass(frozen=True)
-class Caution:
+class SeparationMinima:
     apart_m: float
     above_m: float
     slack_s: float
@@ -31,25 +31,25 @@ class Caution:
     horizon_s: float
 
 
-AT_LAUNCH = Caution(13.0, 4.6, 6.0, 0.015, math.inf)
+AT_LAUNCH = SeparationMinima(13.0, 4.6, 6.0, 0.015, math.inf)
 # It looks further ahead than a drone flies on without its station.
-IN_FLIGHT = Caution(11.5, 4.3, 1.5, 0.1, 26.0)
+IN_FLIGHT = SeparationMinima(11.5, 4.3, 1.5, 0.1, 26.0)
 
 
-def room(one: Floats, other: Floats, caution: Caution) -> float:
+def separation_ratio(one: Floats, other: Floats, minima: SeparationMinima) -> float:
     """How far apart two paths stay at their closest, as a share of what is wanted. Under 1 is a conflict."""
-    steps = int(min(len(one), len(other) + caution.slack_s / STEP_S, caution.horizon_s / STEP_S))
+    steps = int(min(len(one), len(other) + minima.slack_s / STEP_S, minima.horizon_s / STEP_S))
     if not steps or not len(other):
         return math.inf
-    slack = (caution.slack_s + caution.drift * STEP_S * np.arange(steps)) / STEP_S
+    slack = (minima.slack_s + minima.drift * STEP_S * np.arange(steps)) / STEP_S
     shifts = np.arange(-int(slack[-1]), int(slack[-1]) + 1)
     one, other = one[:steps], other[: steps + len(shifts)]
-    if (np.maximum(one.min(0) - other.max(0), other.min(0) - one.max(0))[:2] > 2 * caution.apart_m).any():
+    if (np.maximum(one.min(0) - other.max(0), other.min(0) - one.max(0))[:2] > 2 * minima.apart_m).any():
         return 2.0
     theirs = np.arange(steps)[:, None] + shifts
     ours, shift = np.nonzero((np.abs(shifts) <= slack[:, None]) & (theirs >= 0) & (theirs < len(other)))
     east, north, up = (one[ours] - other[theirs[ours, shift]]).T
-    return float(np.maximum(np.hypot(east, north) / caution.apart_m, np.abs(up) / caution.above_m).min(initial=2.0))
+    return float(np.maximum(np.hypot(east, north) / minima.apart_m, np.abs(up) / minima.above_m).min(initial=2.0))
 
 
 def stopping(point_m: Floats, velocity_m_s: Floats, motion: Motion) -> Floats:

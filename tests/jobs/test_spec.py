@@ -8,12 +8,12 @@ import shapely
 from groundstation.errors import BadInputError
 from groundstation.fields import Obstacle, ObstacleSet, PlotSet
 from groundstation.jobs import draft
-from groundstation.jobs.recipe import Recipe, new_drones, plots_to_add, read_recipe, with_obstacles
+from groundstation.jobs.spec import JobSpec, new_drones, plots_to_add, read_job_spec, with_obstacles
 from groundstation.planning import SpraySettings
 from tests.support.day import ONE
 from tests.support.ground import FRAME, HOME
 
-BARE = Recipe(PlotSet(tuple(ONE)), SpraySettings())
+BARE = JobSpec(PlotSet(tuple(ONE)), SpraySettings())
 MAST, TREE = (Obstacle(name, FRAME.unproject(shapely.Point(x, 30)), 2) for name, x in (("mast", 50), ("tree", 80)))
 
 
@@ -23,14 +23,14 @@ def saved(tmp_path):
 
 
 def test_obstacles_that_were_saved_with_plots_are_opened_with_them(saved):
-    recipe = read_recipe(saved[0])
-    assert [each.name for each in recipe.obstacles.obstacles] == ["1 (mast)"]
-    assert "field-obstacles.geojson" in recipe.warnings[0]
+    spec = read_job_spec(saved[0])
+    assert [each.name for each in spec.obstacles.obstacles] == ["1 (mast)"]
+    assert "field-obstacles.geojson" in spec.warnings[0]
 
 
 def test_a_file_of_obstacles_adds_to_those_that_are_there_and_doubles_none(saved):
-    recipe = with_obstacles(with_obstacles(replace(BARE, obstacles=ObstacleSet((TREE,))), saved[1]), saved[1])
-    assert [each.name for each in recipe.obstacles.obstacles] == ["tree", "1 (mast)"]
+    spec = with_obstacles(with_obstacles(replace(BARE, obstacles=ObstacleSet((TREE,))), saved[1]), saved[1])
+    assert [each.name for each in spec.obstacles.obstacles] == ["tree", "1 (mast)"]
 
 
 def test_plots_with_a_new_obstacle_are_not_added_to_a_job_that_has_begun(saved):

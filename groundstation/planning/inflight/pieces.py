@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from groundstation.aircraft.motion import Floats
-from groundstation.planning.course import Course, Span
-from groundstation.planning.sweep import Sweep
+from groundstation.planning.coverage.sweep import Sweep
+from groundstation.planning.inflight.course import Course, Span
 
 SHORTEST_M = 2.0  # A shorter leftover is not flown again: on it the drone never gets fast enough for the pump.
 _SAME_M = 0.1

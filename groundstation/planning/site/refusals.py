@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S
-from groundstation.planning.flyer import Flyer
+from groundstation.planning.site.planned_drone import PlannedDrone
 
 ENCLOSED = "Obstacles close every way to it that is within range."
 TOO_MUCH = f"The pump cannot give its rate even at {SLOWEST_SPRAY_M_S} m/s. Lower the rate or the swath."
 
 
-def beyond_range(far_m: float, flyer: Flyer) -> str:
+def beyond_range(far_m: float, flyer: PlannedDrone) -> str:
     range_m = flyer.profile.range_m
     return f"It reaches {far_m:,.0f} m from the pad, beyond the range of {range_m:,.0f} m. Move the pads nearer."
 

@@ -14,9 +14,9 @@ from shapely.geometry.base import BaseGeometry
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.plot import Plot, polygons
 from groundstation.fields.review import SLIVER_M2
-from groundstation.planning.airspace import Airspace, grown
-from groundstation.planning.flyer import Flyer
 from groundstation.planning.settings import SpraySettings
+from groundstation.planning.site.airspace import Airspace, grown
+from groundstation.planning.site.planned_drone import PlannedDrone
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def prepare(
     return grounds
 
 
-def within_reach(ground: Ground, flyers: Sequence[Flyer], warnings: list[str]) -> Ground:
+def within_reach(ground: Ground, flyers: Sequence[PlannedDrone], warnings: list[str]) -> Ground:
     """Without the patches that obstacles enclose, if the plot has others."""
     if len(ground.patches) < 2:
         return ground

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from groundstation.allocation import DIMENSIONS, Problem, Share, allocate, assess, worst_ratio
-from groundstation.planning.costs import CostModel, Costs
-from groundstation.planning.flyer import Flyer
+from groundstation.planning.assignment.costs import CostModel, Costs
+from groundstation.planning.assignment.refining import quickest
+from groundstation.planning.coverage.work import Work
 from groundstation.planning.plan import Outcome
-from groundstation.planning.refining import quickest
-from groundstation.planning.route import UnflyableError
-from groundstation.planning.sorties import Day, Packer
-from groundstation.planning.work import Work
+from groundstation.planning.site.planned_drone import PlannedDrone
+from groundstation.planning.sorties.packing import Day, Packer
+from groundstation.planning.sorties.route import UnflyableError
 
 _WEAK = 0.5  # Of the share of a tank that the ablest drone sprays there on each sortie.
 
@@ -30,7 +30,7 @@ class Sharing:
 
 
 def share_out(
-    works: Sequence[Work], flyers: Sequence[Flyer], algorithm: str, seed: int, weigh_refined: bool = True
+    works: Sequence[Work], flyers: Sequence[PlannedDrone], algorithm: str, seed: int, weigh_refined: bool = True
 ) -> Sharing:
     """Without `weigh_refined`, which takes about a second, `refined` stands for plain IRR."""
     model = CostModel(works)
@@ -53,7 +53,7 @@ def share_out(
             costs[flyers.index(error.flyer)].refusals[plot] = error.reason
 
 
-def _keep_pins(works: Sequence[Work], flyers: Sequence[Flyer], costs: Sequence[Costs]) -> None:
+def _keep_pins(works: Sequence[Work], flyers: Sequence[PlannedDrone], costs: Sequence[Costs]) -> None:
     by_id = {flyer.drone.system_id: each for flyer, each in zip(flyers, costs, strict=True)}
     for plot, work in enumerate(works):
         if work.pinned_to in by_id and plot not in by_id[work.pinned_to].refusals:
@@ -73,7 +73,7 @@ def _spare_the_weak(costs: Sequence[Costs]) -> None:
 
 def _share(
     works: Sequence[Work],
-    flyers: Sequence[Flyer],
+    flyers: Sequence[PlannedDrone],
     costs: Sequence[Costs],
     servable: np.typing.NDArray[np.bool_],
     algorithm: str,

@@ -15,20 +15,20 @@ from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot, polygons
-from groundstation.planning.course import Course, Span
-from groundstation.planning.flyer import Flyer
-from groundstation.planning.ground import prepare
-from groundstation.planning.mission import sorties_for
-from groundstation.planning.pieces import SHORTEST_M, Piece, joined, rejoin, runs
+from groundstation.planning.assignment.sharing import share_out
+from groundstation.planning.coverage.sweep import Sweep, free_area
+from groundstation.planning.coverage.work import Work, works_on
+from groundstation.planning.inflight.course import Course, Span
+from groundstation.planning.inflight.pieces import SHORTEST_M, Piece, joined, rejoin, runs
 from groundstation.planning.plan import Sortie
-from groundstation.planning.roster import airspace_for
-from groundstation.planning.route import UnflyableError
 from groundstation.planning.settings import SpraySettings
-from groundstation.planning.sharing import share_out
-from groundstation.planning.sorties import in_order
-from groundstation.planning.sweep import Sweep, free_area
-from groundstation.planning.tour import Stop
-from groundstation.planning.work import Work, works_on
+from groundstation.planning.site.ground import prepare
+from groundstation.planning.site.planned_drone import PlannedDrone
+from groundstation.planning.site.roster import airspace_for
+from groundstation.planning.sorties.mission import sorties_for
+from groundstation.planning.sorties.packing import in_order
+from groundstation.planning.sorties.route import UnflyableError
+from groundstation.planning.sorties.tour import Stop
 
 _REACH_SWATHS = 4
 
@@ -58,9 +58,13 @@ class Site:
         self._numbers = {plot.id: number for number, plot in enumerate(plots)}
         self.outline, self._free = cache(self._project), cache(self._free_area)
 
-    def flyer(self, drone: DroneSnapshot, height_m: float, charge: float, thirst: float, margin: float) -> Flyer:
+    def planned_drone(
+        self, drone: DroneSnapshot, height_m: float, charge: float, energy_factor: float, margin: float
+    ) -> PlannedDrone:
         pad_m = self.frame.to_metres((drone.lon or 0, drone.lat or 0))
-        return Flyer(drone, self.settings, pad_m, charge, height_m, self.airspace.level(height_m), thirst, margin)
+        return PlannedDrone(
+            drone, self.settings, pad_m, charge, height_m, self.airspace.level(height_m), energy_factor, margin
+        )
 
     def pieces(self, sortie: Sortie, drone: DroneSnapshot, spans: Iterable[Span] = ((0, np.inf),)) -> list[Piece]:
         """A sortie's work, or those spans of it."""
@@ -76,7 +80,7 @@ class Site:
         found = (self._piece(*run) for span in spans for run in runs(course, span, plots_at))
         return [piece for piece in found if piece.length_m >= SHORTEST_M]
 
-    def lay(self, new: Sequence[str], flyer: Flyer, warnings: list[str]) -> tuple[list[Piece], dict[str, str]]:
+    def lay(self, new: Sequence[str], flyer: PlannedDrone, warnings: list[str]) -> tuple[list[Piece], dict[str, str]]:
         """The lanes of plots that have been added, and why any of them has none."""
         grounds = prepare(list(self.plots.values()), self.frame, self.airspace, self.settings, warnings)
         grounds = [ground for ground in grounds if ground.plot.id in new]
@@ -86,7 +90,7 @@ class Site:
         ]
         return pieces, {g.plot.id: g.reason for g, work in zip(grounds, works, strict=True) if not work.patches}
 
-    def in_order(self, pieces: Sequence[Piece], flyer: Flyer, litres: float | None = None) -> Replanned:
+    def in_order(self, pieces: Sequence[Piece], flyer: PlannedDrone, litres: float | None = None) -> Replanned:
         """The first sortie starts where the first piece does, and sprays no more than `litres`."""
         refused: list[tuple[Piece, str]] = []
         while True:
@@ -102,7 +106,7 @@ class Site:
                 refused += [(piece, error.reason) for piece in pieces if piece.plot == error.plot_id]
                 pieces = [piece for piece in pieces if piece.plot != error.plot_id]
 
-    def share_out(self, pieces: Sequence[Piece], flyers: Sequence[Flyer]) -> Replanned:
+    def share_out(self, pieces: Sequence[Piece], flyers: Sequence[PlannedDrone]) -> Replanned:
         if not flyers or not pieces:
             nothing: dict[int, tuple[Sortie, ...]] = {flyer.drone.system_id: () for flyer in flyers}
             return Replanned(nothing, tuple((piece, "No drone is there to take it.") for piece in pieces))

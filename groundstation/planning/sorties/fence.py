@@ -12,8 +12,8 @@ from shapely import Polygon
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.plot import polygons
-from groundstation.planning.measures import legs_of
 from groundstation.planning.plan import Plan, Sortie
+from groundstation.planning.sorties.measures import legs_of
 from groundstation.waypoints.mission import Frame, Item
 
 _INCLUDE_VERTEX, _EXCLUDE_VERTEX, _EXCLUDE_CIRCLE = 5001, 5002, 5004

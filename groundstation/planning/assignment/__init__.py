@@ -1,0 +1,1 @@
+"""What each plot costs each drone, and who gets it."""

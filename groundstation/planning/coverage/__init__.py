@@ -1,0 +1,1 @@
+"""Lanes over each plot, and the ways to fly them."""

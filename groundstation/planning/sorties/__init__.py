@@ -1,0 +1,1 @@
+"""One drone's plots cut into sorties, and their missions."""
