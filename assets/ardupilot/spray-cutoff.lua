@@ -9,14 +9,34 @@
 --
 -- Until it is next armed it reports SPRAY_WP, the mission item that it was flying to, and SPRAY_M, the
 -- metres that were left to that. SPRAY_WP is 0 if the mission was not interrupted.
+--
+-- While it is armed it reports SPRAY_WHY: 100 x the mode + the reason for which that was entered, so that the
+-- station can tell a failsafe from the pilot. Once the pilot has used a switch, the reason stays 1.
 
 local MODE_AUTO = 3
 local DO_SPRAYER = 216
 local PERIOD_MS = 50
 local REPORT_EVERY = 40
+local BY_MODE_SWITCH, BY_AUX_SWITCH = 1, 53
 
 local was_armed, interrupted = false, false
 local item, short_m, turns = 0, 0, 0
+local last_mode, last_reason, why = 0, 0, 0
+
+local function tell_why(armed)
+  local mode, reason = vehicle:get_mode(), vehicle:get_control_mode_reason()
+  if reason == BY_AUX_SWITCH then
+    reason = BY_MODE_SWITCH
+  end
+  local changed = was_armed and (mode ~= last_mode or reason ~= last_reason)
+  if changed and why ~= BY_MODE_SWITCH and (mode ~= last_mode or reason == BY_MODE_SWITCH) then
+    why = reason
+  end
+  last_mode, last_reason = mode, reason
+  if armed and (changed or turns % (REPORT_EVERY // 2) == 0) then
+    gcs:send_named_float("SPRAY_WHY", 100 * mode + why)
+  end
+end
 
 local function update()
   local armed, auto = arming:is_armed(), vehicle:get_mode() == MODE_AUTO
@@ -24,7 +44,7 @@ local function update()
     gcs:run_command_int(DO_SPRAYER, { p1 = 0 })
   end
   if armed and not was_armed then
-    item = 0
+    item, why = 0, 0
   end
   if armed and auto then
     item, short_m = mission:get_current_nav_index(), vehicle:get_wp_distance_m() or 0
@@ -32,6 +52,7 @@ local function update()
   if armed then
     interrupted = not auto and item > 0
   end
+  tell_why(armed)
   was_armed, turns = armed, (turns + 1) % REPORT_EVERY
   if turns == 0 then
     if interrupted then

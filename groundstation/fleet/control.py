@@ -5,12 +5,12 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Collection
 
+from groundstation.arducopter import Mode
 from groundstation.errors import OperationError
 from groundstation.fleet.drone import Drone
 from groundstation.link.channel import NoAnswerError, now
 from groundstation.link.commands import send_command
 from groundstation.link.dialect import enum_name, mavlink
-from groundstation.link.modes import Mode
 
 _PATIENCE_S = 4.0
 _FRESH_S = 1.6

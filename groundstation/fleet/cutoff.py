@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from enum import Enum, auto
 
+from groundstation.arducopter import ScriptReport
 from groundstation.errors import OperationError
 from groundstation.files import bundled
 from groundstation.fleet.drone import Drone
@@ -11,7 +12,6 @@ from groundstation.link import ftp
 from groundstation.link.channel import NoAnswerError, now
 
 FILE = "spray-cutoff.lua"
-STOPPED_ITEM, STOPPED_SHORT_M = "SPRAY_WP", "SPRAY_M"  # The names of its reports. Item 0 means that it has not stopped.
 
 _FOLDERS = ("APM/scripts", "scripts")  # on an SD card, and in SITL
 _REPORTS_S = 15.0
@@ -30,7 +30,7 @@ def source() -> bytes:
 
 
 def is_running(drone: Drone) -> bool:
-    return drone.telemetry.age_s(now(), STOPPED_ITEM) < _REPORTS_S
+    return drone.telemetry.age_s(now(), ScriptReport.STOPPED_ITEM) < _REPORTS_S
 
 
 async def look_for(drone: Drone) -> State:

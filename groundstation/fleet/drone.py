@@ -10,10 +10,10 @@ from msgspec.structs import replace
 
 from groundstation.aircraft.hangar import Aircraft
 from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.arducopter import Setup, read_setup
 from groundstation.errors import OperationError
 from groundstation.fleet import streams
 from groundstation.fleet.firmware import Firmware
-from groundstation.fleet.setup import Setup, read_setup
 from groundstation.fleet.telemetry import STALE_S, Telemetry
 from groundstation.fleet.twins import TwinWatch
 from groundstation.link.channel import Channel, NoAnswerError, now

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from groundstation.arducopter import mode_name
 from groundstation.link.dialect import Message, enum_name, mavlink
-from groundstation.link.modes import copter_mode_name
 from groundstation.waypoints.mission import UNKNOWN_HOME, Item, Mission
 
 _MULTIROTORS = {
@@ -47,7 +47,7 @@ class Firmware:
         return None
 
     def mode_name(self, custom_mode: int) -> str:
-        return f"mode {custom_mode}" if self.cannot_spray else copter_mode_name(custom_mode)
+        return f"mode {custom_mode}" if self.cannot_spray else mode_name(custom_mode)
 
     def rows(self, mission: Mission) -> tuple[Item, ...]:
         """What goes on board. ArduPilot keeps home as item 0; the others keep no home."""

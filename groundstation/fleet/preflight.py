@@ -7,26 +7,32 @@ from dataclasses import dataclass, replace
 
 from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S
 from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.arducopter import (
+    CARRY_ON_IN_AUTO,
+    LINK_LOSS_ACTIONS,
+    PUMP_FUNCTION,
+    BatteryAction,
+    FenceKind,
+    LinkLossAction,
+    Setup,
+)
 from groundstation.errors import OperationError
 from groundstation.fleet import cutoff
 from groundstation.fleet.battery import UNKNOWN_CHARGE
 from groundstation.fleet.drone import DISABLED, UNSAFE, Drone
 from groundstation.fleet.inspection import Inspection, inspect
 from groundstation.fleet.missions import download_mission
-from groundstation.fleet.setup import CARRY_ON_IN_AUTO, LINK_LOSS_ACTIONS, Setup
-from groundstation.link.dialect import PUMP_FUNCTION, STATION_SYSTEM, USE_MAVLINK_2, mavlink
+from groundstation.link.dialect import STATION_SYSTEM, USE_MAVLINK_2, mavlink
 from groundstation.link.parameters import write_parameter
 from groundstation.waypoints.compare import first_difference
 from groundstation.waypoints.mission import Mission
 
-_LAND, _RETURN, _TERMINATE, _BRAKE = 1, 2, 5, 7  # The actions of a battery failsafe.
 _STAYS_OUT: dict[float, str] = {
-    _LAND: "land in the crop",
-    _TERMINATE: "stop its motors in the air",
-    _BRAKE: "land in the crop",
+    BatteryAction.LAND: "land in the crop",
+    BatteryAction.TERMINATE: "stop its motors in the air",
+    BatteryAction.BRAKE: "land in the crop",
 }
-_LINK_LOSS_RETURN, _LINK_LOSS_REMOVED = 1, 2  # Of FS_GCS_ENABLE.
-_LOW_SHARE, _POLYGON_FENCE, _HEIGHT_FENCE, _CIRCLE_FENCE = 0.15, 4, 1, 2
+_LOW_SHARE = 0.15
 _PUMP_OFF_US, _PUMP_FULL_US, _PUMP_FROM_M_S = 1000, 2000, 1.0
 _MAVLINK_1_OUTPUTS = 8
 _MOST_INSTALLS = 3  # In one boot, so that a card that spoils every copy is not written to for ever.
@@ -152,7 +158,7 @@ def _sprayer(found: Inspection, needs: Needs | None) -> Iterator[Finding]:
         yield Finding(
             "No output is known to drive the pump. Wire it to output 9, or set its own to function 22.", True, fix
         )
-    if found.pump_reversed:
+    if found.pump and found.pump.reversed:
         yield Finding(
             "Its pump's output is reversed, so the station would read off as on. Reverse it at the pump.", True
         )
@@ -172,7 +178,7 @@ def _sprayer(found: Inspection, needs: Needs | None) -> Iterator[Finding]:
 def _pump_output(drone: Drone, found: Inspection) -> Iterator[Finding]:
     if not found.pump:
         return
-    (output, off_us), full_us = found.pump, found.pump_full_us
+    output, off_us, full_us = found.pump.number, found.pump.off_us, found.pump.full_us
     if output > _MAVLINK_1_OUTPUTS and drone.channel.speaks_mavlink_1():
         yield Finding(
             f"It speaks MAVLink 1, which does not show output {output}, so its pump would look dead and ground would "
@@ -184,7 +190,7 @@ def _pump_output(drone: Drone, found: Inspection) -> Iterator[Finding]:
         span = f"from {off_us:g}" + (f" to {full_us:g}" if full_us is not None else "")
         yield Finding(
             f"Its pump's output runs {span} µs, and the station counts on {_PUMP_OFF_US} to {_PUMP_FULL_US}, so the "
-            f"rate may be wrong. If the pump takes that range, set SERVO{output}_MIN and SERVO{output}_MAX to it.",
+            f"rate may be wrong. If the pump takes that range, set {found.pump.range_names} to it.",
             False,
         )
 
@@ -231,25 +237,25 @@ def _battery_failsafe(snapshot: DroneSnapshot, found: Inspection) -> Iterator[Fi
     setup, values, pack = found.setup, found.setup.values, snapshot.profile.battery
     triggers = values.get("low_mah", 0) > 0 or values.get("low_v", 0) > 3 * pack.cells
     if not (values.get("low_action") and triggers):
-        fix = setup.change(low_mah=round(_LOW_SHARE * pack.capacity_ah * 1000), low_action=_RETURN)
+        fix = setup.change(low_mah=round(_LOW_SHARE * pack.capacity_ah * 1000), low_action=BatteryAction.RETURN)
         yield Finding("It has no battery failsafe, so it would fly until it fell.", False, fix)
     elif values["low_action"] in _STAYS_OUT:
         text = f"On a low battery it would {_STAYS_OUT[values['low_action']]}, and not return."
-        yield Finding(text, False, setup.change(low_action=_RETURN))
-    if values.get("critical_action") == _TERMINATE:
-        text = f"On a critical battery it would {_STAYS_OUT[_TERMINATE]}, and not land."
-        yield Finding(text, False, setup.change(critical_action=_LAND))
+        yield Finding(text, False, setup.change(low_action=BatteryAction.RETURN))
+    if values.get("critical_action") == BatteryAction.TERMINATE:
+        text = f"On a critical battery it would {_STAYS_OUT[BatteryAction.TERMINATE]}, and not land."
+        yield Finding(text, False, setup.change(critical_action=BatteryAction.LAND))
 
 
 def _link_failsafe(setup: Setup) -> Iterator[Finding]:
-    action, to_return = setup.values.get("link_failsafe"), setup.change(link_failsafe=_LINK_LOSS_RETURN)
+    action, to_return = setup.values.get("link_failsafe"), setup.change(link_failsafe=LinkLossAction.RETURN)
     if not action:
         yield Finding("It has no link-loss failsafe.", False, to_return)
     elif action in LINK_LOSS_ACTIONS:
         yield Finding(
             f"With no link it would {LINK_LOSS_ACTIONS[action]}, and not fly straight home.", False, to_return
         )
-    elif action == _LINK_LOSS_REMOVED:
+    elif action == LinkLossAction.REMOVED:
         yield Finding("Its link-loss failsafe has a setting that Copter 4.0 removed.", False, to_return)
     if not setup.watches_this_station:
         yield Finding("Its link-loss failsafe watches another station.", False, setup.change(station_id=STATION_SYSTEM))
@@ -284,12 +290,12 @@ def _for_sortie(snapshot: DroneSnapshot, found: Inspection, needs: Needs) -> Ite
         )
         yield Finding(text, False, setup.change(return_height_m=needs.return_height_m))
     kinds = int(values.get("fence_kinds", 0)) * bool(values.get("fence_enabled"))
-    if not kinds & _POLYGON_FENCE:
-        fix = setup.change(fence_kinds=kinds | _POLYGON_FENCE, fence_enabled=1)
+    if not kinds & FenceKind.POLYGON:
+        fix = setup.change(fence_kinds=kinds | FenceKind.POLYGON, fence_enabled=1)
         yield Finding("Its polygon fence is off. Upload a fence with its sorties, and switch it on.", False, fix)
     for kind, key, reach_m, what in (
-        (_CIRCLE_FENCE, "fence_radius_m", needs.furthest_m, "from the pad"),
-        (_HEIGHT_FENCE, "fence_height_m", needs.highest_m, "high"),
+        (FenceKind.CIRCLE, "fence_radius_m", needs.furthest_m, "from the pad"),
+        (FenceKind.HEIGHT, "fence_height_m", needs.highest_m, "high"),
     ):
         if kinds & kind and values.get(key, reach_m + 5) < reach_m + 2:
             yield Finding(

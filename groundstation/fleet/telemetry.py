@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from groundstation.arducopter import ModeWatch, ScriptReport
 from groundstation.fleet.battery import BatteryGauge
 from groundstation.link.dialect import Message, mavlink
 from groundstation.link.statustext import Texts
@@ -16,6 +17,7 @@ _REORDERED_MS = 3000  # A clock that steps back by less than this is a late fram
 class Telemetry:
     def __init__(self) -> None:
         self.battery = BatteryGauge()
+        self.modes = ModeWatch()
         self.latest: dict[str, Message] = {}
         self._texts = Texts(20)
         self.texts = self._texts.said
@@ -36,11 +38,12 @@ class Telemetry:
         self._heard_at[kind] = now
         self._boot_ms = _clock_ms(message, self._boot_ms)
         self.latest[kind] = message
+        self.modes.hear(message, now, self.pace)
         if kind in ("BATTERY_STATUS", "SYS_STATUS"):
             self.battery.update(message, self.armed)
         elif kind == "GLOBAL_POSITION_INT":
             self._time(now)
-        elif kind == "NAMED_VALUE_FLOAT" and message.name.startswith("SPRAY_"):
+        elif kind == "NAMED_VALUE_FLOAT" and message.name == ScriptReport.STOPPED_ITEM:
             self._heard_at[message.name] = now
         elif kind == "STATUSTEXT":
             self._texts.hear(message)

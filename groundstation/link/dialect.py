@@ -9,7 +9,6 @@ Message = Any
 
 STATION_SYSTEM = 255  # ArduPilot's link-loss failsafe watches for heartbeats from this id.
 STATION_COMPONENT = 190
-PUMP_FUNCTION = 22  # The SERVOn_FUNCTION of ArduPilot's sprayer pump.
 USE_MAVLINK_2 = "Set SERIALn_PROTOCOL to 2 for the port of its radio, and reboot it."
 
 

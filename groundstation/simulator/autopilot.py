@@ -6,12 +6,12 @@ import math
 from collections.abc import Callable, Iterator
 
 from groundstation.aircraft.motion import EASING_S, SLOW_LANDING_M, SPOOL_UP_S, TOUCH_DOWN_S
+from groundstation.arducopter import Mode, Reason
 from groundstation.fields.frame import LocalFrame
 from groundstation.link.dialect import Message, mavlink
-from groundstation.link.modes import Mode
 from groundstation.simulator.mission_store import MissionStore
 from groundstation.simulator.parameters import Parameters
-from groundstation.simulator.payload import Sprayer
+from groundstation.simulator.payload import SimulatedSprayer
 from groundstation.simulator.trajectory import Trajectory, Vector
 from groundstation.waypoints.mission import Command, Item
 
@@ -30,19 +30,22 @@ class Autopilot:
         frame: LocalFrame,
         parameters: Parameters,
         mission: MissionStore,
-        sprayer: Sprayer,
+        sprayer: SimulatedSprayer,
         send: Callable[[Message], None],
     ) -> None:
         self.frame, self._parameters, self._mission = frame, parameters, mission
         self._sprayer, self._send = sprayer, send
         self.trajectory = Trajectory()
         self.mode = Mode.STABILIZE
+        self.reason = Reason.UNKNOWN
+        """For which the mode was last set, also where that changed nothing."""
         self.armed = False
         self.home: Vector = (0.0, 0.0, 0.0)
         self.current = 0
         """The mission item under way. A mission that was interrupted resumes here; disarming resets it."""
         self.mission_state: int = mavlink.MISSION_STATE_NOT_STARTED
         self._speed_m_s = 0.0
+        self._descending = False
         self._target = self.home
         self._steps: Steps = iter(())
 
@@ -54,6 +57,10 @@ class Autopilot:
     def short_m(self) -> float:
         """How far it is from the place that it flies to."""
         return math.dist(self.trajectory.position[:2], self._target[:2])
+
+    @property
+    def landing(self) -> bool:
+        return self.mode == Mode.LAND or self._descending
 
     def tick(self) -> None:
         if self.armed:
@@ -69,15 +76,16 @@ class Autopilot:
     def disarm(self) -> None:
         self.trajectory.rest()
         self.trajectory.sink(math.inf, TICK_S)
-        self.armed, self.current, self._steps = False, 0, iter(())
+        self.armed, self.current, self._steps, self._descending = False, 0, iter(()), False
 
-    def set_mode(self, mode: Mode) -> bool:
+    def set_mode(self, mode: Mode, reason: Reason = Reason.GCS_COMMAND) -> bool:
         if mode == Mode.AUTO and not self._mission_can_start():
             return False
+        self.reason = reason
         if mode != self.mode:
             if self.mission_state == mavlink.MISSION_STATE_ACTIVE:
                 self.mission_state = mavlink.MISSION_STATE_PAUSED
-            self.mode = mode
+            self.mode, self._descending = mode, False
             # On the ground AUTO waits for MISSION_START, as the firmware waits for the throttle.
             flying = {Mode.AUTO: self._fly_mission, Mode.RTL: self._return, Mode.LAND: self._stop_and_land}
             self._steps = flying.get(mode, self._hold)() if self.airborne else self._hold()
@@ -156,7 +164,7 @@ class Autopilot:
 
     def _stop_and_land(self) -> Steps:
         yield from self._stop()
-        motion = self._parameters.motion()
+        motion, self._descending = self._parameters.motion(), True
         while self.airborne:
             high = self.trajectory.position[2] > SLOW_LANDING_M
             self.trajectory.sink(motion.descent_m_s if high else motion.landing_m_s, TICK_S)

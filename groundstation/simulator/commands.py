@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from groundstation.arducopter import Mode, Reason
 from groundstation.link.dialect import Message, mavlink
 from groundstation.simulator.faults import Fault
 
@@ -26,11 +27,11 @@ def obey(drone: SimulatedDrone, message: Message) -> int:
         case mavlink.MAV_CMD_GET_HOME_POSITION:
             done = drone.reports.send_once(mavlink.MAVLINK_MSG_ID_HOME_POSITION)
         case mavlink.MAV_CMD_DO_SET_MODE:
-            done = drone.set_mode(p2)
+            done = drone.set_mode(p2, Reason.GCS_COMMAND)
         case mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH:
-            done = drone.set_mode(mavlink.COPTER_MODE_RTL)
+            done = drone.set_mode(Mode.RTL, Reason.GCS_COMMAND)
         case mavlink.MAV_CMD_NAV_LAND:
-            done = drone.set_mode(mavlink.COPTER_MODE_LAND)
+            done = drone.set_mode(Mode.LAND, Reason.GCS_COMMAND)
         case mavlink.MAV_CMD_COMPONENT_ARM_DISARM if p1 == 1:
             done = drone.arm()
         case mavlink.MAV_CMD_COMPONENT_ARM_DISARM:

@@ -9,23 +9,24 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from groundstation.aircraft.profile import load_profile
+from groundstation.arducopter import Mode, Reason
 from groundstation.fields.frame import LocalFrame
 from groundstation.files import bundled
 from groundstation.link.crew_call import crew_call_text
 from groundstation.link.dialect import Message, mavlink
 from groundstation.link.framing import Decoder, Encoder
 from groundstation.link.mission_protocol import FENCE
-from groundstation.link.modes import Mode
 from groundstation.link.signing import Signer
 from groundstation.simulator.autopilot import TICK_S, Autopilot
 from groundstation.simulator.commands import obey
 from groundstation.simulator.cutoff import Cutoff
+from groundstation.simulator.failsafes import Failsafes
 from groundstation.simulator.faults import Fault
 from groundstation.simulator.fence_store import FenceStore
 from groundstation.simulator.file_server import FileServer
 from groundstation.simulator.mission_store import MissionStore
 from groundstation.simulator.parameters import Parameters
-from groundstation.simulator.payload import Pack, Sprayer
+from groundstation.simulator.payload import Pack, SimulatedSprayer
 from groundstation.simulator.reports import Reports
 from groundstation.simulator.scenario import SWAP_S, Scenario
 from groundstation.simulator.trajectory import STILL, Vector
@@ -35,8 +36,8 @@ _COMPONENT = 1
 _SETTLE_S = 5.0
 _LOSS = 0.2
 _SCRIPT = b"scripts/spray-cutoff.lua"
-_BATTERY_ACTIONS = {1: Mode.LAND, 2: Mode.RTL, 3: Mode.RTL, 4: Mode.LAND}
 _NEED_POSITION = (Mode.AUTO, Mode.GUIDED, Mode.LOITER, Mode.RTL, Mode.POSHOLD, Mode.BRAKE)
+_FLOWN = (*_NEED_POSITION, Mode.STABILIZE, Mode.ALT_HOLD, Mode.LAND)
 
 
 class SimulatedDrone:
@@ -46,7 +47,7 @@ class SimulatedDrone:
         self.serial_number = os.urandom(18)
         self.parameters = Parameters(scenario.settings(system_id), self.send)
         self.pack = Pack(self.profile, scenario.charge(system_id))
-        self.sprayer = Sprayer(self.profile, self.parameters, self.faults)
+        self.sprayer = SimulatedSprayer(self.profile, self.parameters, self.faults)
         self.mission = MissionStore(UNKNOWN_HOME, self.profile.mission_items, self.faults, self.send, self.say)
         self.files = FileServer(self.mission, self.faults, self.send, {} if scenario.stock else {_SCRIPT: _script()})
         self.fence = FenceStore(self.send)
@@ -59,8 +60,7 @@ class SimulatedDrone:
         self._signer: Signer | None = None
         self._random = random.Random(system_id)
         self._ticks = 0
-        self._station_silent_s: float | None = None
-        self._failsafes: set[str] = set()
+        self.failsafes = Failsafes(self)
         self._flew, self._swap_in_s = False, math.inf
         self._last_told = (self.autopilot.mode, False, 0)
         self._note_home()
@@ -119,23 +119,22 @@ class SimulatedDrone:
         if autopilot.airborne and self.pack.charge == 0:
             self.say("Crash: the pack is empty", mavlink.MAV_SEVERITY_EMERGENCY)
             autopilot.disarm()
-        self._watch_failsafes()
+        self.failsafes.tick()
         self._be_the_crew()
         self._tell_changes()
         self.mission.watch(now)
         self.reports.tick()
 
-    def set_mode(self, number: float) -> bool:
-        if number not in list(Mode) or (self.autopilot.armed and number in _NEED_POSITION and not self.settled):
+    def set_mode(self, number: float, reason: Reason = Reason.RC_COMMAND) -> bool:
+        """With no reason, it is the pilot's mode switch."""
+        if number not in _FLOWN or (self.autopilot.armed and number in _NEED_POSITION and not self.settled):
             return False
-        return self.autopilot.set_mode(Mode(int(number)))
+        return self.autopilot.set_mode(Mode(int(number)), reason)
 
     def prearm_failure(self) -> str | None:
         if not self.settled:
             return "Need Position Estimate" if self.has_gps else "GPS 1: Bad fix"
-        if "station" in self._failsafes:
-            return "GCS failsafe on"
-        return "Battery failsafe" if self._failsafes else None
+        return self.failsafes.prearm_failure
 
     def arm(self) -> bool:
         failure = None if self.autopilot.armed else self.prearm_failure()
@@ -152,7 +151,7 @@ class SimulatedDrone:
         self.autopilot.set_mode(Mode.STABILIZE)
         self.sprayer.switch(False)
         self.mission.transfer, self.pack.counted_mah = None, 0.0
-        self._ticks, self._station_silent_s, self._failsafes = 0, None, set()
+        self._ticks, self.failsafes = 0, Failsafes(self)
         self.reports, self.files = Reports(self), FileServer(self.mission, self.faults, self.send, self.files.card)
         self._cutoff, self.sprayer.flowed_l = self._start_scripts(), 0.0
 
@@ -170,13 +169,13 @@ class SimulatedDrone:
     def _handle(self, message: Message, now: float) -> None:
         kind, sender = message.get_type(), (message.get_srcSystem(), message.get_srcComponent())
         if kind == "HEARTBEAT" and sender[0] == self.parameters["MAV_GCS_SYSID"]:
-            self._station_silent_s = 0.0
+            self.failsafes.hear_station()
         elif kind in ("COMMAND_LONG", "COMMAND_INT"):
             self.send(mavlink.MAVLink_command_ack_message(message.command, obey(self, message), 0, 0, *sender))
         elif kind == "SETUP_SIGNING" and not self.autopilot.armed:
             self._signer = Signer(bytes(message.secret_key)) if any(message.secret_key) else None
         elif kind == "SET_MODE":
-            self.set_mode(message.custom_mode)
+            self.set_mode(message.custom_mode, Reason.GCS_COMMAND)
         elif kind == "REQUEST_DATA_STREAM":
             self.reports.set_stream(message.req_stream_id, message.req_message_rate * message.start_stop)
         elif kind in ("PARAM_REQUEST_LIST", "PARAM_REQUEST_READ", "PARAM_SET"):
@@ -203,25 +202,6 @@ class SimulatedDrone:
             self.reboot()
             return True
         return half_way and Fault.STALL_UPLOAD in self.faults
-
-    def _watch_failsafes(self) -> None:
-        parameters, actions = self.parameters, {}
-        if self._station_silent_s is not None:
-            self._station_silent_s += TICK_S
-            if parameters["FS_GCS_ENABLE"] and self._station_silent_s > parameters["FS_GCS_TIMEOUT"]:
-                actions["station"] = Mode.RTL
-        left_mah = parameters["BATT_CAPACITY"] - self.pack.counted_mah
-        for level in ("LOW", "CRT") if self.has_battery_monitor else ():
-            # No pack of the profile is under the voltage limit above a tenth of its charge.
-            sagged = self.pack.charge < 0.1 and self.pack.voltage_v < parameters[f"BATT_{level}_VOLT"]
-            action = _BATTERY_ACTIONS.get(int(parameters[f"BATT_FS_{level}_ACT"]))
-            if action and (sagged or left_mah < parameters[f"BATT_{level}_MAH"]):
-                actions[level] = action
-        for name, mode in actions.items():
-            if name not in self._failsafes and self.autopilot.airborne and self.autopilot.mode != Mode.LAND:
-                self.say("GCS Failsafe" if name == "station" else "Battery Failsafe", mavlink.MAV_SEVERITY_WARNING)
-                self.autopilot.set_mode(mode)
-        self._failsafes = set(actions)
 
     def _be_the_crew(self) -> None:
         if self.autopilot.armed:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from groundstation.aircraft.profile import Profile
 from groundstation.aircraft.usage import drawn_ah
-from groundstation.link.dialect import PUMP_FUNCTION
+from groundstation.arducopter import PUMP_FUNCTION
 from groundstation.simulator.faults import Fault
 from groundstation.simulator.parameters import Parameters
 
@@ -37,7 +37,7 @@ class Pack:
         self.charge, self.counted_mah = 1.0, 0.0
 
 
-class Sprayer:
+class SimulatedSprayer:
     """As in the firmware, nothing but a command switches it off: no change of mode, landing or new mission."""
 
     def __init__(self, profile: Profile, parameters: Parameters, faults: set[Fault]) -> None:

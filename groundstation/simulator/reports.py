@@ -6,17 +6,21 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from groundstation.arducopter import FLOW_SENSOR, Mode
 from groundstation.link.dialect import Message, mavlink
-from groundstation.link.modes import Mode
 from groundstation.simulator.autopilot import TICK_S
 from groundstation.simulator.faults import Fault
-from groundstation.simulator.scenario import FLOW_SENSOR
 
 if TYPE_CHECKING:
     from groundstation.simulator.drone import SimulatedDrone
 
 _UNKNOWN = 65535
 _SENSORS = 0x3F | mavlink.MAV_SYS_STATUS_AHRS  # gyro, accelerometer, compass, barometers and GPS
+_CHARGE_STATES = {
+    None: mavlink.MAV_BATTERY_CHARGE_STATE_OK,
+    "LOW": mavlink.MAV_BATTERY_CHARGE_STATE_LOW,
+    "CRT": mavlink.MAV_BATTERY_CHARGE_STATE_CRITICAL,
+}
 _FIRMWARE_4_7 = 0x04070000
 _CAPABILITIES = (
     mavlink.MAV_PROTOCOL_CAPABILITY_MISSION_FLOAT
@@ -28,12 +32,13 @@ _CAPABILITIES = (
 
 def _heartbeat(drone: SimulatedDrone) -> Message:
     armed = drone.autopilot.armed
+    status = mavlink.MAV_STATE_ACTIVE if drone.autopilot.airborne else mavlink.MAV_STATE_STANDBY
     return mavlink.MAVLink_heartbeat_message(
         mavlink.MAV_TYPE_QUADROTOR,
         mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA,
         mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | armed * mavlink.MAV_MODE_FLAG_SAFETY_ARMED,
         drone.autopilot.mode,
-        mavlink.MAV_STATE_ACTIVE if drone.autopilot.airborne else mavlink.MAV_STATE_STANDBY,
+        mavlink.MAV_STATE_CRITICAL if drone.failsafes.any else status,
         3,
     )
 
@@ -77,8 +82,15 @@ def _pack(drone: SimulatedDrone) -> tuple[int, int, int]:
 
 
 def _system_status(drone: SimulatedDrone) -> Message:
-    present = _SENSORS | mavlink.MAV_SYS_STATUS_PREARM_CHECK
-    healthy = _SENSORS if drone.prearm_failure() else present
+    present = healthy = _SENSORS
+    for sensor, failing in (
+        (mavlink.MAV_SYS_STATUS_PREARM_CHECK, drone.prearm_failure()),
+        (mavlink.MAV_SYS_STATUS_SENSOR_BATTERY, drone.failsafes.battery),
+        (mavlink.MAV_SYS_STATUS_SENSOR_RC_RECEIVER, drone.failsafes.radio),
+    ):
+        present |= sensor
+        if not failing:
+            healthy |= sensor
     return mavlink.MAVLink_sys_status_message(present, present, healthy, 0, *_pack(drone), 0, 0, 0, 0, 0, 0)
 
 
@@ -93,7 +105,17 @@ def _battery(drone: SimulatedDrone) -> Message | None:
     millivolts, current, percent = _pack(drone)
     cells = [millivolts] + [_UNKNOWN] * 9
     return mavlink.MAVLink_battery_status_message(
-        0, 0, 0, 32767, cells, current, round(drone.pack.counted_mah), -1, percent
+        0,
+        0,
+        0,
+        32767,
+        cells,
+        current,
+        round(drone.pack.counted_mah),
+        -1,
+        percent,
+        0,
+        _CHARGE_STATES[drone.failsafes.battery],
     )
 
 

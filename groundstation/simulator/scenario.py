@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
+from groundstation.arducopter import FLOW_SENSOR
 from groundstation.errors import BadInputError
 from groundstation.fields.frame import check_position, pad_position
 from groundstation.files import bundled
@@ -12,7 +13,6 @@ from groundstation.simulator.faults import Fault
 
 SWAP_S = 5.0  # The simulated crew is quick, so that tests and demos need not wait.
 MAX_SPEEDUP = 200
-FLOW_SENSOR = 11  # as a kind of battery monitor
 
 
 @dataclass(frozen=True)

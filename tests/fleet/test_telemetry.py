@@ -4,8 +4,8 @@ import asyncio
 
 import pytest
 
+from groundstation.arducopter import Setup
 from groundstation.fleet.inspection import inspect
-from groundstation.fleet.setup import Setup
 from groundstation.fleet.telemetry import Telemetry
 from groundstation.link.dialect import mavlink
 from groundstation.link.framing import Decoder, Encoder

@@ -10,11 +10,11 @@ import shapely
 from msgspec.structs import replace
 
 from groundstation.aircraft import load_profile
+from groundstation.arducopter import Mode, read_setup
 from groundstation.fields import Obstacle
 from groundstation.fleet import cutoff
 from groundstation.fleet.missions import download_mission, upload_mission
 from groundstation.fleet.preflight import apply_fix, preflight
-from groundstation.fleet.setup import read_setup
 from groundstation.jobs import create_job
 from groundstation.jobs.checking import check_fleet
 from groundstation.jobs.flying.dispatch import Dispatch
@@ -28,7 +28,6 @@ from groundstation.link.commands import command_message, send_command
 from groundstation.link.crew_call import crew_call
 from groundstation.link.dialect import mavlink
 from groundstation.link.mission_protocol import FENCE, item_message
-from groundstation.link.modes import Mode
 from groundstation.link.parameters import write_parameter
 from groundstation.planning import SpraySettings, make_plan
 from groundstation.planning.sorties.measures import measure

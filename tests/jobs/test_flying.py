@@ -7,13 +7,13 @@ import pytest
 import shapely
 
 from groundstation.aircraft.hangar import Hangar
+from groundstation.arducopter import Mode
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields import Obstacle
 from groundstation.jobs import Stage, read_record
 from groundstation.jobs.flying.day import Consent
 from groundstation.jobs.flying.ledger import Action
 from groundstation.jobs.flying.logbook import locked, what_is_left
-from groundstation.link.modes import Mode
 from groundstation.planning import SpraySettings
 from groundstation.simulator import Fault
 from tests.support.day import ONE, TWO, field, sent, sprayed_once

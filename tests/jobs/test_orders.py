@@ -6,13 +6,13 @@ import sqlite3
 
 import pytest
 
+from groundstation.arducopter import Mode
 from groundstation.errors import BadInputError, OperationError
 from groundstation.jobs import Stage, read_record
 from groundstation.jobs.flying.day import Consent
 from groundstation.jobs.flying.ledger import Action
 from groundstation.jobs.flying.logbook import read_ledger
 from groundstation.link.dialect import mavlink
-from groundstation.link.modes import Mode
 from tests.support.day import ONE, TWO, field, sent, sprayed_once
 from tests.support.virtual import virtual
 

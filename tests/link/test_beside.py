@@ -73,7 +73,7 @@ async def test_a_drone_that_speaks_only_mavlink_1_takes_a_mission():
         drone.receive = only_version_1
         await asyncio.sleep(30)
         assert (await air.upload(zigzag(12))).verified
-        assert drone._station_silent_s < 2
+        assert drone.failsafes._station_silent_s < 2
 
 
 @virtual

@@ -5,10 +5,10 @@ import asyncio
 import numpy as np
 import pytest
 
+from groundstation.arducopter import Mode
 from groundstation.errors import BadInputError
 from groundstation.link.commands import send_command
 from groundstation.link.dialect import mavlink
-from groundstation.link.modes import Mode
 from groundstation.planning import make_plan
 from groundstation.simulator import Scenario
 from groundstation.simulator.faults import parse_fault

@@ -7,11 +7,11 @@ import tempfile
 
 import shapely
 
+from groundstation.arducopter import FLOW_SENSOR
 from groundstation.jobs.flying.ledger import Action
 from groundstation.jobs.flying.logbook import read_events
 from groundstation.planning import SpraySettings
 from groundstation.simulator import Fault
-from groundstation.simulator.scenario import FLOW_SENSOR
 from tests.support.day import field
 from tests.support.ground import FRAME, plot
 from tests.support.virtual import run_virtual

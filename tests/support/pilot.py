@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from groundstation.aircraft.hangar import Hangar
+from groundstation.arducopter import Mode
 from groundstation.fleet.fleet import Fleet
 from groundstation.link.commands import send_command
 from groundstation.link.dialect import mavlink
-from groundstation.link.modes import Mode
 from groundstation.simulator import Scenario, simulated_drones
 from tests.support.ground import HOME
 

@@ -3,9 +3,9 @@
 import contextlib
 import subprocess
 
+from groundstation.arducopter import Mode
 from groundstation.link.dialect import mavlink
 from groundstation.link.framing import Encoder
-from groundstation.link.modes import Mode
 from groundstation.planning.sorties.measures import measure
 from groundstation.simulator import Scenario, simulated_drones
 from tests.support.command import COMMAND, ask

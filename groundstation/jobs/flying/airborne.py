@@ -10,6 +10,7 @@ from collections.abc import Coroutine
 from typing import Any
 
 from groundstation.aircraft.motion import SPOOL_UP_S, Floats
+from groundstation.arducopter import Mode
 from groundstation.errors import OperationError, StationError
 from groundstation.fleet import control
 from groundstation.fleet.drone import Drone
@@ -21,7 +22,6 @@ from groundstation.jobs.flying.steering import Steering
 from groundstation.jobs.flying.tracking import Tracker
 from groundstation.link.channel import now
 from groundstation.link.dialect import Message
-from groundstation.link.modes import Mode
 from groundstation.planning.inflight.course import STEP_S, Course
 
 _SILENT_S = 2.5

@@ -6,6 +6,7 @@ import contextlib
 import math
 from collections.abc import Sequence
 
+from groundstation.arducopter import Mode
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.plot import Plot
 from groundstation.fleet import control
@@ -15,7 +16,6 @@ from groundstation.jobs.flying.dispatch import Dispatch
 from groundstation.jobs.flying.ledger import Action, Details
 from groundstation.jobs.flying.turnaround import Turnaround
 from groundstation.jobs.flying.view import Stage
-from groundstation.link.modes import Mode
 
 _SAID = {Action.FLY: "resume", Action.HOLD: "hold", Action.RETURN: "return", Action.LAND: "land"}
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from groundstation.aircraft.motion import Floats
 from groundstation.aircraft.usage import drawn_ah
+from groundstation.arducopter import Mode
 from groundstation.jobs.flying.ledger import Action, Flight
 from groundstation.jobs.flying.tracking import Tracker
-from groundstation.link.modes import Mode
 from groundstation.planning.inflight.course import STEP_S, Course, descent
 from groundstation.planning.inflight.replanning import Site
 from groundstation.planning.inflight.separation import WayHome, coasting, hovering, stopping

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 
+from groundstation.arducopter import Mode
 from groundstation.errors import OperationError
 from groundstation.fleet import control
 from groundstation.fleet.drone import Drone
@@ -13,7 +14,6 @@ from groundstation.jobs.flying.day import Day
 from groundstation.jobs.flying.ledger import Action, Flight
 from groundstation.jobs.flying.tracking import Tracker
 from groundstation.link.channel import now
-from groundstation.link.modes import Mode
 from groundstation.planning.sorties.mission import way_back
 
 _STILL_M_S = 0.5

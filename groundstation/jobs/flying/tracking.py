@@ -9,11 +9,10 @@ import numpy as np
 import shapely
 
 from groundstation.aircraft.motion import Floats
+from groundstation.arducopter import Mode, ScriptReport
 from groundstation.fields.frame import LocalFrame
-from groundstation.fleet.cutoff import STOPPED_ITEM, STOPPED_SHORT_M
 from groundstation.jobs.flying.ledger import Drop, Flight
 from groundstation.link.dialect import Message, mavlink
-from groundstation.link.modes import Mode
 from groundstation.planning.inflight.course import Course, Span
 
 GAP_S = 2.6
@@ -71,9 +70,9 @@ class Tracker:
                 self.item = max(self.item or 0, message.seq)
             case "BATTERY_STATUS" if message.id == 1 and self._flight.rigging.has_flow_sensor:
                 self._hear_flow(message.current_consumed / 1000)
-            case "NAMED_VALUE_FLOAT" if message.name == STOPPED_SHORT_M:
+            case "NAMED_VALUE_FLOAT" if message.name == ScriptReport.STOPPED_SHORT_M:
                 self._short_m = message.value
-            case "NAMED_VALUE_FLOAT" if message.name == STOPPED_ITEM and 0 < message.value < 65536:
+            case "NAMED_VALUE_FLOAT" if message.name == ScriptReport.STOPPED_ITEM and 0 < message.value < 65536:
                 self._hear_stop(round(message.value))
 
     def cut(self) -> None:

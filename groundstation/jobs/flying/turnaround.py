@@ -10,6 +10,7 @@ from msgspec.structs import replace as replace_fields
 
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.aircraft.usage import drawn_ah
+from groundstation.arducopter import Mode
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.frame import distance_m
 from groundstation.fleet import control
@@ -30,7 +31,6 @@ from groundstation.jobs.flying.workload import MARGIN
 from groundstation.jobs.loading import check_is_as_planned
 from groundstation.link.channel import now
 from groundstation.link.crew_call import crew_call
-from groundstation.link.modes import Mode
 from groundstation.planning.inflight.course import Course
 from groundstation.planning.plan import Sortie
 from groundstation.planning.sorties.fence import fence_for
@@ -331,7 +331,8 @@ def _rigging(found: Inspection, overcount: float) -> Rigging:
     values = found.setup.values
     assert found.pump is not None
     return Rigging(
-        *found.pump,
+        found.pump.number,
+        found.pump.off_us,
         values.get("pump_percent"),
         values.get("second_monitor") == _FLOW_SENSOR,
         values.get("return_height_m", _STOCK_RETURN_M),

@@ -17,8 +17,26 @@ class Mode(IntEnum):
     LAND = 9
     POSHOLD = 16
     BRAKE = 17
+    SMART_RTL = 21
+    AUTO_RTL = 27
 
 
-def copter_mode_name(custom_mode: int) -> str:
+class Reason(IntEnum):
+    """Why a mode was entered, by the firmware's numbers."""
+
+    UNKNOWN = 0
+    RC_COMMAND = 1
+    GCS_COMMAND = 2
+    RADIO_FAILSAFE = 3
+    BATTERY_FAILSAFE = 4
+    GCS_FAILSAFE = 5
+    EKF_FAILSAFE = 6
+    FENCE_BREACHED = 10
+    TERRAIN_FAILSAFE = 11
+    FAILSAFE = 25
+    DEADRECKON_FAILSAFE = 50
+
+
+def mode_name(custom_mode: int) -> str:
     entry = mavlink.enums["COPTER_MODE"].get(custom_mode)
     return str(entry.name).removeprefix("COPTER_MODE_") if entry else f"mode {custom_mode}"

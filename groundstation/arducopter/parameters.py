@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from enum import IntEnum, IntFlag
 
 from msgspec.structs import replace
 
@@ -58,6 +59,46 @@ LINK_LOSS_ACTIONS = {
     7.0: "stop or land in the crop",
 }
 CARRY_ON_IN_AUTO = 2  # The bit of FS_OPTIONS with which a mission goes on when the station is lost.
+PUMP_FUNCTION = 22  # The SERVOn_FUNCTION of the sprayer's pump.
+FLOW_SENSOR = 11  # As a kind of battery monitor.
+_STOCK_RETURN_M, _STOCK_SPEED_M_S = 15.0, 10.0
+_OUTPUTS = range(1, 17)
+
+
+class BatteryAction(IntEnum):
+    """Of BATT_FS_LOW_ACT and BATT_FS_CRT_ACT."""
+
+    LAND = 1
+    RETURN = 2
+    TERMINATE = 5
+    BRAKE = 7
+
+
+class LinkLossAction(IntEnum):
+    """Of FS_GCS_ENABLE."""
+
+    RETURN = 1
+    REMOVED = 2
+
+
+class FenceKind(IntFlag):
+    """Of FENCE_TYPE."""
+
+    HEIGHT = 1
+    CIRCLE = 2
+    POLYGON = 4
+
+
+@dataclass(frozen=True)
+class PumpOutput:
+    number: int
+    off_us: float
+    full_us: float | None
+    reversed: bool
+
+    @property
+    def range_names(self) -> str:
+        return f"SERVO{self.number}_MIN and SERVO{self.number}_MAX"
 
 
 @dataclass(frozen=True)
@@ -82,6 +123,19 @@ class Setup:
         is_rtl = action != 0 and action not in LINK_LOSS_ACTIONS
         return is_rtl and self.watches_this_station and not self.carries_on_without_link
 
+    @property
+    def has_flow_sensor(self) -> bool:
+        return self.values.get("second_monitor") == FLOW_SENSOR
+
+    @property
+    def return_height_m(self) -> float:
+        return self.values.get("return_height_m", _STOCK_RETURN_M)
+
+    @property
+    def return_speed_m_s(self) -> float:
+        """A return speed of 0 means the waypoint speed."""
+        return self.values.get("return_speed_m_s") or self.values.get("speed_m_s") or _STOCK_SPEED_M_S
+
     def change(self, **values: float) -> tuple[tuple[str, float], ...]:
         """These values under the drone's own names and in its units. Nothing, unless it is known to have them all."""
         if not values.keys() <= self.names.keys():
@@ -103,3 +157,17 @@ async def read_setup(channel: Channel, wanted: dict[str, dict[str, float]] = PLA
     found = await read_parameters(channel, [list(names) for names in wanted.values()])
     known = {key: name for key, names in wanted.items() for name in names if name in found}
     return Setup({key: round(found[name] * wanted[key][name], 5) for key, name in known.items()}, known)
+
+
+async def find_pump(channel: Channel, setup: Setup) -> PumpOutput | None:
+    """Output 9 is the usual one, and `setup` tells of it. The others are asked for only if it is not that."""
+    if setup.values.get("output_9") == PUMP_FUNCTION:
+        number = 9
+    else:
+        functions = await read_parameters(channel, [[f"SERVO{each}_FUNCTION"] for each in _OUTPUTS])
+        number = next((each for each in _OUTPUTS if functions.get(f"SERVO{each}_FUNCTION") == PUMP_FUNCTION), 0)
+    if not number:
+        return None
+    least, most, reversal = (f"SERVO{number}_{name}" for name in ("MIN", "MAX", "REVERSED"))
+    found = await read_parameters(channel, [[least], [most], [reversal]])
+    return PumpOutput(number, found[least], found.get(most), bool(found.get(reversal))) if least in found else None
