@@ -43,7 +43,7 @@ def fly(
     """Fly what is left of a job."""
     from groundstation.cli.console import HELP, Console
     from groundstation.jobs import Stage, open_job, read_record, wording
-    from groundstation.jobs.flying.logbook import locked
+    from groundstation.jobs.flying.store import locked
 
     opened = open_job(job)
     with locked(opened):  # Told at once, and before a second station's heartbeat is heard.

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 from groundstation.arducopter import Mode
 from groundstation.errors import OperationError
@@ -14,28 +13,23 @@ from groundstation.link.dialect import enum_name, mavlink
 
 _PATIENCE_S = 4.0
 _FRESH_S = 1.6
+_SHOWS_S, _MODE_TRIES = 1.2, 3
 
 
 class RefusedError(OperationError):
     pass
 
 
-async def command(
-    drone: Drone, number: int, *params: float, within: Collection[int], wanted: Callable[[], bool] = lambda: True
-) -> None:
-    """A copy goes only while `wanted`, and while a fresh heartbeat shows a mode `within` those, so a pilot wins."""
+async def command(drone: Drone, number: int, *params: float, within: Collection[int]) -> None:
+    """A copy goes only while a fresh heartbeat shows a mode `within` those, so a pilot wins."""
     name, started = enum_name("MAV_CMD", number).removeprefix("MAV_CMD_"), now()
 
     def may_send() -> bool:
         if drone.mode not in within:
-            raise RefusedError(
-                f"Drone {drone.system_id} is in {drone.firmware.mode_name(drone.mode)}, by its pilot's choice."
-            )
-        if not wanted():
-            raise RefusedError("It was called off.")
-        return (number == mavlink.MAV_CMD_DO_SPRAYER and not params[0]) or drone.telemetry.age_s(
-            now(), "HEARTBEAT"
-        ) < _FRESH_S
+            mode = drone.firmware.mode_name(drone.mode)
+            raise RefusedError(f"Drone {drone.system_id} is in {mode}, which the station did not choose.")
+        stops_pump = number == mavlink.MAV_CMD_DO_SPRAYER and not params[0]
+        return stops_pump or drone.telemetry.age_s(now(), "HEARTBEAT") < _FRESH_S
 
     try:
         result = await send_command(drone.channel, number, *params, patience_s=_PATIENCE_S, may_send=may_send)
@@ -48,8 +42,21 @@ async def command(
 
 
 async def set_mode(drone: Drone, mode: Mode, within: Collection[int]) -> None:
+    """It is set once a heartbeat shows it. An acknowledgement names no mode, and may be a late one for another."""
     custom = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
-    await command(drone, mavlink.MAV_CMD_DO_SET_MODE, custom, mode, within=[*within, mode])
+    for _ in range(_MODE_TRIES):
+        try:
+            await command(drone, mavlink.MAV_CMD_DO_SET_MODE, custom, mode, within=[*within, mode])
+        except NoAnswerError:
+            if drone.mode != mode:
+                raise
+        with drone.channel.inbox("HEARTBEAT") as inbox:
+            deadline = now() + _SHOWS_S
+            while drone.mode != mode and await inbox.next(deadline):
+                pass
+        if drone.mode == mode:
+            return
+    raise NoAnswerError(f"Drone {drone.system_id} acknowledged {mode.name}, and did not show it. Check the radio.")
 
 
 async def switch_pump(drone: Drone, on: bool, unless: Mode | None = None) -> None:
@@ -63,17 +70,15 @@ async def pause(drone: Drone, paused: bool) -> None:
     await command(drone, mavlink.MAV_CMD_DO_PAUSE_CONTINUE, not paused, within=[Mode.AUTO])
 
 
-async def start_mission(drone: Drone, wanted: Callable[[], bool]) -> None:
-    """From the ground, in GUIDED: ArduCopter does not arm in AUTO. A launch that fails leaves it disarmed."""
-    try:
-        await command(drone, mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1, within=[Mode.GUIDED], wanted=wanted)
-        await command(drone, mavlink.MAV_CMD_MISSION_START, within=[Mode.GUIDED], wanted=wanted)
-    except OperationError:
-        if drone.mode == Mode.AUTO and drone.telemetry.armed:  # Only its answer was lost.
-            return
-        with contextlib.suppress(OperationError):  # In the air it refuses this.
-            await command(drone, mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 0, within=[Mode.GUIDED])
-        raise
+async def start_mission(drone: Drone) -> None:
+    """From the ground, in GUIDED: ArduCopter does not arm in AUTO."""
+    await command(drone, mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1, within=[Mode.GUIDED])
+    await command(drone, mavlink.MAV_CMD_MISSION_START, within=[Mode.GUIDED])
+
+
+async def disarm(drone: Drone) -> None:
+    """Only before its mission has started. In the air it refuses this."""
+    await command(drone, mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 0, within=[Mode.GUIDED])
 
 
 async def rewind(drone: Drone, within: Collection[int]) -> None:

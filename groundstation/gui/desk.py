@@ -39,7 +39,7 @@ from groundstation.jobs import (
     wording,
 )
 from groundstation.jobs.demo import WATCHABLE, Demo, demo
-from groundstation.jobs.flying.logbook import has_open_flights, read_ledger
+from groundstation.jobs.flying.store import has_open_flights, read_job_state
 from groundstation.jobs.folder import DATABASE, new_job_folder
 from groundstation.jobs.spec import JobSpec, plots_to_add, read_job_spec, with_obstacles
 from groundstation.jobs.tracks import read_tracks
@@ -361,7 +361,7 @@ class Desk(QObject):
         )
 
     def _open_job(self, job: Job) -> str:
-        ledger = read_ledger(job)
+        ledger = read_job_state(job)
         self._leave_job()
         self._begin_with(JobSpec(PlotSet(job.plan.plots), job.plan.settings, obstacles=ObstacleSet(job.plan.obstacles)))
         self.plan, self.job, self._planned_for = job.plan, job, [own.drone for own in job.plan.drones]

@@ -5,7 +5,9 @@ from groundstation.fleet.preflight import Finding
 from groundstation.jobs.export import export_plan
 from groundstation.jobs.flying.alerts import Alert
 from groundstation.jobs.flying.handle import Flying
-from groundstation.jobs.flying.view import DayView, DroneStatus, Stage
+from groundstation.jobs.flying.machine.stage import Stage
+from groundstation.jobs.flying.replay import ReplayedStep, replay_job
+from groundstation.jobs.flying.view import DayView, Delivery, DroneStatus, OrderOutcome
 from groundstation.jobs.folder import Job, create_job, open_job
 from groundstation.jobs.record import PlotRecord, Record, read_record
 from groundstation.jobs.record_files import write_record
@@ -14,12 +16,15 @@ from groundstation.jobs.station import Station
 __all__ = [
     "Alert",
     "DayView",
+    "Delivery",
     "DroneStatus",
     "Finding",
     "Flying",
     "Job",
+    "OrderOutcome",
     "PlotRecord",
     "Record",
+    "ReplayedStep",
     "Stage",
     "Station",
     "Upload",
@@ -27,5 +32,6 @@ __all__ = [
     "export_plan",
     "open_job",
     "read_record",
+    "replay_job",
     "write_record",
 ]

@@ -25,9 +25,12 @@ from groundstation.waypoints import wpl
 from groundstation.waypoints.compare import first_difference
 from groundstation.waypoints.formats import read_mission, write_mission
 
-VERSION = 1
+VERSION = 2
 DATABASE = "job.sqlite"
-_SCHEMA = """
+JOURNAL = """CREATE TABLE journal (
+    number INTEGER PRIMARY KEY, at REAL NOT NULL, system_id INTEGER NOT NULL, event TEXT NOT NULL, state TEXT NOT NULL
+)"""
+_SCHEMA = f"""
 CREATE TABLE job (settings TEXT NOT NULL, algorithm TEXT NOT NULL, warnings TEXT NOT NULL, refined TEXT NOT NULL);
 CREATE TABLE plots (
     number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, outline_wkb BLOB NOT NULL, rate_l_ha REAL,
@@ -48,7 +51,8 @@ CREATE TABLE sorties (
     PRIMARY KEY (system_id, number)
 );
 CREATE TABLE ledger (kind TEXT NOT NULL, number INTEGER NOT NULL, document TEXT NOT NULL, PRIMARY KEY (kind, number));
-CREATE TABLE events (at REAL NOT NULL, text TEXT NOT NULL)"""
+CREATE TABLE events (at REAL NOT NULL, text TEXT NOT NULL);
+{JOURNAL}"""
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from shapely.geometry.base import BaseGeometry
 
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.plot import Plot, polygons
-from groundstation.jobs.flying.ledger import Flight, Ledger
-from groundstation.jobs.flying.logbook import read_ledger
+from groundstation.jobs.flying.job_state import Flight, JobState
+from groundstation.jobs.flying.store import read_job_state
 from groundstation.jobs.folder import Job
 from groundstation.planning.inflight.course import Course
 from groundstation.planning.inflight.replanning import Site
@@ -25,6 +25,7 @@ BASIS = (
 )
 
 _UNPLANNED = "All its lanes were flown. The rest is margin, obstacles or ground too narrow for a lane."
+_LEAST_TWICE_M2 = 10.0  # Less is a lane of the plot beside it, which overhangs.
 _HAIRLINE_M = 0.4  # A dry strip narrower than this is no gap.
 
 
@@ -48,6 +49,10 @@ class PlotRecord:
     status: str
     """`done`, `part`, `not sprayed` or `not served`."""
     note: str
+    maybe_twice: float = 0.0
+    """The share of its area that was given out again although it was sprayed, or may have been."""
+    flow_checked: bool = False
+    """Each flight over it had a flow sensor. Without one, ground flown with an empty tank counts as wet."""
 
 
 @dataclass(frozen=True)
@@ -79,29 +84,40 @@ class _Visits:
 
 def read_record(job: Job) -> Record:
     """It may be read while the job is being flown."""
-    plan, ledger = job.plan, read_ledger(job) or Ledger.of(job.plan)
-    plots, unserved = ledger.plots(plan), ledger.unserved(plan)
+    plan, state = job.plan, read_job_state(job) or JobState.of(job.plan)
+    plots, unserved = state.plots(plan), state.unserved(plan)
     site = Site(plots, (), plan.settings, [own.drone for own in plan.drones])
     frame, swath_m = site.frame, plan.settings.swath_m
     outlines = {plot.id: site.outline(plot.id) for plot in plots}
     visits = {plot.id: _Visits() for plot in plots}
-    seen, unseen = [], []
-    for flight in ledger.flights:
+    seen, unseen, again = [], [], []
+    for flight in state.flights:
         course = Course(flight.sortie.mission, frame, flight.drone.profile)
         seen += [frame.to_metres(np.array(stroke)[:, :2]) for stroke in flight.trace.strokes if len(stroke) > 1]
         unseen += [ends for span in flight.trace.inferred for _, ends in course.lanes(span)]
+        again += [ends for span in flight.maybe_twice for _, ends in course.lanes(span)]
         _visit(flight, course, site, visits)
+    for piece in state.changes.resprayed:
+        again += [frame.to_metres(piece.points[leg : leg + 2]) for leg in np.flatnonzero(piece.wet).tolist()]
     measured = _widened(seen, swath_m)
     inferred = _widened(unseen, swath_m).difference(measured)
     wet = measured.union(inferred)
     served = shapely.union_all([outline for plot, outline in outlines.items() if plot not in unserved])
-    wet_m2, inferred_m2 = (_shared_m2(area, list(outlines.values())) for area in (wet, inferred))
-    notes = {each.piece.plot: each.reason for each in ledger.changes.leftovers if each.reason}
-    left = _plots_with_work(ledger)
+    wet_m2, inferred_m2, twice_m2 = (
+        _shared_m2(area, list(outlines.values())) for area in (wet, inferred, _widened(again, swath_m))
+    )
+    notes = {each.piece.plot: each.reason for each in state.changes.leftovers if each.reason}
+    left = _plots_with_work(state)
     rows = []
-    for plot, all_m2, unseen_m2 in zip(plots, wet_m2, inferred_m2, strict=True):
+    for plot, all_m2, unseen_m2, again_m2 in zip(plots, wet_m2, inferred_m2, twice_m2, strict=True):
         own = visits[plot.id]
         status = "part" if plot.id in left or plot.id in unserved else "done"
+        note = unserved.get(plot.id) or notes.get(plot.id) or _about_rate(own.flights)
+        if not note and status == "done" and own.flights and all_m2 < 0.9 * outlines[plot.id].area:
+            note = _UNPLANNED
+        twice = min(1.0, again_m2 / outlines[plot.id].area) if again_m2 >= _LEAST_TWICE_M2 else 0.0
+        if twice:
+            note = f"{note} {max(twice, 0.01):.0%} of it may have been sprayed twice.".lstrip()
         rows.append(
             PlotRecord(
                 plot,
@@ -117,10 +133,9 @@ def read_record(job: Job) -> Record:
                 operator=_each_once(flight.details.operator for flight in own.flights),
                 weather=_each_once(flight.details.weather for flight in own.flights),
                 status=status if own.flights else "not served" if plot.id in unserved else "not sprayed",
-                note=unserved.get(plot.id)
-                or notes.get(plot.id)
-                or _about_rate(own.flights)
-                or _UNPLANNED * (status == "done" and bool(own.flights) and all_m2 < 0.9 * outlines[plot.id].area),
+                note=note,
+                maybe_twice=twice,
+                flow_checked=bool(own.flights) and all(flight.config.has_flow_sensor for flight in own.flights),
             )
         )
     served_m2, inside_m2 = max(served.area, 1e-9), wet.intersection(served).area
@@ -130,13 +145,13 @@ def read_record(job: Job) -> Record:
         inside_m2 / served_m2,
         max(0.0, wet.area - inside_m2) / served_m2 * bool(served.area),
         sum(row.litres for row in rows),
-        sum(flight.flown_s > 0 or flight.ended_at is None for flight in ledger.flights),
-        sum(flight.waited_s for flight in ledger.flights),
-        tuple(dict.fromkeys(f"Drone {f.system_id}: {warning}" for f in ledger.flights for warning in f.warnings)),
+        sum(flight.flown_s > 0 or flight.ended_at is None for flight in state.flights),
+        sum(flight.waited_s for flight in state.flights),
+        tuple(dict.fromkeys(f"Drone {f.system_id}: {warning}" for f in state.flights for warning in f.warnings)),
         _in_degrees(measured, frame),
         _in_degrees(inferred, frame),
         _in_degrees(gaps, frame),
-        tuple(ledger.flights),
+        tuple(state.flights),
     )
 
 
@@ -155,15 +170,13 @@ def _visit(flight: Flight, course: Course, site: Site, visits: dict[str, _Visits
 def _about_rate(flights: Sequence[Flight]) -> str:
     shares = {flight.dose for flight in flights}
     wrong = [f"{share:.0%}" for share in sorted(shares) if abs(share - 1) > 0.02]
-    return f"The pump was set to {' and '.join(wrong)} of the rate." * bool(wrong)
+    return f"The pump was set to {' and '.join(wrong)} of the rate." if wrong else ""
 
 
-def _plots_with_work(ledger: Ledger) -> set[str]:
-    sorties = [sortie for member in ledger.members.values() for sortie in member.queue]
-    sorties += [flight.sortie for flight in ledger.flights if flight.ended_at is None]
-    return {plot for sortie in sorties for plot in sortie.plots} | {
-        each.piece.plot for each in ledger.changes.leftovers
-    }
+def _plots_with_work(state: JobState) -> set[str]:
+    sorties = [sortie for member in state.members.values() for sortie in member.queue]
+    sorties += [flight.sortie for flight in state.flights if flight.ended_at is None]
+    return {plot for sortie in sorties for plot in sortie.plots} | {each.piece.plot for each in state.changes.leftovers}
 
 
 def _widened(lines: Sequence[np.typing.NDArray[np.float64]], swath_m: float) -> BaseGeometry:

@@ -51,6 +51,8 @@ def fields_of(row: PlotRecord) -> dict[str, object]:
         "operator": row.operator,
         "weather": row.weather,
         "note": row.note,
+        "maybe_twice": round(row.maybe_twice, 4),
+        "flow_checked": row.flow_checked,
     }
 
 
@@ -61,6 +63,8 @@ def _time(at: float | None) -> str | None:
 def _csv(record: Record) -> str:
     """With a byte-order mark, without which Excel misreads other scripts."""
     rows = [fields_of(row) | {"drones": " ".join(map(str, row.drones)), "basis": BASIS} for row in record.plots]
+    for row in rows:  # A program may know the older columns by their places.
+        row |= {key: row.pop(key) for key in ("maybe_twice", "flow_checked")}
     writer = csv.writer(text := io.StringIO())
     writer.writerow(rows[0])
     writer.writerows([_inert(value) for value in row.values()] for row in rows)

@@ -81,7 +81,11 @@ def _about(row: PlotRecord) -> list[Line]:
         )
         entered = {"Product": row.product, "Operator": row.operator, "Weather": row.weather}
         lines.append(("  ".join(f"{name}: {text or 'not entered'}." for name, text in entered.items()), False))
-    return [*lines, *[(row.note, False)] * bool(row.note)]
+        if not row.flow_checked:
+            lines.append(("No flow sensor checked that liquid came out.", False))
+    if row.note:
+        lines.append((row.note, False))
+    return lines
 
 
 def _wrapped(lines: list[Line]) -> list[Line]:

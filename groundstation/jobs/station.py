@@ -24,7 +24,7 @@ from groundstation.fleet.preflight import Finding, apply_fix
 from groundstation.jobs.checking import check_fleet
 from groundstation.jobs.flying.day import Consent
 from groundstation.jobs.flying.handle import Flying
-from groundstation.jobs.flying.logbook import locked, what_is_left
+from groundstation.jobs.flying.store import locked, what_is_left
 from groundstation.jobs.folder import Job
 from groundstation.jobs.loading import load_sorties
 from groundstation.link.address import exposure_warning, parse_address

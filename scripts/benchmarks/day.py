@@ -29,7 +29,7 @@ async def five_drones(plots: Sequence[Plot], folder: str) -> list[Figure]:
         await place.orders.reallocate()
         reallocation_s = time.perf_counter() - started
         await place.until(lambda: all(each.stage == Stage.DONE for each in place.view.drones), 40_000, 60)
-        flights = place.dispatch.day.book.ledger.flights
+        flights = place.dispatcher.day.job.flights
     first = min(flight.started_at for flight in flights)
     days = [[flight for flight in flights if flight.system_id == system_id] for system_id in range(1, 6)]
     day_s = max(own[-1].ended_at for own in days) - first

@@ -17,10 +17,10 @@ from groundstation.fleet.missions import download_mission, upload_mission
 from groundstation.fleet.preflight import apply_fix, preflight
 from groundstation.jobs import create_job
 from groundstation.jobs.checking import check_fleet
-from groundstation.jobs.flying.dispatch import Dispatch
-from groundstation.jobs.flying.ledger import Action
-from groundstation.jobs.flying.logbook import Logbook
+from groundstation.jobs.flying.dispatcher import Dispatcher
+from groundstation.jobs.flying.machine.state import Action
 from groundstation.jobs.flying.orders import Orders
+from groundstation.jobs.flying.store import JobStore
 from groundstation.jobs.loading import load_sorties
 from groundstation.link import ftp, mission_file, mission_protocol
 from groundstation.link.channel import now
@@ -259,10 +259,10 @@ async def test_a_hold_stays_on_the_lane_and_a_return_goes_around_a_wire(start, t
     async with start(speedup=10) as fleet:
         drone = fleet.drone(1)
         job = create_job(make_plan([box("a", -40, 60, 200, 20)], fleet.snapshots(), obstacles=[wire]), tmp_path)
-        dispatch = Dispatch(fleet, job.plan, Logbook(job), UNATTENDED, time.time, asyncio.to_thread)
-        orders, running = Orders(dispatch), asyncio.create_task(dispatch.run())
-        await until(lambda: dispatch.flights and dispatch.flights[1].flight.trace.reached_m > 20)
-        tracker, trace = dispatch.flights[1].tracker, dispatch.flights[1].flight.trace
+        dispatcher = Dispatcher(fleet, job.plan, JobStore(job), UNATTENDED, time.time, asyncio.to_thread)
+        orders, running = Orders(dispatcher), asyncio.create_task(dispatcher.run())
+        await until(lambda: dispatcher.flights and dispatcher.flights[1].flight.trace.reached_m > 20)
+        tracker, trace = dispatcher.flights[1].tracker, dispatcher.flights[1].flight.trace
         await orders.steer(Action.HOLD, None)
         await until(lambda: np.hypot(*tracker.velocity_m_s[:2]) < 0.1)
         assert (drone.mode, tracker.pumping) == (Mode.AUTO, False)
@@ -270,7 +270,7 @@ async def test_a_hold_stays_on_the_lane_and_a_return_goes_around_a_wire(start, t
         await until(lambda: trace.reached_m > 290)
         await orders.steer(Action.RETURN, None)
         flight = await Recorder(drone).until_landed()
-        await until(lambda: not dispatch.flights)
+        await until(lambda: not dispatcher.flights)
         running.cancel()
         await asyncio.wait([running])
         track = FRAME.to_metres([(fix.lon, fix.lat) for fix in flight.fixes])

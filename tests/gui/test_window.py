@@ -12,7 +12,7 @@ from groundstation.gui.desk import Desk, Step
 from groundstation.gui.widgets import Button
 from groundstation.jobs import Stage
 from groundstation.jobs.demo import demo
-from groundstation.jobs.flying.logbook import locked
+from groundstation.jobs.flying.store import locked
 from groundstation.simulator import Fault, Scenario, simulated_drones
 from tests.support.ground import HOME, box, write_geojson
 

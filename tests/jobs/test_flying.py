@@ -12,8 +12,8 @@ from groundstation.errors import BadInputError, OperationError
 from groundstation.fields import Obstacle
 from groundstation.jobs import Stage, read_record
 from groundstation.jobs.flying.day import Consent
-from groundstation.jobs.flying.ledger import Action
-from groundstation.jobs.flying.logbook import locked, what_is_left
+from groundstation.jobs.flying.machine.state import Action
+from groundstation.jobs.flying.store import locked, what_is_left
 from groundstation.planning import SpraySettings
 from groundstation.simulator import Fault
 from tests.support.day import ONE, TWO, field, sent, sprayed_once
@@ -104,7 +104,7 @@ async def test_a_sortie_that_ended_unseen_is_done_if_the_drone_stands_on_its_pad
 async def test_a_station_killed_in_mid_launch_loses_no_work(tmp_path, moment):
     async with field(tmp_path, ONE) as place:
         await place.until(
-            lambda: place.dispatch.flights if moment == "in GUIDED" else place.drones[1].autopilot.armed, step_s=0.01
+            lambda: place.dispatcher.flights if moment == "in GUIDED" else place.drones[1].autopilot.armed, step_s=0.01
         )
         await place.kill_station()
         await place.start_station()
@@ -151,7 +151,7 @@ async def test_a_thirsty_drone_turns_home_with_its_reserve_and_its_later_sorties
         sprayed_once(place, await place.finish(9000))
         assert min(charge for _, charge in place.landings) >= 0.2
         assert 1 <= len(place.said("battery ran low")) <= 2 < len(place.landings)
-        assert place.dispatch.day.work.energy_factor(1) == pytest.approx(1.4, abs=0.06)
+        assert place.dispatcher.day.work.energy_factor(1) == pytest.approx(1.4, abs=0.06)
 
 
 @virtual
@@ -176,7 +176,7 @@ async def test_plots_are_added_and_removed_while_a_sortie_flies_on(tmp_path):
     async with field(tmp_path, TWO, 1, SpraySettings(rate_l_ha=50)) as place:
         place.drones[1].parameters["SPRAY_PUMP_RATE"] = 37.5
         await place.until_mid_lane()
-        first, other = sorted(TWO, key=lambda plot: plot.id != place.dispatch.flights[1].flight.sortie.plots[0])
+        first, other = sorted(TWO, key=lambda plot: plot.id != place.dispatcher.flights[1].flight.sortie.plots[0])
         with pytest.raises(BadInputError, match="already has"):
             await place.orders.add_plots([first])
         await place.orders.remove_plot(other.id)
@@ -215,8 +215,8 @@ async def test_a_return_goes_around_an_obstacle_that_rtl_would_hit(tmp_path, mon
 async def test_drones_on_neighbouring_strips_along_the_row_of_pads_stay_apart_even_when_one_is_held(tmp_path):
     strips = [box(str(k), 120, 5 * k - 10, 120, 5) for k in range(8)]
     async with field(tmp_path, strips, 4) as place:
-        await place.until(lambda: len(place.dispatch.flights) >= 3)
-        await place.orders.steer(Action.HOLD, first := next(iter(place.dispatch.flights)))
+        await place.until(lambda: len(place.dispatcher.flights) >= 3)
+        await place.orders.steer(Action.HOLD, first := next(iter(place.dispatcher.flights)))
         await asyncio.sleep(25)
         await place.orders.steer(Action.FLY, first)
         record = await place.finish()
@@ -255,7 +255,7 @@ async def test_a_plot_that_replaces_a_removed_one_gets_all_that_the_old_one_was_
             await place.until(lambda: place.view.alerts)
             assert (place.view.alerts[0].alarm, "has been removed" in place.view.alerts[0].text) == (True, True)
             await place.orders.steer(Action.RETURN, 1)
-            await place.until(lambda: not place.dispatch.flights)
+            await place.until(lambda: not place.dispatcher.flights)
         await place.orders.add_plots([wider := box("wider", -40, 60, 100, 40)])
         await place.orders.begin()
         await place.finish()

@@ -10,8 +10,8 @@ from groundstation.arducopter import Mode
 from groundstation.errors import BadInputError, OperationError
 from groundstation.jobs import Stage, read_record
 from groundstation.jobs.flying.day import Consent
-from groundstation.jobs.flying.ledger import Action
-from groundstation.jobs.flying.logbook import read_ledger
+from groundstation.jobs.flying.machine.state import Action
+from groundstation.jobs.flying.store import read_job_state
 from groundstation.link.dialect import mavlink
 from tests.support.day import ONE, TWO, field, sent, sprayed_once
 from tests.support.virtual import virtual
@@ -67,7 +67,7 @@ async def test_a_pilot_keeps_the_drone_and_the_station_stops_only_its_pump(tmp_p
         await place.until_stage(Stage.PILOTED)
         for action in Action:
             await place.orders.steer(action, None)
-            with pytest.raises(OperationError, match="its pilot's"):
+            with pytest.raises(OperationError, match="the pilot has control"):
                 await place.orders.steer(action, 1)
         await asyncio.sleep(400)  # Its battery runs low meanwhile.
         assert set(sent(place)[before:]) == {mavlink.MAV_CMD_DO_SPRAYER}
@@ -95,14 +95,14 @@ async def test_a_full_disk_is_an_alarm_that_stops_launches_but_not_orders(tmp_pa
 
     async with field(tmp_path, ONE) as place:
         await place.until_mid_lane()
-        monkeypatch.setattr(place.dispatch.day.book, "_write", full)
+        monkeypatch.setattr(place.dispatcher.day.store, "_write", full)
         await place.orders.steer(Action.RETURN, 1)
         await asyncio.sleep(200)
         assert "disk is full" in place.view.alerts[0].text
         assert (len(place.landings), place.drones[1].autopilot.armed) == (1, False)
-        monkeypatch.delattr(place.dispatch.day.book, "_write")
+        monkeypatch.delattr(place.dispatcher.day.store, "_write")
         sprayed_once(place, await place.finish())
-        assert len(read_ledger(place.job).flights) == 2
+        assert len(read_job_state(place.job).flights) == 2
 
 
 @virtual
@@ -125,7 +125,7 @@ async def test_a_hold_stops_a_drone_that_the_station_is_returning_and_resuming_g
 async def test_any_order_but_resume_keeps_a_drone_on_the_ground(tmp_path, action, when):
     async with field(tmp_path, ONE) as place:
         if when == "while it arms":
-            await place.until(lambda: place.dispatch.flights, step_s=0.01)
+            await place.until(lambda: place.dispatcher.flights, step_s=0.01)
         await place.orders.steer(action, 1)
         await asyncio.sleep(90)
         assert mavlink.MAV_CMD_MISSION_START not in sent(place)
@@ -146,10 +146,10 @@ async def test_an_order_given_in_a_gap_does_not_overrule_a_pilot_who_took_over_m
         await asyncio.sleep(2)
         place.cut.clear()
         await asyncio.sleep(20)
-        assert (place.drones[1].autopilot.mode, place.status().text) == (Mode.LOITER, "Its pilot has it.")
+        assert (place.drones[1].autopilot.mode, place.status().text) == (Mode.LOITER, "The pilot has control.")
 
 
-@pytest.mark.parametrize("pilot", [False, True])
+@pytest.mark.parametrize("pilot", [None, Mode.LOITER, Mode.RTL])
 @virtual
 async def test_a_drone_in_a_failsafe_takes_an_order_unless_a_pilot_has_taken_it_since(tmp_path, pilot):
     async with field(tmp_path, ONE) as place:
@@ -158,12 +158,13 @@ async def test_a_drone_in_a_failsafe_takes_an_order_unless_a_pilot_has_taken_it_
         await asyncio.sleep(23)
         place.cut.clear()
         await asyncio.sleep(3)
-        place.drones[1].set_mode(Mode.LOITER if pilot else Mode.RTL)
+        if pilot:
+            place.drones[1].set_mode(pilot)
         await asyncio.sleep(2)
-        with pytest.raises(OperationError, match="pilot's") if pilot else contextlib.nullcontext():
+        with pytest.raises(OperationError, match="pilot") if pilot else contextlib.nullcontext():
             await place.orders.steer(Action.LAND, 1)
         await asyncio.sleep(2)
-        assert place.drones[1].autopilot.mode == (Mode.LOITER if pilot else Mode.LAND)
+        assert place.drones[1].autopilot.mode == (pilot or Mode.LAND)
 
 
 @virtual
@@ -177,6 +178,7 @@ async def test_a_dropped_drone_that_is_heard_again_in_the_air_is_an_alarm_and_ca
         await asyncio.sleep(3)
         assert "still in the air" in place.view.alerts[0].text
         await place.orders.steer(Action.RETURN, None)
+        await asyncio.sleep(1)
         assert (place.drones[1].autopilot.mode, place.drones[1].sprayer.running) == (Mode.RTL, False)
 
 
@@ -217,12 +219,13 @@ async def test_hold_all_leaves_a_dropped_drone_that_the_station_never_launched_t
 @virtual
 async def test_no_return_of_a_pilots_or_on_a_weak_pack_is_held_for_another_drone(tmp_path, text, pause_s, may_be_held):
     async with field(tmp_path, ONE) as place:
+        place.drones[1]._cutoff = None  # With no script to tell the mode's reason, the texts count.
         await place.until_mid_lane()
         place.drones[1].say(text, mavlink.MAV_SEVERITY_WARNING)
         await asyncio.sleep(pause_s)
         place.drones[1].set_mode(Mode.RTL)
         await asyncio.sleep(3)
-        assert place.dispatch.flights[1].may_wait == may_be_held
+        assert place.dispatcher._traffic._may_wait_in_failsafe(1) == may_be_held
 
 
 @virtual
@@ -231,7 +234,7 @@ async def test_a_load_that_changes_while_the_crew_fills_the_tank_is_an_alert_and
         await place.until_stage(Stage.CREW)
         await place.orders.drop(2)
         await asyncio.sleep(2)
-        assert "from 3.0 L to 6.0 L" in place.view.alerts[0].text
+        assert [alert for alert in place.view.alerts if "from 3.0 L to 6.0 L" in alert.text]
         with pytest.raises(BadInputError, match="load has changed"):
             await place.orders.serviced(1)
         await place.orders.serviced(1, 3)

@@ -9,7 +9,7 @@ from pypdf import PdfReader
 
 from groundstation.errors import BadInputError
 from groundstation.jobs import create_job, read_record, write_record
-from groundstation.jobs.flying.ledger import Details
+from groundstation.jobs.flying.job_state import Details
 from groundstation.planning import make_plan
 from tests.support.day import field
 from tests.support.ground import FRAME, box, drones

@@ -14,7 +14,7 @@ from groundstation.aircraft.hangar import Hangar
 from groundstation.errors import BadInputError
 from groundstation.gui.preferences import PreferenceFile
 from groundstation.jobs import open_job, read_record
-from groundstation.jobs.flying.logbook import read_events
+from groundstation.jobs.flying.store import read_events
 from groundstation.jobs.spec import read_job_spec
 from groundstation.simulator import Scenario
 from tests.released.interface import interface

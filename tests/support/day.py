@@ -12,11 +12,11 @@ from groundstation.aircraft.hangar import Hangar
 from groundstation.fleet.fleet import Fleet
 from groundstation.jobs import create_job, open_job, read_record
 from groundstation.jobs.flying.day import Consent
-from groundstation.jobs.flying.dispatch import Dispatch
-from groundstation.jobs.flying.logbook import Logbook
+from groundstation.jobs.flying.dispatcher import Dispatcher
+from groundstation.jobs.flying.machine.stage import Stage, stage_of
 from groundstation.jobs.flying.orders import Orders
 from groundstation.jobs.flying.showing import view_of
-from groundstation.jobs.flying.view import Stage
+from groundstation.jobs.flying.store import JobStore
 from groundstation.link.channel import now
 from groundstation.link.dialect import mavlink
 from groundstation.link.framing import Decoder
@@ -32,10 +32,6 @@ from tests.support.ground import FRAME, HOME, box
 UNATTENDED = Consent(go=True, assume_serviced=True)
 
 
-async def _at_once(work):
-    return work()
-
-
 class Field:
     """Each drone has a link of its own. The station can be killed and started again."""
 
@@ -48,7 +44,15 @@ class Field:
         self._pads = {i: FRAME.to_metres(scenario.pad(i)[::-1]).tolist() for i in self.drones}
         self.off, self.cut = set(), set()
         """The drones that are switched off, and those whose link is down."""
-        self.fleet = self.dispatch = self.orders = self.job = None
+        self.deaf, self.mute = set(), set()
+        """Those whose link is down on the way up only, and on the way down only."""
+        self.filters = []
+        """Each is given a system id, a message and whether it goes up. It may give the delays of its copies."""
+        self.witnesses = []
+        """Each is told what the station `sent`, what it `heard`, and when the drones have `moved`."""
+        self.planning_s, self._bytes_s = 0, None
+        self._decoder = Decoder()
+        self.fleet = self.dispatcher = self.orders = self.job = None
         self.commands = []
         self.tracks, self._wet = [], {}
         self.nearest, self.nearest_at = math.inf, None
@@ -62,27 +66,45 @@ class Field:
 
     async def start_station(self):
         self._peers = {i: Peer(self.name, lambda frame, i=i: self._up(i, frame)) for i in self.drones}
+        self.limit_links(self._bytes_s)
         self.fleet = await Fleet(Hangar()).__aenter__()
         self.fleet.hub.links.append(self)
 
+    def limit_links(self, bytes_s):
+        """The station then asks for less telemetry, as on a radio that several drones share."""
+        self._bytes_s = bytes_s
+        for peer in self._peers.values():
+            peer.bytes_s = bytes_s
+
     def fly(self, consent=UNATTENDED):
-        self.dispatch = Dispatch(
-            self.fleet, self.job.plan, Logbook(open_job(self.job.folder)), consent, lambda: 1.8e9 + now(), _at_once
+        self.dispatcher = Dispatcher(
+            self.fleet,
+            self.job.plan,
+            JobStore(open_job(self.job.folder)),
+            consent,
+            lambda: 1.8e9 + now(),
+            self._plan_aside,
         )
-        self.orders, self._running = Orders(self.dispatch), asyncio.create_task(self.dispatch.run())
+        self.orders, self._running = Orders(self.dispatcher), asyncio.create_task(self.dispatcher.run())
+
+    async def _plan_aside(self, work):
+        result = work()
+        if self.planning_s:
+            await asyncio.sleep(self.planning_s)
+        return result
 
     async def kill_station(self):
         """Nothing is saved on the way out."""
         fleet, self.fleet = self.fleet, None
-        if dispatch := self.dispatch:
-            self.dispatch, dispatch.day.book.save = None, lambda: True
+        if dispatcher := self.dispatcher:
+            self.dispatcher, dispatcher.day.store.save = None, lambda tracks_of: None
             self._running.cancel()
             await asyncio.wait([self._running])
         await fleet.__aexit__()
 
     @property
     def view(self):
-        view = view_of(self.dispatch)
+        view = view_of(self.dispatcher)
         assert not [alert.text for alert in view.alerts if "groundstation's own" in alert.text]
         return view
 
@@ -114,17 +136,39 @@ class Field:
         tracks = [FRAME.to_degrees(track) for track in self.tracks if len(track) > 1]
         return measure(tracks, plots or self.job.plan.plots, self.job.plan.settings.swath_m)
 
+    def _delays(self, system_id, message, upwards):
+        usual = [0.05] if upwards else [0]
+        told = [each(system_id, message, upwards) for each in self.filters]
+        return min((each for each in told if each is not None), key=len, default=usual)
+
     def _up(self, system_id, frame):
-        if self.fleet and system_id not in self.cut and system_id not in self.off:
-            if frame[7] in (76, 23):  # COMMAND_LONG and PARAM_SET
-                self.commands.append((system_id, frame))
-            asyncio.get_running_loop().call_later(0.05, lambda: self.drones[system_id].receive(frame, now()))
+        if not self.fleet:
+            return
+        (message,) = self._decoder.feed(frame) if self.filters or self.witnesses else [None]
+        for witness in self.witnesses:
+            witness.sent(system_id, message)
+        if system_id in self.cut or system_id in self.off or system_id in self.deaf:
+            return
+        if frame[7] in (76, 23):  # COMMAND_LONG and PARAM_SET
+            self.commands.append((system_id, frame))
+        for delay_s in self._delays(system_id, message, True):
+            asyncio.get_running_loop().call_later(delay_s, lambda: self.drones[system_id].receive(frame, now()))
 
     def _down(self, system_id, frame):
-        if self.fleet and system_id not in self.cut:
-            peer = self._peers[system_id]
-            for message in peer.decoder.feed(frame):
-                self.fleet.hub.receive(peer, message)
+        if not self.fleet or system_id in self.cut or system_id in self.mute:
+            return
+        for message in self._peers[system_id].decoder.feed(frame):
+            for delay_s in self._delays(system_id, message, False) if self.filters else [0]:
+                if delay_s:
+                    asyncio.get_running_loop().call_later(delay_s, self._arrive, system_id, message)
+                else:
+                    self._arrive(system_id, message)
+
+    def _arrive(self, system_id, message):
+        if self.fleet:
+            self.fleet.hub.receive(self._peers[system_id], message)
+            for witness in self.witnesses:
+                witness.heard(system_id, message)
 
     async def live(self):
         while True:
@@ -147,6 +191,8 @@ class Field:
                     self._wet[system_id] = [places[system_id][:2]]
                     self.tracks.append(self._wet[system_id])
             self._aloft = set(places)
+            for witness in self.witnesses:
+                witness.moved(places)
             for (a, one), (b, other) in itertools.combinations(places.items(), 2):
                 room = max(math.dist(one[:2], other[:2]) / APART_M, abs(one[2] - other[2]) / ABOVE_M)
                 if room < self.nearest:
@@ -155,9 +201,9 @@ class Field:
 
 
 async def _crew(place, system_id, crew_s):
-    turnaround, wait_s = place.dispatch.turnarounds[system_id], 0
+    wait_s = 0
     while True:
-        await place.until(lambda: turnaround.stage == Stage.CREW, math.inf)
+        await place.until(lambda: stage_of(place.dispatcher.day.state(system_id)) == Stage.CREW, math.inf)
         await asyncio.sleep(wait_s)
         await place.orders.serviced(system_id)
         wait_s = crew_s

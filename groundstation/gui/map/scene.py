@@ -18,7 +18,7 @@ from groundstation.fields.plot import polygons
 from groundstation.gui.map.shapes import label, legs_path, line_of, path_of, pen, plate, swath_pen
 from groundstation.gui.theme import ALARM, CAUTION, Theme, drone_colour, faded
 from groundstation.jobs import Record
-from groundstation.jobs.flying.ledger import Flight, Member
+from groundstation.jobs.flying.job_state import Flight, Member
 from groundstation.planning import Plan, Sortie
 from groundstation.planning.inflight.course import Course
 from groundstation.planning.sorties.fence import fence_for

@@ -25,7 +25,7 @@ from groundstation.gui.map.shapes import line_of, path_of, pen, swath_pen
 from groundstation.gui.theme import drone_colour, faded
 from groundstation.gui.widgets import Button
 from groundstation.jobs import draft
-from groundstation.jobs.flying.ledger import Member
+from groundstation.jobs.flying.job_state import Member
 
 _REACH_PX = 22
 _NEAR_M, _SAME_PLACE_M = 5000, 50_000

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from groundstation.jobs.flying.logbook import Logbook
+from groundstation.jobs.flying.store import JobStore
 
 _MOST_EVENTS = 300
 
@@ -22,33 +22,50 @@ class Alert:
     alarm: bool = False
 
 
+@dataclass(frozen=True)
+class Concern:
+    topic: str
+    """For as long as this stays the same, it is one alert, whatever its text."""
+    text: str
+    alarm: bool = False
+
+
 class Alerts:
-    def __init__(self, book: Logbook, clock: Callable[[], float]) -> None:
-        self._book, self._clock = book, clock
-        self._standing: dict[tuple[str, int | None], Alert] = {}
-        earlier = book.earlier_events[-_MOST_EVENTS:]
+    def __init__(self, store: JobStore, clock: Callable[[], float]) -> None:
+        self._store, self._clock = store, clock
+        self._standing: dict[int | None, dict[str, Alert]] = {}
+        earlier = store.earlier_events[-_MOST_EVENTS:]
         self.events = deque((Alert(k, *each) for k, each in enumerate(earlier, 1 - len(earlier))), _MOST_EVENTS)
 
     @property
     def standing(self) -> tuple[Alert, ...]:
         """Alarms first, and the latest of each kind first."""
-        return tuple(sorted(self._standing.values(), key=lambda alert: (not alert.alarm, -alert.number)))
+        alerts = (alert for own in self._standing.values() for alert in own.values())
+        return tuple(sorted(alerts, key=lambda alert: (not alert.alarm, -alert.number)))
 
     def note(self, system_id: int | None, text: str, alarm: bool = False) -> Alert:
         number = self.events[-1].number + 1 if self.events else 1
         self.events.append(event := Alert(number, self._clock(), _about(system_id, text), system_id, alarm))
-        self._book.note(event.at, event.text)
+        self._store.note(event.at, event.text)
         return event
 
-    def show(self, topic: str, system_id: int | None, text: str | None, alarm: bool = False) -> None:
-        """It stands until it is shown with no text. It is an event when it first appears or becomes an alarm."""
-        key = topic, system_id
-        if not text:
-            self._standing.pop(key, None)
-        elif key in self._standing and self._standing[key].alarm >= alarm:
-            self._standing[key] = replace(self._standing[key], text=_about(system_id, text))
+    def show(self, system_id: int | None, concerns: Iterable[Concern], keep: str | None = None) -> None:
+        """These are all that stand for this drone, or for the job, but for the topic to `keep`."""
+        topics = {keep}
+        for concern in concerns:
+            topics.add(concern.topic)
+            self.raise_one(system_id, concern)
+        own = self._standing.get(system_id, {})
+        for topic in own.keys() - topics:
+            del own[topic]
+
+    def raise_one(self, system_id: int | None, concern: Concern) -> None:
+        """It is an event when it first appears, or becomes an alarm."""
+        own = self._standing.setdefault(system_id, {})
+        if concern.topic in own and own[concern.topic].alarm >= concern.alarm:
+            own[concern.topic] = replace(own[concern.topic], text=_about(system_id, concern.text), alarm=concern.alarm)
         else:
-            self._standing[key] = self.note(system_id, text, alarm)
+            own[concern.topic] = self.note(system_id, concern.text, concern.alarm)
 
 
 def _about(system_id: int | None, text: str) -> str:

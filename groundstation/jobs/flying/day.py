@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.fields.plot import Plot
 from groundstation.fleet.drone import Drone
 from groundstation.fleet.fleet import Fleet
 from groundstation.jobs.flying.alerts import Alerts
-from groundstation.jobs.flying.logbook import Logbook
+from groundstation.jobs.flying.job_state import JobState
+from groundstation.jobs.flying.machine.events import Event
+from groundstation.jobs.flying.machine.state import DroneState
+from groundstation.jobs.flying.machines import Machines
+from groundstation.jobs.flying.store import JobStore
 from groundstation.jobs.flying.workload import Workload
 from groundstation.planning.plan import Plan
 
@@ -35,7 +41,8 @@ class Consent:
 class Day:
     fleet: Fleet
     plan: Plan
-    book: Logbook
+    store: JobStore
+    machines: Machines
     work: Workload
     alerts: Alerts
     consent: Consent
@@ -47,6 +54,26 @@ class Day:
     @property
     def pace(self) -> float:
         return max((drone.telemetry.pace for drone in self.fleet.drones.values()), default=1.0)
+
+    @property
+    def job(self) -> JobState:
+        return self.store.job
+
+    def state(self, system_id: int) -> DroneState:
+        return self.machines.state(system_id)
+
+    def report(self, system_id: int, event: Event) -> str | None:
+        """Returns why the event was refused, if it was."""
+        return self.machines.report(system_id, event)
+
+    async def reallocate(self, new: Sequence[Plot] = ()) -> None:
+        def heard() -> dict[int, DroneSnapshot]:
+            return {each: drone.snapshot(None) for each in self.job.members if (drone := self.heard(each))}
+
+        warnings = await self.work.reallocate(heard, new)
+        with self.machines.transaction():
+            for text in (*warnings, "The work that is left has been shared out again."):
+                self.alerts.note(None, text)
 
     def heard(self, system_id: int) -> Drone | None:
         drone = self.fleet.drones.get(system_id)

@@ -8,19 +8,22 @@ import time
 from collections.abc import Callable, Coroutine, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Self, TypeVar, cast
 
 from groundstation.fields.plot import Plot
 from groundstation.fleet.fleet import Fleet
 from groundstation.jobs.flying.day import Consent
-from groundstation.jobs.flying.dispatch import Dispatch
-from groundstation.jobs.flying.ledger import Action, Details
-from groundstation.jobs.flying.logbook import Logbook, locked
+from groundstation.jobs.flying.dispatcher import Dispatcher
+from groundstation.jobs.flying.job_state import Details
+from groundstation.jobs.flying.machine.state import Action
 from groundstation.jobs.flying.orders import Orders
 from groundstation.jobs.flying.showing import Picture, picture_of, view_of
-from groundstation.jobs.flying.view import DayView
+from groundstation.jobs.flying.store import JobStore, locked
+from groundstation.jobs.flying.view import DayView, OrderOutcome
 from groundstation.jobs.folder import Job
 from groundstation.link.tlog import recording
+
+T = TypeVar("T")
 
 _REFRESH_S = 0.2
 
@@ -28,7 +31,8 @@ _REFRESH_S = 0.2
 class Flying:
     """`Station.fly` makes it. `view` never waits; the methods block, and any thread may call them.
 
-    Where a `system_id` may be left out, that means every drone.
+    Where a `system_id` may be left out, that means every drone. `hold`, `resume`, `send_home` and `land` wait for no
+    drone's answer, and return what became of the order for each.
     """
 
     def __init__(
@@ -52,7 +56,7 @@ class Flying:
         self._call(self._stack.aclose())
 
     def begin(self) -> None:
-        """Allow launches, where `Station.fly` was told to hold them. A drone that holds in the air stays so."""
+        """Allow launches, where `Station.fly` was told to hold them. A hold that an earlier run was given stands."""
         self._order(self._orders.begin())
 
     def serviced(self, system_id: int, litres: float | None = None) -> None:
@@ -63,18 +67,18 @@ class Flying:
         """Launch a drone that is ready, once its way is clear. This accepts its warnings."""
         self._order(self._orders.go(system_id))
 
-    def hold(self, system_id: int | None = None) -> None:
-        self._order(self._orders.steer(Action.HOLD, system_id))
+    def hold(self, system_id: int | None = None) -> tuple[OrderOutcome, ...]:
+        return self._order(self._orders.steer(Action.HOLD, system_id))
 
-    def resume(self, system_id: int | None = None) -> None:
-        self._order(self._orders.steer(Action.FLY, system_id))
+    def resume(self, system_id: int | None = None) -> tuple[OrderOutcome, ...]:
+        return self._order(self._orders.steer(Action.FLY, system_id))
 
-    def send_home(self, system_id: int | None = None) -> None:
-        self._order(self._orders.steer(Action.RETURN, system_id))
+    def send_home(self, system_id: int | None = None) -> tuple[OrderOutcome, ...]:
+        return self._order(self._orders.steer(Action.RETURN, system_id))
 
-    def land(self, system_id: int | None = None) -> None:
+    def land(self, system_id: int | None = None) -> tuple[OrderOutcome, ...]:
         """Where it is."""
-        self._order(self._orders.steer(Action.LAND, system_id))
+        return self._order(self._orders.steer(Action.LAND, system_id))
 
     def tank_empty(self, system_id: int) -> None:
         self._order(self._orders.empty(system_id))
@@ -102,16 +106,17 @@ class Flying:
 
     def describe(self, *, product: str | None = None, operator: str | None = None, weather: str | None = None) -> None:
         """For the record of the sorties from now on. What is left out stays as it is."""
-        old = self._dispatch.day.book.ledger.changes.details
+        old = self._dispatcher.day.job.changes.details
         new = zip((product, operator, weather), (old.product, old.operator, old.weather), strict=True)
         self._order(self._orders.describe(Details(*(was if text is None else text for text, was in new))))
 
-    def _order(self, work: Coroutine[Any, Any, None]) -> None:
-        async def then_show() -> None:
-            await work
+    def _order(self, work: Coroutine[Any, Any, T]) -> T:
+        async def then_show() -> T:
+            result = await work
             self._show()
+            return result
 
-        self._call(then_show())
+        return cast(T, self._call(then_show()))
 
     async def _open(self, consent: Consent) -> None:
         loop = asyncio.get_running_loop()
@@ -120,13 +125,13 @@ class Flying:
             stack.enter_context(recording(self._fleet.hub, self.job.folder))
             planner = ThreadPoolExecutor(1, "station-planner")
             stack.callback(planner.shutdown, wait=False)
-            book = await loop.run_in_executor(planner, Logbook, self.job)
-            self._dispatch = Dispatch(
-                self._fleet, self.job.plan, book, consent, time.time, lambda work: loop.run_in_executor(planner, work)
+            store = await loop.run_in_executor(planner, JobStore, self.job)
+            self._dispatcher = Dispatcher(
+                self._fleet, self.job.plan, store, consent, time.time, lambda work: loop.run_in_executor(planner, work)
             )
-            self._orders = Orders(self._dispatch)
+            self._orders = Orders(self._dispatcher)
             self._show()
-            tasks = [asyncio.create_task(self._dispatch.run()), asyncio.create_task(self._keep_showing())]
+            tasks = [asyncio.create_task(self._dispatcher.run()), asyncio.create_task(self._keep_showing())]
             stack.push_async_callback(asyncio.wait, tasks)
             for task in tasks:
                 stack.callback(task.cancel)
@@ -138,8 +143,8 @@ class Flying:
             try:
                 self._show()
             except Exception as error:  # A display that has stopped must say so.
-                self._dispatch.own_fault(error)
-                self.view = replace(self.view, alerts=self._dispatch.day.alerts.standing)
+                self._dispatcher.own_fault(error)
+                self.view = replace(self.view, alerts=self._dispatcher.day.alerts.standing)
 
     def _show(self) -> None:
-        self.view, self.picture = view_of(self._dispatch), picture_of(self._dispatch, self.picture)
+        self.view, self.picture = view_of(self._dispatcher), picture_of(self._dispatcher, self.picture)

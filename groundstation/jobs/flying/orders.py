@@ -2,114 +2,104 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
 from collections.abc import Sequence
 
-from groundstation.arducopter import Mode
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.plot import Plot
-from groundstation.fleet import control
-from groundstation.fleet.drone import Drone
-from groundstation.jobs.flying.airborne import Airborne
-from groundstation.jobs.flying.dispatch import Dispatch
-from groundstation.jobs.flying.ledger import Action, Details
-from groundstation.jobs.flying.turnaround import Turnaround
-from groundstation.jobs.flying.view import Stage
-
-_SAID = {Action.FLY: "resume", Action.HOLD: "hold", Action.RETURN: "return", Action.LAND: "land"}
+from groundstation.jobs.flying.agent import DroneAgent
+from groundstation.jobs.flying.dispatcher import Dispatcher
+from groundstation.jobs.flying.job_state import Details
+from groundstation.jobs.flying.machine import events as on
+from groundstation.jobs.flying.machine.control import SAID
+from groundstation.jobs.flying.machine.state import MAYBE_AIRBORNE, Action, Contact, Control, DroneState, Hold, Phase
+from groundstation.jobs.flying.view import Delivery, OrderOutcome
 
 
 class Orders:
     """A `system_id` of None means every drone."""
 
-    def __init__(self, dispatch: Dispatch) -> None:
-        self._dispatch, self._day = dispatch, dispatch.day
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        self._dispatcher, self._day = dispatcher, dispatcher.day
+        self._held_all = False
 
     async def begin(self) -> None:
-        self._dispatch.launches_held = False
+        """A hold on all that an earlier run was given stands until `resume`."""
+        holds = [Hold.START, Hold.STATION_FAULT]
+        if self._held_all:
+            holds.append(Hold.FLEET)
+        with self._day.machines.transaction():
+            for system_id in self._dispatcher.agents:
+                for hold in holds:
+                    self._day.report(system_id, on.HoldLifted(hold))
 
     async def serviced(self, system_id: int, litres: float | None = None) -> None:
-        turnaround = self._turnaround(system_id)
-        tank_l = turnaround.member.drone.profile.sprayer.tank_l
+        """With no litres, it has what the crew was told to load."""
+        turnaround = self._observed(system_id).turnaround
+        tank_l, load_l = turnaround.member.drone.profile.sprayer.tank_l, turnaround.load_l
         if litres is not None and not 0.1 <= litres <= tank_l:
             raise BadInputError(f"Drone {system_id} cannot hold {litres:g} L. Give 0.1 to {tank_l:g}.")
-        if system_id in self._dispatch.flights or not turnaround.member.queue or self._day.work.owes(system_id):
-            raise OperationError(f"Drone {system_id} is not waiting for the crew.")
-        if not self._day.heard(system_id):
-            raise OperationError(f"Drone {system_id} is not heard. Switch it on first.")
-        turnaround.serviced(litres)
-        self._day.alerts.note(system_id, "The crew has serviced it" + (f", with {litres:g} L." if litres else "."))
+        if litres is None and load_l and turnaround.told_to_load_l not in (None, load_l):
+            raise BadInputError(f"Drone {system_id}'s load has changed to {load_l:.1f} L. Give the litres that it has.")
+        with self._day.machines.transaction():
+            self._tell(system_id, on.Serviced(litres or load_l or 0.0))
+            self._day.alerts.note(system_id, "The crew has serviced it" + (f", with {litres:g} L." if litres else "."))
+            self._dispatcher.tick()
 
     async def go(self, system_id: int | None) -> None:
         """Only for a drone that is ready, so that the go is for the warnings that the operator has seen."""
-        chosen = self._dispatch.turnarounds.values() if system_id is None else [self._turnaround(system_id)]
-        flying = self._dispatch.flights
-        ready = [each for each in chosen if each.stage == Stage.READY and each.member.drone.system_id not in flying]
-        if not ready:
+        cleared = []
+        with self._day.machines.transaction():
+            for agent in self._chosen(system_id):
+                if self._day.report(agent.system_id, on.Go()) is None:
+                    self._day.alerts.note(agent.system_id, "The operator gave the go.")
+                    cleared.append(agent)
+        if not cleared:
             raise OperationError("No drone is ready." if system_id is None else f"Drone {system_id} is not ready.")
-        for each in ready:
-            each.go = True
-            self._day.alerts.note(each.member.drone.system_id, "The operator gave the go.")
 
-    async def steer(self, action: Action, system_id: int | None) -> None:
-        """To all, anything but `FLY` also holds the launches."""
-        dispatch, alerts, strays = self._dispatch, self._day.alerts, list[Drone]()
-        if system_id is None:
-            dispatch.launches_held = action != Action.FLY
-        for turnaround in dispatch.turnarounds.values() if system_id is None else [self._turnaround(system_id)]:
-            number = turnaround.member.drone.system_id
-            each, drone = dispatch.flights.get(number), self._day.heard(number)
-            turnaround.go &= action == Action.FLY
-            if action == Action.FLY or (
-                system_id is not None and (action == Action.HOLD or each is None or each.launching)
-            ):
-                turnaround.held = action != Action.FLY
-            if each:
-                self._steer(each, action, named=system_id is not None)
-            elif drone and drone.telemetry.armed and action != Action.FLY:
-                strays += [drone] * (turnaround.astray and drone.mode == Mode.AUTO)
-                if system_id is not None and not strays:
-                    raise OperationError(f"Drone {number} was not launched by the station, so it is its pilot's.")
-        alerts.note(system_id, f"The operator said: {_SAID[action]}{' all' * (system_id is None)}.")
-        dispatch.tick()
-        for drone in strays:  # Given up while it was not heard, and still on the sortie that has been handed on.
-            with contextlib.suppress(OperationError):
-                await control.switch_pump(drone, False)
-            await control.set_mode(drone, Mode.LAND if action == Action.LAND else Mode.RTL, [Mode.AUTO])
-
-    def _steer(self, each: Airborne, action: Action, named: bool) -> None:
-        flight = each.flight
-        if flight.taken and flight.failsafe and named and action != Action.FLY and each.drone:
-            each.take_from_failsafe()
-        if flight.taken and named:
-            raise OperationError(f"Drone {flight.system_id} is its pilot's until it is down.")
-        if action == Action.FLY:
-            each.order(flight.held_from if flight.order == Action.HOLD else flight.order, "")
-        elif not flight.taken and (named or (action, flight.order) != (Action.RETURN, Action.LAND)):
-            each.order(action, f"The operator said {_SAID[action]}")
+    async def steer(self, action: Action, system_id: int | None) -> tuple[OrderOutcome, ...]:
+        """It waits for no drone, so one that does not answer delays neither the others nor the next order."""
+        day, agents, order = self._day, self._chosen(system_id), on.Ordered(action, named=system_id is not None)
+        with day.machines.transaction():
+            for agent in agents:
+                self._tell(agent.system_id, order)
+            day.alerts.note(system_id, f"The operator said: {SAID[action]}{'' if order.named else ' all'}.")
+            self._dispatcher.tick()  # The order may need another drone to wait, or this one.
+            outcomes = tuple(_outcome(agent.system_id, agent.state, action) for agent in agents)
+            for each in outcomes:
+                if each.delivery in (Delivery.PENDING, Delivery.REFUSED):
+                    day.alerts.note(each.system_id, each.text)
+        if not order.named:
+            self._held_all = action != Action.FLY
+        return outcomes
 
     async def empty(self, system_id: int) -> None:
         """The operator has seen the nozzles run dry."""
-        if (each := self._dispatch.flights.get(system_id)) is None:
+        if (follower := self._dispatcher.flights.get(system_id)) is None:
             raise OperationError(f"Drone {system_id} is not in the air.")
-        each.tracker.run_empty(math.inf if each.flight.trace.dry_from_m is not None else each.flight.trace.reached_m)
-        self._dispatch.tick()
+        with self._day.machines.transaction([system_id]):
+            follower.tracker.run_empty(follower.flight.trace.reached_m)
+            self._dispatcher.tick()
 
     async def drop(self, system_id: int) -> None:
         """A drone that is heard finishes its sortie. Any other is taken to have stopped where it was seen."""
-        member = self._turnaround(system_id).member
-        member.dropped = True
-        self._day.book.keep(member)
-        self._day.alerts.note(system_id, "The operator dropped it from the job.")
-        if (each := self._dispatch.flights.get(system_id)) and not self._day.heard(system_id):
-            self._dispatch.close(each, landed=False)
+        self._observed(system_id)
+        with self._day.machines.transaction():
+            self._day.alerts.note(system_id, "The operator dropped it from the job.")
+            self._tell(system_id, on.Dropped())
         await self.reallocate()
 
     async def join(self, system_id: int) -> None:
-        async with self._day.work.lock:
-            self._day.work.enlist(self._day.fleet.drone(system_id).snapshot(None))
-        self._day.alerts.note(system_id, "It has joined the job.")
+        day, dispatcher = self._day, self._dispatcher
+        async with day.work.lock:
+            with day.machines.transaction():
+                holds = dispatcher.fleet_holds
+                day.work.enlist(day.fleet.drone(system_id).snapshot(None))
+                if system_id not in dispatcher.agents:
+                    dispatcher.admit(system_id)
+                for hold in holds:
+                    self._tell(system_id, on.HoldPlaced(hold))
+                self._tell(system_id, on.Joined())
+                day.alerts.note(system_id, "It has joined the job.")
         await self.reallocate()
 
     async def add_plots(self, plots: Sequence[Plot]) -> None:
@@ -130,14 +120,48 @@ class Orders:
 
     async def describe(self, details: Details) -> None:
         """For the sorties from now on."""
-        self._day.book.ledger.changes.details = details
-        self._day.book.keep(self._day.book.ledger.changes)
+        with self._day.machines.transaction():
+            self._day.job.changes.details = details
 
     async def reallocate(self, new: Sequence[Plot] = ()) -> None:
-        await self._dispatch.reallocate(new)
+        await self._day.reallocate(new)
+        self._dispatcher.tick()
 
-    def _turnaround(self, system_id: int) -> Turnaround:
-        if system_id not in self._dispatch.turnarounds:
-            known = ", ".join(map(str, self._dispatch.turnarounds))
+    def _tell(self, system_id: int, event: on.Event) -> None:
+        if refusal := self._day.report(system_id, event):
+            raise OperationError(refusal)
+
+    def _chosen(self, system_id: int | None) -> list[DroneAgent]:
+        return list(self._dispatcher.agents.values()) if system_id is None else [self._agent(system_id)]
+
+    def _observed(self, system_id: int) -> DroneAgent:
+        """For a word that depends on whether the drone is heard at this moment."""
+        agent = self._agent(system_id)
+        self._dispatcher.tick()
+        return agent
+
+    def _agent(self, system_id: int) -> DroneAgent:
+        if system_id not in self._dispatcher.agents:
+            known = ", ".join(map(str, self._dispatcher.agents))
             raise BadInputError(f"Drone {system_id} is not in the job, whose drones are {known}.")
-        return self._dispatch.turnarounds[system_id]
+        return self._dispatcher.agents[system_id]
+
+
+def _outcome(system_id: int, state: DroneState, action: Action) -> OrderOutcome:
+    def outcome(delivery: Delivery, text: str) -> OrderOutcome:
+        return OrderOutcome(system_id, delivery, f"Drone {system_id}{text}")
+
+    flight = state.flight if state.phase in MAYBE_AIRBORNE else None
+    if state.phase == Phase.PILOTED or (flight and flight.control in (Control.PILOT, Control.UNKNOWN)):
+        return outcome(Delivery.REFUSED, " gets no command: the pilot has control.")
+    if flight is None:
+        return outcome(Delivery.ON_GROUND, " stays on the ground." if state.holds else " may launch.")
+    if flight.control == Control.FAILSAFE:
+        return outcome(Delivery.REFUSED, " is left to its failsafe. Only an order that names it overrules that.")
+    if state.link != Contact.HEARD:
+        return outcome(Delivery.PENDING, " is not heard. It gets the order once it is.")
+    if flight.action == Action.HOLD and action != Action.HOLD:
+        return outcome(Delivery.PENDING, " holds for another drone. It gets the order once its way is clear.")
+    if flight.action == Action.LAND and action != Action.LAND:
+        return outcome(Delivery.SENT, " goes on landing where it is.")
+    return outcome(Delivery.SENT, f" is told to {SAID[action]}.")

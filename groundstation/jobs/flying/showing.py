@@ -5,13 +5,30 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from groundstation.fields.plot import Plot
-from groundstation.jobs.flying import learning
-from groundstation.jobs.flying.airborne import Airborne
-from groundstation.jobs.flying.dispatch import Dispatch
-from groundstation.jobs.flying.ledger import Action, Details, Drop, Flight, Member
-from groundstation.jobs.flying.turnaround import Turnaround
-from groundstation.jobs.flying.view import DayView, DroneStatus, Stage
+from groundstation.jobs import wording
+from groundstation.jobs.flying import calibration
+from groundstation.jobs.flying.agent import DroneAgent
+from groundstation.jobs.flying.dispatcher import Dispatcher
+from groundstation.jobs.flying.follower import FlightFollower
+from groundstation.jobs.flying.job_state import Details, Drop, Flight, Member
+from groundstation.jobs.flying.machine.stage import Stage, stage_of
+from groundstation.jobs.flying.machine.state import Action, Backlog, Cause, Control, Hold, Phase
+from groundstation.jobs.flying.view import DayView, DroneStatus
 from groundstation.planning.inflight.course import STEP_S
+
+_PLAIN = {
+    Stage.DROPPED: "It is out of the job.",
+    Stage.DONE: "It has no work left.",
+    Stage.SILENT: "It is not heard. It keeps its work until you drop it.",
+    Stage.PILOTED: "It is armed, and not by the station.",
+    Stage.READY: "It is ready.",
+    Stage.WAITING: "Stand clear: it is about to launch.",
+}
+_WHO_HAS_IT = {
+    Control.PILOT: "The pilot has control.",
+    Control.FAILSAFE: "A failsafe has control.",
+    Control.UNKNOWN: "Its mode has changed, and it has not yet told why.",
+}
 
 
 @dataclass(frozen=True)
@@ -27,113 +44,136 @@ class Picture:
     """Of the flights that have not ended."""
 
 
-def picture_of(dispatch: Dispatch, last: Picture | None) -> Picture:
-    ledger, plan, revision = dispatch.day.book.ledger, dispatch.day.plan, dispatch.day.book.revision
+def picture_of(dispatcher: Dispatcher, last: Picture | None) -> Picture:
+    job, plan, revision = dispatcher.day.job, dispatcher.day.plan, dispatcher.day.store.revision
     if last is None or last.revision != revision:
-        aloft = {system_id: (each.flight.sortie,) for system_id, each in dispatch.flights.items()}
-        members = tuple(
-            Member(m.drone, m.transit_height_m, aloft.get(i, ()) + m.queue) for i, m in ledger.members.items()
-        )
-        ended = tuple(flight for flight in ledger.flights if flight.ended_at is not None)
-        plots = tuple(dispatch.day.work.site.plots.values())
-        last = Picture(revision, plots, ledger.unserved(plan), members, ledger.changes.details, ended)
+        aloft = {system_id: (each.flight.sortie,) for system_id, each in dispatcher.flights.items()}
+        members = tuple(Member(m.drone, m.transit_height_m, aloft.get(i, ()) + m.queue) for i, m in job.members.items())
+        ended = tuple(flight for flight in job.flights if flight.ended_at is not None)
+        plots = tuple(dispatcher.day.work.site.plots.values())
+        last = Picture(revision, plots, job.unserved(plan), members, job.changes.details, ended)
     return replace(
-        last, strokes=tuple(tuple(s) for each in dispatch.flights.values() for s in each.flight.trace.strokes)
+        last, strokes=tuple(tuple(s) for each in dispatcher.flights.values() for s in each.flight.trace.strokes)
     )
 
 
-def view_of(dispatch: Dispatch) -> DayView:
-    day = dispatch.day
-    ledger, flights = day.book.ledger, dispatch.flights
-    queued = [sortie for member in ledger.members.values() for sortie in member.queue]
-    leftovers = ledger.changes.leftovers
+def view_of(dispatcher: Dispatcher) -> DayView:
+    day = dispatcher.day
+    job, flights = day.job, dispatcher.flights
+    queued = [sortie for member in job.members.values() for sortie in member.queue]
+    leftovers = job.changes.leftovers
     litres_a_metre = day.plan.settings.rate_l_ha * day.plan.settings.swath_m / 1e4
-    aloft_l = sum(e.flight.sortie.litres * (1 - e.tracker.sprayed_m(0) / e.course.length_m) for e in flights.values())
+    at_work = [each for each in flights.values() if each.flight.handed_on is None]
+    aloft_l = sum(
+        each.flight.sortie.litres * (1 - each.tracker.sprayed_m(0) / each.course.length_m) for each in at_work
+    )
     left_l = sum(s.litres for s in queued) + aloft_l + litres_a_metre * sum(each.piece.length_m for each in leftovers)
-    done_l = sum(_litres(flight) for flight in ledger.flights) - aloft_l
+    done_l = sum(_litres(flight) for flight in job.flights) - aloft_l
     return DayView(
-        tuple(_status(dispatch, each) for _, each in sorted(dispatch.turnarounds.items())),
+        tuple(_status(dispatcher, each) for _, each in sorted(dispatcher.agents.items())),
         day.alerts.standing,
         tuple(day.alerts.events),
         done_l / (done_l + left_l) if left_l else 1.0,
         not (queued or flights or any(each.owner for each in leftovers) or day.work.lock.locked()),
-        sum(flight.waited_s for flight in ledger.flights),
-        dispatch.launches_held,
+        sum(flight.waited_s for flight in job.flights),
+        bool(dispatcher.fleet_holds),
     )
 
 
 def _litres(flight: Flight) -> float:
     """All of a sortie that is still in the air."""
+    if flight.ended_at is None and flight.handed_on is not None:
+        return 0.0
     missed_m = sum(end - start for start, end in (*flight.trace.dry, *flight.trace.doubtful))
     length_m = max(flight.trace.reached_m, *(end for _, end in flight.trace.dry), 1e-9)
     return flight.sortie.litres * (1 if flight.ended_at is None else 1 - missed_m / length_m)
 
 
-def _status(dispatch: Dispatch, turnaround: Turnaround) -> DroneStatus:
-    member, ledger = turnaround.member, dispatch.day.book.ledger
-    system_id = member.drone.system_id
-    slowness = learning.slowness(learning.lessons(ledger.flights, system_id))
+def _status(dispatcher: Dispatcher, agent: DroneAgent) -> DroneStatus:
+    job, member, system_id = dispatcher.day.job, agent.turnaround.member, agent.system_id
+    slowness = calibration.slowness(calibration.calibrations(job.flights, system_id))
+    stage, each = stage_of(agent.state), dispatcher.flights.get(system_id)
     status = DroneStatus(
         system_id,
-        turnaround.stage,
-        turnaround.text,
+        stage,
+        _in_the_air(each, stage) if each else _on_the_ground(agent, stage),
         False,
-        sum(each.system_id == system_id and each.ended_at is not None and each.flown_s > 0 for each in ledger.flights),
+        sum(one.system_id == system_id and one.ended_at is not None and one.flown_s > 0 for one in job.flights),
         len(member.queue),
-        sum(slowness * sortie.duration_s + dispatch.day.plan.settings.swap_s for sortie in member.queue),
+        sum(slowness * sortie.duration_s + dispatcher.day.plan.settings.swap_s for sortie in member.queue),
         member.queue[0].litres if member.queue else None,
-        findings=turnaround.findings,
+        findings=agent.turnaround.findings,
     )
-    if (each := dispatch.flights.get(system_id)) is None:
+    if each is None:
         return status
-    flight, outlook, (stage, text) = each.flight, each.outlook, _doing(each)
-    lands_in_s = slowness * outlook.left_s
-    if stage == Stage.RETURNING or flight.taken:
+    flight, prediction = each.flight, each.prediction
+    lands_in_s = slowness * prediction.left_s
+    if stage in (Stage.RETURNING, Stage.PILOTED):
         lands_in_s = max((STEP_S * len(path) for path in each.paths()), default=0.0)
-    on_course = flight.detour is None and stage == Stage.FLYING
+    predicted_charge = None
+    if flight.detour is None and stage == Stage.FLYING:
+        predicted_charge = (flight.drone.charge or 0) - float(each.course.timeline.charge[prediction.moment])
     return replace(
         status,
-        stage=stage,
-        text=text,
         airborne=True,
         finish_s=status.finish_s + lands_in_s,
         litres=each.litres,
         progress=each.tracker.sprayed_m(0) / each.course.length_m,
         lands_in_s=lands_in_s if stage in (Stage.FLYING, Stage.RETURNING) else None,
         if_left=_if_left(each),
-        flown_s=(flight.trace.clock_ms - flight.trace.launched_ms) / 1000,
+        flown_s=max(0, flight.trace.clock_ms - flight.trace.launched_ms) / 1000,
         charge=None if each.silent else each.charge,
-        predicted_charge=(flight.drone.charge or 0) - float(each.course.timeline.charge[outlook.moment])
-        if on_course
-        else None,
+        predicted_charge=predicted_charge,
     )
 
 
-def _doing(each: Airborne) -> tuple[Stage, str]:
-    flight = each.flight
-    if each.silent and (each.drone is None or each.drone.is_lost):
-        return Stage.SILENT, "It is in the air, and not heard."
-    if flight.taken:
-        return Stage.PILOTED, "A failsafe has it." if flight.failsafe else "Its pilot has it."
-    if each.action == Action.HOLD:
-        return Stage.HELD, "It holds for another drone." if each.yielding_since else "It holds until you resume."
-    if each.action != Action.FLY:
-        return (
-            Stage.RETURNING,
-            f"It is {'landing where it is' if each.action == Action.LAND else 'returning'}. {flight.why}.",
-        )
-    if flight.trace.reached_m >= each.course.length_m - 1:
-        return Stage.FLYING, "It is on its way home."
-    return Stage.FLYING, "It is spraying." if flight.trace.reached_m else "It is on its way out."
+def _on_the_ground(agent: DroneAgent, stage: Stage) -> str:
+    state, turnaround = agent.state, agent.turnaround
+    match stage:
+        case Stage.CREW if turnaround.load_l:
+            fill = "Swap its pack, and fill" if turnaround.needs_a_pack else "Fill"
+            text = f"{fill} its tank to {turnaround.load_l:.1f} L."
+            return f"{state.grounded}. Check it. {text}" if state.grounded else text
+        case Stage.CHECKING if state.backlog == Backlog.QUEUED:
+            return "Its sortie is being uploaded and checked."
+        case Stage.BLOCKED:
+            return state.problem or ""
+        case Stage.HELD:
+            return f"Its launch is held until you resume {'it' if state.holds == {Hold.DRONE} else 'all'}."
+        case Stage.READY if turnaround.findings:
+            return f"It is ready, with {wording.counted(len(turnaround.findings), 'warning')}."
+        case Stage.WAITING if turnaround.waits_for is not None:
+            return f"It waits for drone {turnaround.waits_for} to clear its way. Stand clear: it will launch."
+    return _PLAIN.get(stage, "The work that it has left is being planned.")
 
 
-def _if_left(each: Airborne) -> str:
-    timeout_s = each.flight.rigging.link_timeout_s
-    if each.flight.taken or each.action in (Action.RETURN, Action.LAND):
+def _in_the_air(each: FlightFollower, stage: Stage) -> str:
+    control, phase = each.control, each.state.phase
+    if phase == Phase.LANDED:
+        return "It has landed."
+    if stage == Stage.SILENT:
+        return "It is in the air, and not heard."
+    if stage == Stage.PILOTED:
+        return _WHO_HAS_IT[control.control]
+    if phase != Phase.FLYING:
+        return "It is being launched." if phase == Phase.LAUNCHING else "Its launch is being called off."
+    if stage == Stage.HELD:
+        return "It holds until you resume." if control.request(Cause.OPERATOR_HOLD) else "It holds for another drone."
+    if stage == Stage.RETURNING:
+        doing = "landing where it is" if control.action == Action.LAND else "returning"
+        return f"It is {doing}. {control.requests[0].reason}."
+    if each.homebound:
+        return "It is on its way home."
+    return "It is spraying." if each.flight.trace.reached_m else "It is on its way out."
+
+
+def _if_left(each: FlightFollower) -> str:
+    timeout_s, action = each.flight.config.link_timeout_s, each.control.action
+    if each.control.control != Control.STATION or action in (Action.RETURN, Action.LAND):
         return "goes on as it is, with nothing to keep it clear of the others."
     if timeout_s:
-        doing = "hovers" if each.action == Action.HOLD else "flies on"
+        doing = "hovers" if action == Action.HOLD else "flies on"
         return f"{doing} for {timeout_s:g} s, and then its failsafe returns it in a straight line."
-    if each.action == Action.HOLD:
+    if action == Action.HOLD:
         return "has NO link-loss failsafe, and hovers until its battery fails. Take it over."
     return "has no link-loss failsafe, and finishes its sortie with nothing to keep it clear of the others."

@@ -8,11 +8,11 @@ import math
 from groundstation.arducopter import Mode
 from groundstation.errors import OperationError
 from groundstation.fleet import control
-from groundstation.fleet.drone import Drone
 from groundstation.fleet.missions import upload_mission
 from groundstation.jobs.flying.day import Day
-from groundstation.jobs.flying.ledger import Action, Flight
-from groundstation.jobs.flying.tracking import Tracker
+from groundstation.jobs.flying.follower import FlightFollower
+from groundstation.jobs.flying.machine.events import CommandFailed, Confirmed, ModeChosen
+from groundstation.jobs.flying.machine.state import Action
 from groundstation.link.channel import now
 from groundstation.planning.sorties.mission import way_back
 
@@ -21,44 +21,55 @@ _FRESH_S = 2.0
 
 
 class Steering:
-    def __init__(self, day: Day, flight: Flight, tracker: Tracker, drone: Drone) -> None:
-        self._day, self._flight, self._tracker, self._drone = day, flight, tracker, drone
+    def __init__(self, day: Day, follower: FlightFollower) -> None:
+        self._day, self._follower, self._flight, self._tracker = day, follower, follower.flight, follower.tracker
+        self._id = follower.flight.system_id
+        self._drone = day.fleet.drone(self._id)
 
-    async def carry_out(self, action: Action, around_obstacles: bool) -> None:
-        """A disk that cannot be written stops no command."""
-        flight = self._flight
-        flight.doing = None
-        self._save()
+    async def carry_out(self, action: Action) -> None:
+        try:
+            await self._carry_out(action)
+        except OperationError as error:
+            self._day.report(self._id, CommandFailed(f"{error} The order to {action} is being sent again."))
+        else:
+            self._day.report(self._id, Confirmed(action))
+
+    async def _carry_out(self, action: Action) -> None:
         if action != Action.FLY:
-            self._tracker.expect_cut()
-            with contextlib.suppress(OperationError):  # It may hear the next command, and the script on board helps.
-                await control.switch_pump(self._drone, False)
-                self._tracker.cut()
+            await self._stop_pump()
         if action == Action.HOLD:
             await self._hold()
         elif action == Action.LAND:
             await self._set_mode(Mode.LAND)
-        elif action == Action.FLY or flight.detour:
+        elif action == Action.FLY or self._flight.detour:
             await self._fly_on()
-        elif around_obstacles:
+        elif self._follower.prediction.obstacle_in_the_way():
             await self._detour()
         else:
             await self._set_mode(Mode.RTL)
-        flight.doing = action
-        self._save()
+
+    async def _stop_pump(self) -> None:
+        self._tracker.expect_cut()
+        self._save_track()
+        with contextlib.suppress(OperationError):  # It may hear the next command, and the script on board helps.
+            await control.switch_pump(self._drone, False)
+            self._tracker.cut()
 
     async def _hold(self) -> None:
-        if self._flight.modes[-1] == Mode.AUTO:
+        if self._modes[-1] == Mode.AUTO:
             with contextlib.suppress(control.RefusedError):
-                return await control.pause(self._drone, True)
-        return await self._set_mode(Mode.BRAKE)
+                await control.pause(self._drone, True)
+                return
+        await self._set_mode(Mode.BRAKE)
 
     async def _fly_on(self) -> None:
         """The pump is armed again only at a standstill, so that the command cannot outrun the end of the lane."""
-        if self._flight.modes[-1] != Mode.AUTO:
-            self._flight.trace.stopped = False
-            return await self._set_mode(Mode.AUTO)
-        while self._flight.trace.blind and not self._flight.detour:
+        if self._modes != (Mode.AUTO,):
+            left_its_mission = self._drone.mode != Mode.AUTO
+            await self._set_mode(Mode.AUTO)
+            if left_its_mission:
+                return
+        while self._flight.trace.telemetry_gap and not self._flight.detour:
             await self._day.sleep(0.2)
         if self._tracker.on_a_lane:  # The hold may have been called off before it arrived.
             with contextlib.suppress(control.RefusedError):
@@ -69,8 +80,8 @@ class Steering:
         if self._tracker.on_a_lane:
             await control.switch_pump(self._drone, True)
             self._tracker.restore()
-            self._save()
-        return await control.pause(self._drone, False)
+            self._save_track()
+        await control.pause(self._drone, False)
 
     async def _detour(self) -> None:
         """RTL would fly straight through an obstacle, so the way around replaces the mission while the drone waits."""
@@ -79,26 +90,28 @@ class Steering:
         while self._moves:
             await day.sleep(0.2)
         assert self._tracker.point_m is not None
-        flyer = day.work.planned_drone(day.book.ledger.members[flight.system_id], 1.0)
-        mission = way_back(self._tracker.point_m[:2], flyer, day.work.site.frame)
+        planned = day.work.planned_drone(day.job.members[self._id], 1.0)
+        mission = way_back(self._tracker.point_m[:2], planned, day.work.site.frame)
         if mission is None:
             raise OperationError("It is too near an obstacle to find a way home. Take it over, or land it.")
         if error := (await upload_mission(drone, mission, day.fleet.hangar, lambda _: None, in_flight=True)).error:
             raise OperationError(error)
-        await control.rewind(drone, flight.modes)
+        await control.rewind(drone, self._modes)
         flight.detour, self._tracker.item = mission, None
         await self._set_mode(Mode.AUTO)
+
+    @property
+    def _modes(self) -> tuple[int, ...]:
+        return self._follower.control.modes
 
     @property
     def _moves(self) -> bool:
         return math.hypot(*self._tracker.velocity_m_s[:2]) > _STILL_M_S
 
     async def _set_mode(self, mode: Mode) -> None:
-        flight = self._flight
-        flight.modes = (*(each for each in flight.modes if each != mode), int(mode))
-        self._save()
-        await control.set_mode(self._drone, mode, flight.modes)
+        self._day.report(self._id, ModeChosen(int(mode)))
+        await control.set_mode(self._drone, mode, self._modes)
 
-    def _save(self) -> None:
-        self._day.book.keep(self._flight)
-        self._day.book.save()
+    def _save_track(self) -> None:
+        """The record must know what was done to the pump, also if the station stops now."""
+        self._day.machines.checkpoint([self._id])

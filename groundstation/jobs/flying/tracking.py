@@ -11,15 +11,16 @@ import shapely
 from groundstation.aircraft.motion import Floats
 from groundstation.arducopter import Mode, ScriptReport
 from groundstation.fields.frame import LocalFrame
-from groundstation.jobs.flying.ledger import Drop, Flight
+from groundstation.jobs.flying.job_state import Drop, Flight
 from groundstation.link.dialect import Message, mavlink
 from groundstation.planning.inflight.course import Course, Span
 
 GAP_S = 2.6
 PUMP_FAULT = "Its pump is commanded on, but the output stays off"
+PUMP_DID_NOT_RUN = "Its pump did not run: the output stays off"
 EMPTY = "Its tank is empty"
+REBOOT_MS = 3000  # A clock that steps back by less is a late frame.
 
-_REBOOT_MS = 3000
 _ON_US = 10
 _PUMP_M_S = 1.5
 _LANE_END_M = 3.0  # This near either end of a lane the pump may rightly be off.
@@ -68,7 +69,7 @@ class Tracker:
                 self._hear_mode(message, since_fix_s)
             case "MISSION_CURRENT" if message.seq and self._armed:
                 self.item = max(self.item or 0, message.seq)
-            case "BATTERY_STATUS" if message.id == 1 and self._flight.rigging.has_flow_sensor:
+            case "BATTERY_STATUS" if message.id == 1 and self._flight.config.has_flow_sensor:
                 self._hear_flow(message.current_consumed / 1000)
             case "NAMED_VALUE_FLOAT" if message.name == ScriptReport.STOPPED_SHORT_M:
                 self._short_m = message.value
@@ -78,18 +79,21 @@ class Tracker:
     def cut(self) -> None:
         """The pump has been switched off, and stays so until the mission's next lane."""
         trace = self._trace
-        self._cut_unseen = trace.blind  # Where that was is known only once the gap is settled.
-        if trace.blind:
+        self._cut_unseen = trace.telemetry_gap  # Where that was is known only once the gap is settled.
+        if trace.telemetry_gap:
             return
         trace.dry_from_m = trace.reached_m if trace.dry_from_m is None else trace.dry_from_m
         self.expect_cut()
 
     def expect_cut(self) -> None:
         """A pump that is off on the rest of this lane is no fault."""
-        self._trace.cut_until_m = max(self._trace.reached_m, self._course.span_of(self.leg or 0)[1])
+        trace = self._trace
+        trace.cut_until_m = max(trace.reached_m, self._course.span_of(self.leg or 0)[1])
+        trace.maybe_cut = trace.dry_from_m is None
 
     def restore(self) -> None:
         """The pump has been switched on again."""
+        self._trace.maybe_cut = False
         self._end_dry(self._trace.reached_m)
 
     def run_empty(self, at_m: float) -> None:
@@ -97,7 +101,9 @@ class Tracker:
         trace = self._trace
         self._end_stroke()
         trace.empty, trace.fault = True, trace.fault or EMPTY
-        trace.dry_from_m = at_m = min(at_m, math.inf if trace.dry_from_m is None else trace.dry_from_m)
+        if trace.dry_from_m is not None:
+            at_m = min(at_m, trace.dry_from_m)
+        trace.dry_from_m = at_m
         trace.dry, trace.inferred = (
             [(a, min(b, at_m)) for a, b in spans if a < at_m] for spans in (trace.dry, trace.inferred)
         )
@@ -107,7 +113,7 @@ class Tracker:
         """The flight is over, or the operator has given the drone up. Returns what is still to be sprayed."""
         trace, length_m = self._trace, self._course.length_m
         self._end_stroke()
-        if trace.blind and not self._flight.detour:
+        if trace.telemetry_gap and not self._flight.detour:
             at_pad = self.point_m is not None and math.dist(self.point_m[:2], self._course.points_m[0, :2]) < _PAD_M
             had_time = trace.clock_ms - trace.launched_ms > 1000 * _QUICKEST * self._flight.sortie.duration_s
             if landed and self.mode == Mode.AUTO and at_pad and had_time:
@@ -124,7 +130,7 @@ class Tracker:
     def _hear_position(self, message: Message) -> None:
         trace = self._trace
         step_ms = message.time_boot_ms - trace.clock_ms
-        if -_REBOOT_MS < step_ms < 0:
+        if -REBOOT_MS < step_ms < 0:
             return
         if not 0 <= step_ms <= 1000 * GAP_S:
             self._lose_sight()
@@ -134,9 +140,9 @@ class Tracker:
         self.velocity_m_s = np.array([message.vy, message.vx, -message.vz]) / 100
         if self._armed and self.mode == Mode.AUTO and self.leg is not None and not self._flight.detour:
             place_m = self._course.place_on(self.leg, self.point_m)
-            if trace.blind:
+            if trace.telemetry_gap:
                 self._infer(place_m)
-            trace.reached_m, trace.blind, trace.stopped = max(trace.reached_m, place_m), False, False
+            trace.reached_m, trace.telemetry_gap, trace.stopped = max(trace.reached_m, place_m), False, False
             if self._cut_unseen:
                 self.cut()
             if self.litres_a_metre * self.sprayed_m(0) > 1.03 * self._flight.loaded_l + 0.05 and not trace.empty:
@@ -148,11 +154,11 @@ class Tracker:
             self._stroke.append((lon, lat, trace.reached_m, self._clock()))
 
     def _hear_pump(self, message: Message) -> None:
-        trace, rigging = self._trace, self._flight.rigging
-        self.pumping = getattr(message, f"servo{rigging.pump_output}_raw") > rigging.pump_off_us + _ON_US
+        trace, config = self._trace, self._flight.config
+        self.pumping = getattr(message, f"servo{config.pump_output}_raw") > config.pump_off_us + _ON_US
         if not self.pumping:
             self._end_stroke()
-        if trace.blind or trace.empty or self.mode != Mode.AUTO or self.leg is None or self._flight.detour:
+        if trace.telemetry_gap or trace.empty or self.mode != Mode.AUTO or self.leg is None or self._flight.detour:
             return
         if self.pumping:
             self._end_dry(trace.reached_m)
@@ -174,11 +180,11 @@ class Tracker:
     def _hear_mode(self, heartbeat: Message, since_fix_s: float) -> None:
         trace, armed = self._trace, bool(heartbeat.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
         on_mission = armed and heartbeat.custom_mode == Mode.AUTO
-        if not on_mission and not trace.stopped and not trace.blind and since_fix_s > GAP_S:
+        if not on_mission and not trace.stopped and not trace.telemetry_gap and since_fix_s > GAP_S:
             self._lose_sight()
         self.mode, self._armed = heartbeat.custom_mode, armed
         trace.started |= on_mission
-        if trace.started and self.mode != Mode.AUTO and not (trace.blind or trace.stopped):
+        if trace.started and self.mode != Mode.AUTO and not (trace.telemetry_gap or trace.stopped):
             self.cut()
             trace.stopped = True
 
@@ -186,7 +192,7 @@ class Tracker:
         """The script on board tells where the mission was interrupted."""
         trace = self._trace
         if (
-            trace.blind
+            trace.telemetry_gap
             and self._short_m is not None
             and self.mode not in (None, Mode.AUTO, Mode.GUIDED)
             and not self._flight.detour
@@ -194,13 +200,13 @@ class Tracker:
             self.item = item
             start_m, end_m = self._course.span_of(self._course.leg_to(item))
             self._infer(max(start_m, end_m - abs(self._short_m)))
-            trace.blind, trace.stopped = False, True
+            trace.telemetry_gap, trace.stopped = False, True
             self.cut()
 
     def _hear_flow(self, litres: float) -> None:
         """The pump has no feedback, so only a flow sensor shows a tank that runs dry early."""
         trace = self._trace
-        if trace.blind or trace.fault or (trace.flow and litres < trace.flow[-1][1]):
+        if trace.telemetry_gap or trace.fault or (trace.flow and litres < trace.flow[-1][1]):
             return
         if not trace.flow:
             trace.flow = [(trace.reached_m, litres)]
@@ -212,7 +218,8 @@ class Tracker:
             place_m, marked = trace.flow[0]
             at_m = place_m + (litres - marked) / self.litres_a_metre
             for start_m, end_m in trace.dry:
-                at_m += (end_m - max(start_m, place_m)) * (place_m < end_m and start_m < at_m)
+                if place_m < end_m and start_m < at_m:
+                    at_m += end_m - max(start_m, place_m)
             self.run_empty(at_m)
         elif wanted_m > _FLOW_MARK_M:
             trace.flow = [trace.flow[-1], (trace.reached_m, litres)]
@@ -224,12 +231,16 @@ class Tracker:
 
     def _lose_sight(self) -> None:
         self._end_stroke()
-        self._trace.blind, self.pumping, self.mode, self.item = True, False, None, None
+        self._trace.telemetry_gap, self.pumping, self.mode, self.item = True, False, None, None
 
     def _infer(self, to_m: float, spans: list[Span] | None = None) -> None:
         """The mission came this far unseen, and did what it says unless the pump is known to have been off."""
         trace = self._trace
-        from_m = max(trace.reached_m, trace.cut_until_m if trace.dry_from_m is not None else 0)
+        from_m = trace.reached_m
+        if trace.dry_from_m is not None or trace.maybe_cut:
+            from_m = max(from_m, trace.cut_until_m)
+        if trace.dry_from_m is None and min(from_m, to_m) - trace.reached_m >= _LAG_M:
+            trace.doubtful.append((trace.reached_m, min(from_m, to_m)))
         if to_m > from_m and not (trace.fault and trace.dry_from_m is not None):
             self._end_dry(from_m)
             (trace.inferred if spans is None else spans).append((from_m, to_m))

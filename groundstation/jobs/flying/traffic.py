@@ -8,9 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from groundstation.aircraft.motion import Floats
-from groundstation.jobs.flying.airborne import Airborne
+from groundstation.arducopter import Failsafe, Mode
 from groundstation.jobs.flying.day import Day
-from groundstation.jobs.flying.ledger import Action
+from groundstation.jobs.flying.follower import FlightFollower
+from groundstation.jobs.flying.machine.events import Released, Requested
+from groundstation.jobs.flying.machine.state import Action, Cause, Control, Phase, Request
 from groundstation.link.channel import now
 from groundstation.planning.inflight.course import STEP_S
 from groundstation.planning.inflight.separation import (
@@ -50,95 +52,124 @@ def strangers(day: Day, flights: Iterable[int]) -> dict[int, Paths]:
     return found
 
 
-def in_the_way(path_m: Floats, day: Day, flights: dict[int, Airborne], likeliest: int | None) -> int | None:
+def in_the_way(path_m: Floats, day: Day, flights: dict[int, FlightFollower], likeliest: int | None) -> int | None:
     """The drone for which a launch along this path must wait."""
     pilots = strangers(day, flights)
     for system_id, each in sorted(flights.items(), key=lambda pair: pair[0] != likeliest):
         paths = each.paths()
         if each.unseen and day.clock() < each.flight.started_at + 2 * each.flight.sortie.duration_s:
             return system_id
-        if each.action == Action.HOLD and not each.silent:  # Nobody can say when it will go on.
+        if each.control.action == Action.HOLD and each.state.steerable:  # Nobody can say when it will go on.
             return system_id
-        if each.flight.taken and not each.silent and paths and paths[0][-1:, 2].any():
+        if each.control.control != Control.STATION and not each.silent and paths and paths[0][-1:, 2].any():
             pilots[system_id] = paths
-        elif _room([path_m], paths, AT_LAUNCH) < 1:
+        elif _least_ratio([path_m], paths, AT_LAUNCH) < 1:
             return system_id
     for system_id, paths in pilots.items():
-        if _room([path_m], [hovering(paths[0][:1], STEP_S * len(path_m))], _NEAR_A_PILOT) < 1:
+        if _least_ratio([path_m], [hovering(paths[0][:1], STEP_S * len(path_m))], _NEAR_A_PILOT) < 1:
             return system_id
     return None
 
 
 class Traffic:
-    """One look at all the drones in the air. It sets which of them yield."""
+    """Looks at all the drones in the air, and asks those that must to hold or to return."""
 
-    def __init__(self, day: Day, flights: dict[int, Airborne]) -> None:
+    def __init__(self, day: Day, flights: dict[int, FlightFollower]) -> None:
         self._day, self._flights = day, flights
-        self._paths = strangers(day, flights)
-        if len(flights) + len(self._paths) > 1:
-            self._paths |= {system_id: each.paths() for system_id, each in flights.items()}
+        self._paths: dict[int, Paths] = {}
+        self._held_at: dict[int, float] = {}
+        self._looked_at = now()
 
     def sort_out(self) -> list[tuple[int, int]]:
         """Returns the pairs that no order can keep apart."""
-        for system_id, each in self._flights.items():
-            if (
-                each.yielding_since is not None
-                and each.steerable
-                and (now() - each.yielding_since) * self._day.pace > _SHORTEST_HOLD_S
-            ):
-                self._release(system_id, each, each.yielding_since)
+        self._count_waits()
+        self._paths = strangers(self._day, self._flights)
+        if len(self._flights) + len(self._paths) > 1:
+            self._paths |= {system_id: each.paths() for system_id, each in self._flights.items()}
+        for system_id, since in self._held_at.items():
+            held_s = (now() - since) * self._day.pace
+            if self._flights[system_id].state.steerable and held_s > _SHORTEST_HOLD_S:
+                self._release(system_id, held_s)
         pairs = _neighbours(self._paths)
         return [(a, b) for a, b in pairs if not _clear(self._paths[a], self._paths[b]) and not self._part(a, b)]
 
-    def _release(self, system_id: int, each: Airborne, since: float) -> None:
-        blockers = self._blockers(system_id, paths := each.paths(each.flight.order), _TO_GO_ON)
+    def _count_waits(self) -> None:
+        self._held_at = {k: self._held_at.get(k, self._looked_at) for k in self._flights if self._yields(k)}
+        for system_id in self._held_at:
+            self._flights[system_id].flight.waited_s += (now() - self._looked_at) * self._day.pace
+        self._looked_at = now()
+
+    def _release(self, system_id: int, held_s: float) -> None:
+        each = self._flights[system_id]
+        blockers = self._blockers(system_id, paths := each.paths(each.control.intent), _TO_GO_ON)
         if not blockers:
-            each.yielding_since, self._paths[system_id] = None, paths
-        elif (now() - since) * self._day.pace > _DEADLOCK_S and all(self._stands(other) for other in blockers):
+            self._day.report(system_id, Released(Cause.TRAFFIC))
+            self._paths[system_id] = paths
+        elif each.control.request(Cause.BATTERY) or (held_s > _DEADLOCK_S and all(map(self._yields, blockers))):
             self._send_home(system_id, f"Drone {blockers[0]} stood in its way")
 
     def _part(self, a: int, b: int) -> bool:
-        able = [k for k in (a, b) if k in self._flights and self._flights[k].steerable]
-        able = sorted((k for k in able if self._flights[k].action != Action.LAND), key=self._right_of_way)
-        stays = {k: self._flights[k].paths(Action.HOLD) for k in able if self._flights[k].action != Action.HOLD}
+        able = [k for k in (a, b) if k in self._flights and self._flights[k].state.steerable]
+        able = sorted((k for k in able if self._flights[k].control.action != Action.LAND), key=self._right_of_way)
+        if self._hold_one_or_both(a, b, able):
+            return True
+        in_failsafe = [k for k in (a, b) if self._may_wait_in_failsafe(k)]
+        if in_failsafe and self._hold_one_or_both(a, b, able + in_failsafe):
+            return True
+        if any(self._send_home(k, f"It was in the way of drone {a + b - k}") for k in able):
+            return True
+        for system_id, paths in self._if_held(able + in_failsafe).items():  # Nothing is clear, so whatever helps.
+            other = self._paths[a + b - system_id]
+            if _least_ratio(paths, other) > _least_ratio(self._paths[system_id], other):
+                self._hold(system_id, paths)
+        return _least_ratio(self._paths[a], self._paths[b]) >= 1
+
+    def _hold_one_or_both(self, a: int, b: int, able: list[int]) -> bool:
+        stays = self._if_held(able)
         for system_id, paths in stays.items():
             if not self._blockers(system_id, paths):
-                self._yield(system_id, paths)
+                self._hold(system_id, paths)
                 return True
         if len(stays) == 2 and _clear(stays[a], stays[b]):
             for system_id, paths in stays.items():
-                self._yield(system_id, paths)
+                self._hold(system_id, paths)
             return True
-        if waiting := [self._flights[k] for k in (a, b) if k in self._flights and self._flights[k].may_wait]:
-            for each in waiting:
-                each.take_from_failsafe()
-            return self._part(a, b)
-        if any(self._send_home(k, f"It was in the way of drone {a + b - k}") for k in able):
-            return True
-        for system_id, paths in stays.items():  # Nothing is clear, so whatever leaves the most room.
-            other = self._paths[a + b - system_id]
-            if _room(paths, other) > _room(self._paths[system_id], other):
-                self._yield(system_id, paths)
-        return _room(self._paths[a], self._paths[b]) >= 1
+        return False
+
+    def _if_held(self, able: list[int]) -> dict[int, Paths]:
+        """Of those that are not held already."""
+        return {k: self._flights[k].paths(Action.HOLD) for k in able if self._flights[k].control.action != Action.HOLD}
 
     def _right_of_way(self, system_id: int) -> tuple[bool, bool, bool, float]:
         """The least yields first. A hold on a lane leaves a gap to come back for."""
         each = self._flights[system_id]
-        return each.flight.order == Action.RETURN, each.spare < _SHORT_OF_CHARGE, each.tracker.on_a_lane, -each.spare
+        spare = each.spare
+        return spare < _SHORT_OF_CHARGE, each.control.intent == Action.RETURN, each.tracker.on_a_lane, -spare
 
-    def _stands(self, system_id: int) -> bool:
-        return system_id in self._flights and self._flights[system_id].yielding_since is not None
+    def _may_wait_in_failsafe(self, system_id: int) -> bool:
+        """It is heard, and a failsafe other than its battery's is returning it."""
+        each = self._flights.get(system_id)
+        if each is None or each.state.phase != Phase.FLYING or not each.in_sight:
+            return False
+        control = each.control
+        returning = control.control == Control.FAILSAFE and control.mode == Mode.RTL
+        charged = Failsafe.BATTERY not in control.failsafes and (each.charge or 0) > self._day.plan.settings.reserve
+        return returning and charged
 
-    def _yield(self, system_id: int, paths: Paths) -> None:
-        self._flights[system_id].yielding_since, self._paths[system_id] = now(), paths
+    def _yields(self, system_id: int) -> bool:
+        return system_id in self._flights and self._flights[system_id].control.request(Cause.TRAFFIC) is not None
+
+    def _hold(self, system_id: int, paths: Paths) -> None:
+        self._day.report(system_id, Requested(Request(Cause.TRAFFIC, Action.HOLD, "Another drone is in its way")))
+        self._paths[system_id] = paths
 
     def _send_home(self, system_id: int, why: str) -> bool:
         each = self._flights[system_id]
-        if each.flight.order == Action.HOLD or self._blockers(system_id, paths := each.paths(Action.RETURN)):
+        if each.control.intent == Action.HOLD or self._blockers(system_id, paths := each.paths(Action.RETURN)):
             return False
-        each.order(Action.RETURN, why)
-        each.yielding_since, self._paths[system_id] = None, paths
-        self._day.alerts.note(system_id, f"{why}, so it returns.")
+        self._day.report(system_id, Requested(Request(Cause.IN_THE_WAY, Action.RETURN, why)))
+        self._day.report(system_id, Released(Cause.TRAFFIC))
+        self._paths[system_id] = paths
         return True
 
     def _blockers(self, system_id: int, paths: Paths, minima: SeparationMinima = IN_FLIGHT) -> list[int]:
@@ -155,11 +186,13 @@ def _neighbours(paths: dict[int, Paths]) -> list[tuple[int, int]]:
     return [(ids[a], ids[b]) for a, b in np.argwhere(np.triu(near & near.T, 1)).tolist()]
 
 
-def _room(ours: Sequence[Floats], theirs: Sequence[Floats], minima: SeparationMinima = IN_FLIGHT) -> float:
+def _least_ratio(ours: Sequence[Floats], theirs: Sequence[Floats], minima: SeparationMinima = IN_FLIGHT) -> float:
     return min((separation_ratio(one, other, minima) for one in ours for other in theirs), default=np.inf)
 
 
 def _clear(ours: Sequence[Floats], theirs: Sequence[Floats], minima: SeparationMinima = IN_FLIGHT) -> bool:
     """Drones that are too near already may move, if they come no nearer."""
-    least = _room(ours, theirs, minima)
-    return least >= 1 or least >= _room([each[:1] for each in ours], [each[:1] for each in theirs], minima) - 0.02
+    least = _least_ratio(ours, theirs, minima)
+    return (
+        least >= 1 or least >= _least_ratio([each[:1] for each in ours], [each[:1] for each in theirs], minima) - 0.02
+    )

@@ -7,23 +7,26 @@ from enum import StrEnum
 
 from groundstation.fleet.preflight import Finding
 from groundstation.jobs.flying.alerts import Alert
+from groundstation.jobs.flying.machine.stage import Stage
 
 
-class Stage(StrEnum):
-    """In the order in which they need someone."""
+class Delivery(StrEnum):
+    SENT = "sent"
+    """It is on its way. An event tells when the drone has confirmed it, and an alarm if it does not answer."""
+    PENDING = "pending"
+    """It stands, and goes out once the drone is heard or its way is clear."""
+    REFUSED = "refused"
+    """A pilot or a failsafe has control."""
+    ON_GROUND = "on ground"
 
-    BLOCKED = "blocked"
-    READY = "ready"
-    CREW = "crew"
-    SILENT = "silent"
-    PILOTED = "piloted"
-    HELD = "held"
-    CHECKING = "checking"
-    WAITING = "waiting"
-    RETURNING = "returning"
-    FLYING = "flying"
-    DONE = "done"
-    DROPPED = "dropped"
+
+@dataclass(frozen=True)
+class OrderOutcome:
+    """What became of a hold, a resume, a return or a landing, for one drone."""
+
+    system_id: int
+    delivery: Delivery
+    text: str
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,8 @@ from msgspec.structs import replace as replace_fields
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.plot import Area, Plot, polygons
-from groundstation.jobs.flying import learning
-from groundstation.jobs.flying.ledger import AddedPlot, Flight, Leftover, Member
-from groundstation.jobs.flying.logbook import Logbook
+from groundstation.jobs.flying import calibration
+from groundstation.jobs.flying.job_state import AddedPlot, Flight, JobState, Leftover, Member
 from groundstation.planning.inflight.course import Course, Span
 from groundstation.planning.inflight.pieces import Piece
 from groundstation.planning.inflight.replanning import Replanned, Site
@@ -35,16 +34,16 @@ _STRIP_SWATHS = 1.1  # Lanes are spread to fit their plot, and may leave hairlin
 
 
 class Workload:
-    def __init__(self, plan: Plan, book: Logbook, offload: Offload) -> None:
-        self._plan, self._book, self._ledger, self._offload = plan, book, book.ledger, offload
-        self.site = self._site(self._ledger.plots(plan))
+    def __init__(self, plan: Plan, job: JobState, offload: Offload) -> None:
+        self._plan, self._job, self._offload = plan, job, offload
+        self.site = self._site(self._job.plots(plan))
         self.lock = asyncio.Lock()
         """Held while any queue is being planned."""
         self.sharing = False
         """Every queue is being planned, so nothing may be taken from one."""
 
     def energy_factor(self, system_id: int) -> float:
-        return learning.energy_factor(learning.lessons(self._ledger.flights, system_id))
+        return calibration.energy_factor(calibration.calibrations(self._job.flights, system_id))
 
     def planned_drone(self, member: Member, charge: float, now: DroneSnapshot | None = None) -> PlannedDrone:
         """With `now`, its weights are those of this moment."""
@@ -57,54 +56,54 @@ class Workload:
             drone, member.transit_height_m, charge, self.energy_factor(drone.system_id), MARGIN
         )
 
-    def owes(self, system_id: int) -> bool:
-        """It has work that is not yet in a sortie."""
-        return any(each.owner == system_id for each in self._ledger.changes.leftovers)
-
     def take_back(self, flight: Flight, dry: Sequence[Span]) -> None:
         """What a flight left unsprayed. Where it stopped comes first, so that the next sortie starts there."""
-        changes, stops = self._ledger.changes, self.site.pieces(flight.sortie, flight.drone, dry[::-1])
+        changes, stops = self._job.changes, self.site.pieces(flight.sortie, flight.drone, dry[::-1])
         doubts = self.site.pieces(flight.sortie, flight.drone, flight.trace.doubtful)
         new = [*(Leftover(p, flight.system_id) for p in stops), *(Leftover(p, None, _DOUBT, True) for p in doubts)]
         changes.leftovers = (*(each for each in new if each.piece.plot not in changes.removed), *changes.leftovers)
-        self._book.keep(changes)
 
-    async def recut(self, member: Member, charge: float, litres: float | None = None) -> None:
-        """Its own work in its own order, the first sortie for this charge and these litres."""
+    async def recut(
+        self, member: Member, charge: float, litres: float | None = None, moved: DroneSnapshot | None = None
+    ) -> None:
+        """Its own work in its own order, the first sortie for this charge and these litres. `moved` is at a new pad."""
         async with self.lock:
-            own = [each for each in self._ledger.changes.leftovers if each.owner == member.drone.system_id]
-            flyer = self.planned_drone(member, charge)
-            self._apply(
-                await self._offload(lambda: self.site.in_order(self._pieces(own, [member]), flyer, litres)), own
-            )
+            own = [each for each in self._job.changes.leftovers if each.owner == member.drone.system_id]
+            drone = moved or member.drone
+            planned = self.planned_drone(replace_fields(member, drone=drone), charge)
+            replanned = await self._offload(lambda: self.site.in_order(self._pieces(own, [member]), planned, litres))
+            member.drone = drone
+            self._apply(replanned, own)
 
-    async def reallocate(self, heard: Mapping[int, DroneSnapshot], new: Sequence[Plot] = ()) -> list[str]:
+    async def reallocate(
+        self, listen: Callable[[], Mapping[int, DroneSnapshot]], new: Sequence[Plot] = ()
+    ) -> list[str]:
         """IRR on all that is left, but for the work of drones that are out of contact. Returns warnings."""
         async with self._all_queues():
-            ledger, warnings = self._ledger, list[str]()
+            job, heard, warnings = self._job, listen(), list[str]()
             if doubled := [plot.id for plot in new if plot.id in self.site.plots]:
                 raise BadInputError(f"The job already has a plot {doubled[0]}. Give the new one another id.")
-            giving = {i: member for i, member in ledger.members.items() if member.dropped or i in heard}
-            flying = {flight.system_id for flight in ledger.flights if flight.ended_at is None}
-            flyers = [
+            giving = {i: member for i, member in job.members.items() if job.states[i].dropped or i in heard}
+            flying = {flight.system_id for flight in job.flights if flight.ended_at is None}
+            drones = [
                 self.planned_drone(member, 1.0 if i in flying else heard[i].charge or 1.0, heard[i])
                 for i, member in sorted(giving.items())
-                if not member.dropped
+                if not job.states[i].dropped
             ]
-            free = [each for each in ledger.changes.leftovers if not each.doubtful and each.owner in (None, *giving)]
+            free = [each for each in job.changes.leftovers if not each.doubtful and each.owner in (None, *giving)]
             site = self._site([*self.site.plots.values(), *new]) if new else self.site
-            layer = self.planned_drone(next(iter(ledger.members.values())), 1.0)
+            layer = self.planned_drone(next(iter(job.members.values())), 1.0)
 
             def plan() -> tuple[Replanned, dict[str, str]]:
                 laid, reasons = self._lay(new, layer, warnings) if new else ([], {})
                 pieces = [*self._pieces(free, list(giving.values())), *laid]
                 return site.share_out(
-                    [piece for piece in pieces if piece.plot not in ledger.changes.removed], flyers
+                    [piece for piece in pieces if piece.plot not in job.changes.removed], drones
                 ), reasons
 
             replanned, reasons = await self._offload(plan)
             self.site = site
-            ledger.changes.added += tuple(
+            job.changes.added += tuple(
                 AddedPlot(p.id, p.outline.wkb, p.rate_l_ha, p.angle_deg, p.pinned_to, reasons.get(p.id)) for p in new
             )
             self._apply(Replanned(dict.fromkeys(giving, ()) | replanned.sorties, replanned.refused), free)
@@ -115,26 +114,25 @@ class Workload:
         if plot not in self.site.plots:
             raise BadInputError(f"The job has no plot {plot}. Check its id.")
         async with self._all_queues():
-            changes = self._ledger.changes
-            for system_id, member in self._ledger.members.items():
+            changes = self._job.changes
+            for system_id, member in self._job.members.items():
                 if any(plot in sortie.plots for sortie in member.queue):
                     changes.leftovers += tuple(Leftover(piece, system_id) for piece in self._pieces([], [member]))
                     member.queue = ()
-                    self._book.keep(member)
             changes.leftovers = tuple(each for each in changes.leftovers if each.piece.plot != plot)
             changes.removed = tuple(dict.fromkeys((*changes.removed, plot)))
-            self._book.keep(changes)
 
     def respray(self) -> bool:
         """Whether there was any doubtful ground."""
-        changes = self._ledger.changes
-        found = any(each.doubtful for each in changes.leftovers)
+        changes = self._job.changes
+        found = tuple(each.piece for each in changes.leftovers if each.doubtful)
+        changes.resprayed += found
         changes.leftovers = tuple(replace_fields(each, doubtful=False) for each in changes.leftovers)
-        return found
+        return bool(found)
 
     def enlist(self, drone: DroneSnapshot) -> None:
         """A new drone, or an old one where it now stands. It keeps its transit height, or takes the lowest free one."""
-        name, members = f"Drone {drone.system_id}", self._ledger.members
+        name, members = f"Drone {drone.system_id}", self._job.members
         heights_m, pad_m = (
             levels(drone, self._plan.settings),
             self.site.frame.to_metres((drone.lon or 0, drone.lat or 0)),
@@ -144,11 +142,10 @@ class Workload:
         if abs(pad_m).max() > _FARTHEST_M or self.site.airspace.solid_at(pad_m):
             raise OperationError(f"{name} cannot join: it stands far from the job, or by an obstacle. Move it.")
         if member := members.get(drone.system_id):
-            member.drone, member.dropped = replace(drone, profile=member.drone.profile), False
+            member.drone = replace(drone, profile=member.drone.profile)
         else:
             taken = Counter(each.transit_height_m for each in members.values())
-            member = members[drone.system_id] = Member(drone, min(heights_m, key=taken.__getitem__), ())
-        self._book.keep(member)
+            members[drone.system_id] = Member(drone, min(heights_m, key=taken.__getitem__), ())
 
     @contextlib.asynccontextmanager
     async def _all_queues(self) -> AsyncIterator[None]:
@@ -159,17 +156,19 @@ class Workload:
             finally:
                 self.sharing = False
 
-    def _lay(self, new: Sequence[Plot], flyer: PlannedDrone, warnings: list[str]) -> tuple[list[Piece], dict[str, str]]:
+    def _lay(
+        self, new: Sequence[Plot], planned: PlannedDrone, warnings: list[str]
+    ) -> tuple[list[Piece], dict[str, str]]:
         """The older plots keep the ground that they share, but one that was removed only what it has been given."""
         near = shapely.STRtree([plot.outline for plot in new])
         older = [plot for plot in self.site.plots.values() if near.query(plot.outline, "dwithin", _NEAR_DEG).size]
-        kept = (self._wet_part(plot) if plot.id in self._ledger.changes.removed else plot for plot in older)
-        return self._site([*filter(None, kept), *new]).lay([plot.id for plot in new], flyer, warnings)
+        kept = (self._wet_part(plot) if plot.id in self._job.changes.removed else plot for plot in older)
+        return self._site([*filter(None, kept), *new]).lay([plot.id for plot in new], planned, warnings)
 
     def _wet_part(self, plot: Plot) -> Plot | None:
         """With what is in doubt, and all of a sortie that is in the air."""
         site, lanes = self.site, []
-        for flight in (each for each in self._ledger.flights if plot.id in each.sortie.plots):
+        for flight in (each for each in self._job.flights if plot.id in each.sortie.plots):
             course = Course(flight.sortie.mission, site.frame, flight.drone.profile)
             spans = [(0.0, course.length_m)] if flight.ended_at is None else [*flight.sprayed, *flight.trace.doubtful]
             lanes += [shapely.LineString(ends) for span in spans for _, ends in course.lanes(span)]
@@ -187,10 +186,8 @@ class Workload:
 
     def _apply(self, replanned: Replanned, used: Sequence[Leftover]) -> None:
         """A drone may have landed meanwhile, and added to the leftovers."""
-        changes, gone = self._ledger.changes, {id(each.piece) for each in used}
+        changes, gone = self._job.changes, {id(each.piece) for each in used}
         kept = (each for each in changes.leftovers if id(each.piece) not in gone)
         changes.leftovers = (*kept, *(Leftover(piece, None, reason) for piece, reason in replanned.refused))
-        self._book.keep(changes)
         for system_id, sorties in replanned.sorties.items():
-            self._ledger.members[system_id].queue = sorties
-            self._book.keep(self._ledger.members[system_id])
+            self._job.members[system_id].queue = sorties

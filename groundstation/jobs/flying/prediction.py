@@ -9,7 +9,8 @@ import numpy as np
 from groundstation.aircraft.motion import Floats
 from groundstation.aircraft.usage import drawn_ah
 from groundstation.arducopter import Mode
-from groundstation.jobs.flying.ledger import Action, Flight
+from groundstation.jobs.flying.job_state import Flight
+from groundstation.jobs.flying.machine.state import Action
 from groundstation.jobs.flying.tracking import Tracker
 from groundstation.planning.inflight.course import STEP_S, Course, descent
 from groundstation.planning.inflight.replanning import Site
@@ -20,14 +21,15 @@ _OFF_COURSE_M = 6.0
 _RESTART_STEPS = 7  # What it loses in getting up to speed after a hold.
 _FAILSAFE_SPREAD_S = (-1.5, 0.5)
 _LONGEST_HOVER_S = 900.0
+_DETOUR_S = 10.0  # To stop, take a new mission and start again.
 
 
-class Outlook:
+class FlightPrediction:
     def __init__(self, flight: Flight, course: Course, tracker: Tracker, site: Site) -> None:
         self._flight, self._tracker, self._site = flight, tracker, site
         self.course, self.moment = course, 0
-        self._motion, rigging = flight.drone.profile.motion, flight.rigging
-        self._home = WayHome(course.points_m[0, :2], rigging.return_height_m, rigging.return_speed_m_s, self._motion)
+        self._motion, config = flight.drone.profile.motion, flight.config
+        self._home = WayHome(course.points_m[0, :2], config.return_height_m, config.return_speed_m_s, self._motion)
         self._detour: Mission | None = None
         self._clock_ms = flight.trace.launched_ms
 
@@ -52,8 +54,8 @@ class Outlook:
             )
             self._clock_ms = flight.trace.clock_ms
 
-    def paths(self, action: Action) -> list[Floats]:
-        """What it may do if it is told this, from its last known position."""
+    def paths(self, action: Action, restarting: bool) -> list[Floats]:
+        """What it may do if it is told this, from its last known position. It is `restarting` after a hold."""
         point_m, velocity_m_s = self.point_m, self._tracker.velocity_m_s
         if action == Action.HOLD:
             return [hovering(stopping(point_m, velocity_m_s, self._motion))]
@@ -70,21 +72,25 @@ class Outlook:
             return [ahead, *self._home.under_way(point_m, velocity_m_s)[:1]]
         if math.dist(ahead[0, :2], point_m[:2]) > _OFF_COURSE_M:
             return [ahead, *self.piloted()]
-        slow = math.hypot(*velocity_m_s) < 1 or self._flight.doing != Action.FLY
-        return [ahead, *([np.vstack((np.tile(point_m, (_RESTART_STEPS, 1)), ahead))] if slow else [])]
+        slow = math.hypot(*velocity_m_s) < 1 or restarting
+        if not slow:
+            return [ahead]
+        return [ahead, np.vstack((np.tile(point_m, (_RESTART_STEPS, 1)), ahead))]
 
     def piloted(self) -> list[Floats]:
         return [hovering(self.point_m[None]), coasting(self.point_m, self._tracker.velocity_m_s)]
 
     def unheard(self, paths: list[Floats]) -> list[Floats]:
         """With no link it goes on as it was, or its failsafe turns it home."""
-        timeout_s, turned = self._flight.rigging.link_timeout_s, []
+        timeout_s, turned = self._flight.config.link_timeout_s, []
         paths = [hovering(path, _LONGEST_HOVER_S) if path[-1, 2] > 0.5 else path for path in paths]
-        for step in [round((timeout_s + off_s) / STEP_S) for off_s in _FAILSAFE_SPREAD_S] if timeout_s else []:
-            if 0 < step < len(path := paths[0]):
-                turned.append(
-                    np.vstack((path[:step], self._home.starting(path[step], (path[step] - path[step - 1]) / STEP_S)))
-                )
+        if not timeout_s:
+            return paths
+        for step in (round((timeout_s + off_s) / STEP_S) for off_s in _FAILSAFE_SPREAD_S):
+            for path in paths:
+                if 0 < step < len(path):
+                    velocity_m_s = (path[step] - path[step - 1]) / STEP_S
+                    turned.append(np.vstack((path[:step], self._home.starting(path[step], velocity_m_s))))
         return paths + turned
 
     def obstacle_in_the_way(self) -> bool:
@@ -98,5 +104,20 @@ class Outlook:
 
     def charge_to_return(self, litres: float) -> float:
         profile, path = self._flight.drone.profile, self._home.starting(self.point_m, self._tracker.velocity_m_s)
-        load = np.where(np.diff(path[:, 2]) > 0.1, 1, litres / profile.sprayer.tank_l)
-        return drawn_ah(profile, STEP_S * len(path), STEP_S * float(load.sum())) / profile.battery.capacity_ah
+        level_load, around_s = litres / profile.sprayer.tank_l, self._seconds_around()
+        load = np.where(np.diff(path[:, 2]) > 0.1, 1, level_load)
+        used_ah = drawn_ah(profile, STEP_S * len(path) + around_s, STEP_S * float(load.sum()) + around_s * level_load)
+        return used_ah / profile.battery.capacity_ah
+
+    def _seconds_around(self) -> float:
+        """What the way around the obstacles takes beyond a straight return."""
+        if self._tracker.mode == Mode.RTL or not self.obstacle_in_the_way():
+            return 0.0
+        here_m, pad_m = self.point_m[:2], self._home.pad_m
+        corners_m = self._site.airspace.level(self._home.height_m).way(here_m, pad_m)
+        if corners_m is None:
+            return _DETOUR_S
+        way_m = float(np.hypot(*np.diff(np.vstack((here_m, corners_m, pad_m)), axis=0).T).sum())
+        speed_m_s = self._flight.drone.profile.transit_speed_m_s
+        turns_s = len(corners_m) * speed_m_s / self._motion.accel_m_s2
+        return _DETOUR_S + turns_s + (way_m - math.dist(here_m, pad_m)) / speed_m_s

@@ -6,7 +6,6 @@ Every metre of lane is in exactly one place: a flight, a drone's queue, or the l
 from __future__ import annotations
 
 import math
-from enum import StrEnum
 from typing import cast
 
 import shapely
@@ -14,19 +13,13 @@ from msgspec import Struct, field
 
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.fields.plot import Area, Plot
+from groundstation.jobs.flying.machine.state import Backlog, DroneState
 from groundstation.planning.inflight.course import Span
 from groundstation.planning.inflight.pieces import Piece
 from groundstation.planning.plan import Plan, Sortie
 from groundstation.waypoints.mission import Mission
 
 Drop = tuple[float, float, float, float]  # longitude, latitude, the place on the course, and the time
-
-
-class Action(StrEnum):
-    FLY = "fly"
-    HOLD = "hold"
-    RETURN = "return"
-    LAND = "land"
 
 
 class Details(Struct, frozen=True):
@@ -37,7 +30,7 @@ class Details(Struct, frozen=True):
     weather: str = ""
 
 
-class Rigging(Struct, frozen=True):
+class LaunchConfig(Struct, frozen=True):
     """How a drone was set up at its launch. None means that it did not tell."""
 
     pump_output: int
@@ -61,7 +54,7 @@ class Trace(Struct):
     started: bool = False
     stopped: bool = False
     """It has been seen to leave its mission."""
-    blind: bool = False
+    telemetry_gap: bool = False
     """There has been a gap in the link, and what happened in it is not settled."""
     reached_m: float = 0.0
     wet_at_m: float = 0.0
@@ -69,6 +62,8 @@ class Trace(Struct):
     dry_from_m: float | None = None
     cut_until_m: float = 0.0
     """The pump was switched off on purpose, and the mission leaves it so up to here."""
+    maybe_cut: bool = False
+    """The command for that has gone out, and nothing has shown yet whether it arrived."""
     dry: list[Span] = []
     inferred: list[Span] = []
     doubtful: list[Span] = []
@@ -80,7 +75,7 @@ class Trace(Struct):
     empty: bool = False
 
 
-class Lesson(Struct, frozen=True):
+class Calibration(Struct, frozen=True):
     """The undisturbed part of a flight, as predicted and as flown."""
 
     predicted_s: float = 0.0
@@ -90,32 +85,21 @@ class Lesson(Struct, frozen=True):
 
 
 class Flight(Struct):
-    """It does not change once it has `ended_at`."""
+    """What was flown and sprayed. It does not change once it has `ended_at`: a flight that is reopened is a copy."""
 
     number: int
     drone: DroneSnapshot
     sortie: Sortie
     details: Details
-    rigging: Rigging
+    config: LaunchConfig
     warnings: tuple[str, ...]
     """Those that the operator's go accepted."""
     loaded_l: float
     started_at: float
     trace: Trace
-    modes: tuple[int, ...]
-    """Those that the station has chosen, the latest last. Any other is the pilot's or a failsafe's."""
-    order: Action = Action.FLY
-    held_from: Action = Action.FLY
-    """What a hold interrupted, and resuming goes on with."""
-    doing: Action | None = Action.FLY
-    """What the drone has acknowledged. None while a command is on its way."""
-    taken: bool = False
-    failsafe: bool = False
-    weak_pack: bool = False
-    """Its own battery failsafe has fired, whatever the charge that it reports."""
     detour: Mission | None = None
     """The way home around obstacles, once that has replaced the sortie on board."""
-    lesson: Lesson = Lesson()
+    calibration: Calibration = Calibration()
     waited_s: float = 0.0
     """For other drones, on the pad and in the air."""
     why: str = ""
@@ -123,6 +107,12 @@ class Flight(Struct):
     ended_at: float | None = None
     flown_s: float = 0.0
     landed_charge: float | None = None
+    handed_on: list[Span] | None = None
+    """What went to other drones when this one was dropped unheard. None if it never was."""
+    maybe_twice: list[Span] = []
+    """Of that, what it sprayed all the same, or may have."""
+    last_seen: Trace | None = None
+    """While it is abandoned, the trace to go on from if it is heard again."""
 
     @property
     def system_id(self) -> int:
@@ -131,7 +121,7 @@ class Flight(Struct):
     @property
     def dose(self) -> float:
         """Its pump's setting over the one that its sortie needs."""
-        return (self.rigging.pump_percent or self.sortie.pump_percent) / self.sortie.pump_percent
+        return (self.config.pump_percent or self.sortie.pump_percent) / self.sortie.pump_percent
 
     @property
     def sprayed(self) -> list[Span]:
@@ -139,7 +129,8 @@ class Flight(Struct):
         trace, spans, from_m = self.trace, [], 0.0
         end_m = trace.reached_m if trace.dry_from_m is None else trace.dry_from_m
         for start_m, stop_m in sorted([*trace.dry, *trace.doubtful, (end_m, math.inf)]):
-            spans += [(from_m, start_m)] * (start_m > from_m)
+            if start_m > from_m:
+                spans.append((from_m, start_m))
             from_m = max(from_m, stop_m)
         return spans
 
@@ -149,7 +140,6 @@ class Member(Struct):
     """Its position is its pad."""
     transit_height_m: float
     queue: tuple[Sortie, ...]
-    dropped: bool = False
 
 
 class Leftover(Struct, frozen=True):
@@ -184,18 +174,30 @@ class Changes(Struct):
     leftovers: tuple[Leftover, ...] = ()
     added: tuple[AddedPlot, ...] = ()
     removed: tuple[str, ...] = ()
+    resprayed: tuple[Piece, ...] = ()
+    """Ground that was in doubt, and has been given out again on the operator's word."""
     fenced: bool = False
     """Each sortie gets a fence. It stays so, because the last one's would not hold the next."""
 
 
-class Ledger(Struct):
+class JobState(Struct):
     members: dict[int, Member]
+    states: dict[int, DroneState]
+    """Of each member. Only `Machines` changes them."""
     flights: list[Flight] = []
     changes: Changes = field(default_factory=Changes)
 
     @classmethod
-    def of(cls, plan: Plan) -> Ledger:
-        return cls({own.drone.system_id: Member(own.drone, own.transit_height_m, own.sorties) for own in plan.drones})
+    def of(cls, plan: Plan) -> JobState:
+        members = {own.drone.system_id: Member(own.drone, own.transit_height_m, own.sorties) for own in plan.drones}
+        return cls(members, dict.fromkeys(members, DroneState()))
+
+    def last_flight(self, system_id: int) -> Flight | None:
+        return next((each for each in reversed(self.flights) if each.system_id == system_id), None)
+
+    def backlogs(self) -> dict[int, Backlog]:
+        found = {system_id: Backlog.QUEUED if each.queue else Backlog.NONE for system_id, each in self.members.items()}
+        return found | {each.owner: Backlog.UNPLANNED for each in self.changes.leftovers if each.owner is not None}
 
     def plots(self, plan: Plan) -> tuple[Plot, ...]:
         return (*plan.plots, *(each.plot for each in self.changes.added))

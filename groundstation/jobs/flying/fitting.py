@@ -1,0 +1,74 @@
+"""Fitting a drone's next sortie to its pad, its charge and its load, as they really are."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.aircraft.usage import drawn_ah
+from groundstation.errors import OperationError
+from groundstation.fields.frame import distance_m
+from groundstation.fleet.drone import Drone
+from groundstation.jobs.flying.day import Day
+from groundstation.jobs.flying.job_state import Member
+from groundstation.jobs.flying.machine.state import Service
+from groundstation.jobs.flying.workload import MARGIN
+from groundstation.jobs.loading import check_is_as_planned
+from groundstation.planning.plan import Sortie
+
+_MOVED_M = 2.0
+_CUTS = 8
+
+
+@dataclass(frozen=True)
+class SortieFit:
+    day: Day
+    member: Member
+    service: Service
+
+    def charge_for(self, sortie: Sortie) -> float:
+        """With the reserve, and for whatever the tank holds beyond the sortie's need."""
+        profile = self.member.drone.profile
+        extra = max(0.0, (self.service.litres or 0) - sortie.litres) / profile.sprayer.tank_l
+        used = sortie.energy_wh / profile.battery.energy_wh
+        used += drawn_ah(profile, 0.0, extra * sortie.duration_s) / profile.battery.capacity_ah
+        energy_factor = self.day.work.energy_factor(self.member.drone.system_id)
+        return energy_factor * used + self.day.plan.settings.reserve + MARGIN
+
+    def still_fits(self, drone: Drone) -> bool:
+        live = drone.snapshot(None)
+        return not live.unfit and not self._has_moved(live) and self._fits(live.charge or 0)
+
+    async def fit(self, drone: Drone) -> bool:
+        """False if it must go back to the crew, or has no sortie left."""
+        member, live = self.member, drone.snapshot(None)
+        check_is_as_planned(drone, live, member.drone, "Carry it there, or have it join the job again.")
+        if live.unfit or live.charge is None:
+            raise OperationError(live.unfit or "Its charge is unknown.")
+        if self._has_moved(live):
+            await self.day.work.recut(member, live.charge, self.service.litres, self._at_new_pad(live))
+        charge = live.charge
+        for _ in range(_CUTS):
+            if self._fits(live.charge):
+                return True
+            await self.day.work.recut(member, charge, self.service.litres)
+            if not member.queue or member.queue[0].swap_first:
+                break
+            charge -= max(0.01, self.charge_for(member.queue[0]) - live.charge)
+        return False
+
+    def _fits(self, charge: float) -> bool:
+        if not self.member.queue:
+            return False
+        sortie, litres = self.member.queue[0], self.service.litres
+        return self.charge_for(sortie) <= charge + 1e-3 and (litres is None or sortie.litres <= litres + 0.01)
+
+    def _has_moved(self, live: DroneSnapshot) -> bool:
+        planned = self.member.drone
+        return distance_m(live.lat or 0, live.lon or 0, planned.lat or 0, planned.lon or 0) >= _MOVED_M
+
+    def _at_new_pad(self, live: DroneSnapshot) -> DroneSnapshot:
+        site = self.day.work.site
+        if solid := site.airspace.solid_at(site.frame.to_metres((live.lon or 0, live.lat or 0))):
+            raise OperationError(f"It stands within the clearance of obstacle {solid.name}. Move it.")
+        return replace(self.member.drone, lat=live.lat, lon=live.lon)

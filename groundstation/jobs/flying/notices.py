@@ -1,0 +1,112 @@
+"""Which alerts stand. They are read off the state at each tick, so none outlives its cause or is lost in a restart."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from groundstation.arducopter import Failsafe, mode_name
+from groundstation.fleet.telemetry import STALE_S
+from groundstation.jobs.flying.agent import DroneAgent
+from groundstation.jobs.flying.alerts import Concern
+from groundstation.jobs.flying.day import Day
+from groundstation.jobs.flying.follower import NEAR_THE_RESERVE, FlightFollower
+from groundstation.jobs.flying.machine.state import Action, Backlog, Cause, Contact, Control, DroneState, Phase
+from groundstation.link.channel import now
+
+OWN_FAULT = "own fault"
+
+
+def own_fault(error: Exception) -> Concern:
+    text = f"This is a fault of groundstation's own: {error!r}. Launches are held. Return the drones, and report it."
+    return Concern(OWN_FAULT, text, alarm=True)
+
+
+def about_the_job(day: Day, conflicts: Sequence[tuple[int, int]]) -> Iterator[Concern]:
+    if conflicts:
+        pairs = " ".join(f"Drones {a} and {b} may meet." for a, b in conflicts)
+        yield Concern("conflict", f"{pairs} No order of the station's keeps them apart: take one over.", alarm=True)
+    if day.store.failure:
+        advice = "Nothing more is launched, and your orders still work. Free some space, and do not close the station."
+        yield Concern("disk", f"{day.store.failure} {advice}", alarm=True)
+    for doubtful in (False, True):
+        ownerless = (each for each in day.job.changes.leftovers if each.owner is None and each.doubtful == doubtful)
+        if reasons := {each.piece.plot: each.reason for each in ownerless}:
+            text = f"Part of plot {', '.join(list(reasons)[:8])} is in no sortie. {next(iter(reasons.values()))}"
+            yield Concern(f"leftovers {doubtful}", text)
+
+
+def about_a_drone(
+    day: Day, system_id: int, agent: DroneAgent | None, follower: FlightFollower | None
+) -> Iterator[Concern]:
+    heard = day.heard(system_id)
+    outside = agent is None or (agent.state.dropped and follower is None)
+    if heard and outside and not heard.firmware.cannot_spray:
+        yield Concern("outside", "It is heard, but is not in the job. Have it join, if it is yours.")
+    if agent is None:
+        return
+    state = agent.state
+    if state.link == Contact.LOST and now() - day.began > STALE_S:
+        yield from _unheard(state, follower is not None)
+    if state.problem:
+        yield Concern("problem", state.problem, alarm=state.phase == Phase.FLYING)
+    if state.grounded and not state.dropped:
+        yield Concern("sprayer", f"{state.grounded}. Check it, and then give the crew's word.", alarm=True)
+    told_l, load_l = agent.turnaround.told_to_load_l, agent.turnaround.load_l
+    if told_l and load_l and told_l != load_l:
+        text = f"Its load has changed from {told_l:.1f} L to {load_l:.1f} L. Tell the crew, and give the litres it has."
+        yield Concern("load", text)
+    if follower and state.phase == Phase.FLYING:
+        yield from _control(follower)
+        yield from _battery(follower)
+        yield from _work(day, follower)
+
+
+def _unheard(state: DroneState, airborne: bool) -> Iterator[Concern]:
+    if airborne and state.phase != Phase.LANDED:
+        yield Concern("link", "It is in the air and not heard. Watch it. If it is out for good, drop it.", alarm=True)
+    elif airborne or (state.backlog != Backlog.NONE and not state.dropped):
+        yield Concern("link", "It is not heard. If it is out for good, drop it to hand on its work.")
+
+
+def _control(follower: FlightFollower) -> Iterator[Concern]:
+    control = follower.control
+    mode = "another mode" if control.mode is None else mode_name(control.mode)
+    if control.control == Control.FAILSAFE:
+        yield Concern("failsafe", f"A failsafe has it in {mode}. Keep its pad clear.")
+    elif control.control == Control.PILOT:
+        yield Concern("pilot", f"The pilot has control, in {mode}, until it is disarmed.")
+    elif control.request(Cause.TRAFFIC):
+        yield Concern("traffic", "It is held to keep clear of another drone, and will go on by itself.")
+
+
+def _battery(follower: FlightFollower) -> Iterator[Concern]:
+    control = follower.control
+    if Failsafe.BATTERY in control.failsafes:
+        text = "Its battery failsafe has fired. It must land soon, and may do so short of its pad."
+        yield Concern("battery failsafe", text, alarm=True)
+    elif control.request(Cause.BATTERY) and control.control == Control.STATION:
+        yield Concern("battery", "It turns home, to land with its reserve. Have a pack ready.")
+    if control.control == Control.PILOT:
+        way_out = "Have the pilot bring it home."
+    elif control.request(Cause.OPERATOR_HOLD):
+        way_out = "It is held: resume it."
+    elif control.action == Action.HOLD:
+        way_out = "It is held: move or land the drone that is in its way."
+    else:
+        return
+    if not follower.silent and follower.spare < NEAR_THE_RESERVE:
+        yield Concern("near the reserve", f"Its battery is near the reserve. {way_out}", alarm=True)
+
+
+def _work(day: Day, follower: FlightFollower) -> Iterator[Concern]:
+    flight, control = follower.flight, follower.control
+    if flight.trace.fault:
+        text = f"{flight.trace.fault}, so that ground is not counted. Check it when it is down."
+        yield Concern("sprayer", text, alarm=True)
+    if control.intent != Action.FLY or control.control != Control.STATION or follower.homebound:
+        return
+    if control.handed_on and not follower.silent:
+        yield Concern("handed on", "It is still in the air, and its work has been handed on. Return it.", alarm=True)
+    if removed := [plot for plot in flight.sortie.plots if plot in day.job.changes.removed]:
+        text = f"Its sortie holds plot {', '.join(removed)}, which has been removed. Return it to stop that."
+        yield Concern("removed", text, alarm=True)

@@ -1,0 +1,184 @@
+"""One seeded day with two to four faults that overlap. `python -m tests.campaign.day SEED` tells its story."""
+
+import asyncio
+import os
+import random
+import sys
+import tempfile
+
+import shapely
+
+from groundstation.arducopter import FLOW_SENSOR
+from groundstation.fields import Obstacle
+from groundstation.jobs import read_record, replay_job
+from groundstation.jobs.flying.day import Consent
+from groundstation.jobs.flying.store import read_events
+from groundstation.link.channel import now
+from groundstation.planning import SpraySettings
+from tests.campaign.mishaps import FAULTS, MOMENTS, Mishaps
+from tests.campaign.people import People
+from tests.campaign.referee import LOST, REPLAY, STUCK, TWICE, Referee
+from tests.support.day import field
+from tests.support.ground import FRAME, plot
+from tests.support.virtual import run_virtual
+
+RATE, PUMP, SWATH_M = 40, 30, 5
+_LINKS_BYTES_S = (None, 550, 480, 480)  # For 5, 2.5 and 2 positions a second.
+_LONGEST_S = 3000
+_LEAST_SHARE = 0.92  # Of a plot that is done. Each stop may leave 4 m of a lane dry, and these plots are small.
+_TWICE_M = 10
+
+
+def village(chance):
+    """Six plots that touch, in any direction from the pads, and sometimes a wire on the way to them."""
+
+    def placed(shape):
+        return shapely.affinity.rotate(shapely.affinity.translate(shape, 0, away_m), bearing, (22, 0))
+
+    bearing, away_m, plots = chance.uniform(0, 360), chance.uniform(130, 300), []
+    for column in range(3):
+        south_m = 0
+        for row in range(2):
+            north_m = south_m + chance.choice([15, 15, 25])
+            plots.append(
+                plot(f"{column}{row}", placed(shapely.box(70 * column - 105, south_m, 70 * column - 35, north_m)))
+            )
+            south_m = north_m
+    wire = Obstacle("wire", FRAME.unproject(placed(shapely.LineString([(-20, -50), (30, -50)]))), 1)
+    return plots, [wire] if chance.random() < 0.15 else []
+
+
+def equip(place, chance):
+    """Returns the drones whose cut-off tells the mode's reason. The others have the first release's."""
+    tells_reasons = set()
+    for system_id, drone in place.drones.items():
+        drone.parameters.update(SPRAY_PUMP_RATE=PUMP, BATT2_MONITOR=chance.choice([0, FLOW_SENSOR]))
+        if chance.random() < 0.75:
+            tells_reasons.add(system_id)
+
+    def lose_reasons(system_id, message, upwards):
+        return [] if system_id not in tells_reasons and getattr(message, "name", "") == "SPRAY_WHY" else None
+
+    place.filters.append(lose_reasons)
+    return tells_reasons
+
+
+async def strike(mishaps, chance, log):
+    target, moment = chance.randint(1, 3), chance.choice(MOMENTS)
+    names = []
+    for _ in range(chance.randint(2, 4)):
+        left = [name for name in FAULTS if name not in names]
+        names += chance.choices(left, [FAULTS[name] for name in left])
+    await mishaps.moment(moment, target)
+    async with asyncio.TaskGroup() as faults:
+        for number, name in enumerate(names):
+            await asyncio.sleep(chance.choice([0, 0.05, 0.15, 0.5, 2, 5, 12] if number else [0, 0, 0.1, 0.2, 1, 4]))
+            system_id = target if chance.random() < 0.8 else chance.randint(1, 3)
+            log(f"FAULT {name}, drone {system_id}, at drone {target}'s {moment}")
+            faults.create_task(getattr(mishaps, name)(system_id))
+        await asyncio.sleep(1)
+        mishaps.all_begun.set()
+    return moment, names
+
+
+async def finish(place, people, referee, chance):
+    end, resprays = now() + _LONGEST_S, chance.random() < 0.5
+    while now() < end:
+        await people.station()
+        await people.tidy_up()
+        await asyncio.sleep(4)
+        if not people.view.finished or any(each.flight for k, each in referee.drones.items() if k not in place.off):
+            continue
+        told = " ".join(alert.text for alert in people.view.alerts)
+        if "No drone is there" in told:
+            await people.say("reallocate")
+        elif resprays and "respray" in told:
+            await people.say("respray")
+        else:
+            return
+    referee.fail(STUCK, [each.text for each in people.view.drones])
+
+
+def check_ground(place, referee, record, unseen_leaks):
+    # Lanes overlap by design where they are spread to fit, so only track that is flown again counts as twice.
+    lines = [shapely.LineString(track) for track in place.tracks if len(track) > 1]
+    once_m = shapely.union_all(shapely.buffer(lines, 0.25, cap_style="flat")).area / 0.5
+    twice_m = sum(line.length for line in lines) - once_m
+    told_m = sum(row.maybe_twice * row.area_ha * 1e4 / SWATH_M for row in record.plots)
+    if twice_m > told_m * 1.1 + _TWICE_M:
+        referee.fail(TWICE, f"{twice_m:.0f} m, and the record tells of {told_m:.0f} m")
+    wet = shapely.union_all(shapely.buffer(lines, SWATH_M / 2, cap_style="flat"))
+    for row in record.plots:
+        area = FRAME.project(row.plot.outline)
+        share = wet.intersection(area).area / area.area
+        if unseen_leaks & set(row.drones):  # The record says where nothing checked the flow, and what it only infers.
+            share += row.inferred if row.flow_checked else 1
+        if share < (_LEAST_SHARE if row.status == "done" else row.covered - (1 - _LEAST_SHARE)):
+            referee.fail(
+                LOST, f"plot {row.plot.id} is {share:.0%} wet, and recorded as {row.status}, {row.covered:.0%}"
+            )
+        if row.status != "done" and not row.note:
+            referee.fail(LOST, f"plot {row.plot.id} is left as {row.status}, with no reason")
+
+
+async def _day(seed, folder):
+    chance, story = random.Random(seed), []
+    consent = Consent(go=chance.random() < 0.6, assume_serviced=chance.random() < 0.25)
+    charges = tuple(chance.choice([1, 0.7, 0.5]) for _ in range(3))
+    plots, obstacles = village(chance)
+
+    def log(text):
+        story.append((now(), f"* {text}"))
+
+    settings = SpraySettings(rate_l_ha=RATE)
+    async with field(
+        folder, plots, 4, settings, late=[4], charges=charges, obstacles=obstacles, consent=consent
+    ) as place:
+        place.planning_s = 1.5
+        place.limit_links(chance.choice(_LINKS_BYTES_S))
+        referee = Referee(place, consent, equip(place, chance))
+        people = People(place, referee, consent, chance, log)
+        mishaps = Mishaps(place, people, referee, chance)
+        log(f"{consent}; reasons from {referee.tells_reasons}; {len(obstacles)} obstacle")
+        async with asyncio.TaskGroup() as tasks:
+            working = tasks.create_task(people.work())
+            moment, faults = await strike(mishaps, chance, log)
+            await finish(place, people, referee, chance)
+            working.cancel()
+        record = read_record(place.job)
+        check_ground(place, referee, record, mishaps.unseen_leaks)
+        if differing := [step for step in replay_job(place.job) if not step.agrees]:
+            referee.fail(REPLAY, differing[0])
+        story += [(at - 1.8e9, text) for at, text in read_events(place.job) if "fence is off" not in text]
+        return {
+            "broken": referee.broken,
+            "moment": moment,
+            "faults": faults,
+            "seconds": now(),
+            "sorties": record.sorties,
+            "nearest": referee.nearest,
+            "least_charge": referee.least_charge,
+            "excused_meetings": len(referee.excused_meetings),
+            "excused_landings": referee.excused_landings,
+            "not_done": sum(row.status in ("part", "not sprayed") for row in record.plots),
+            "maybe_twice": sum(row.maybe_twice > 0 for row in record.plots),
+            "story": [f"{at:7.1f} {text}" for at, text in sorted(story, key=lambda line: line[0])],
+        }
+
+
+def day(seed):
+    """With a data folder of its own, so that no day depends on the wear of another."""
+    before = os.environ.get("GROUNDSTATION_HOME")
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["GROUNDSTATION_HOME"] = folder
+        try:
+            return run_virtual(_day(seed, f"{folder}/job"))
+        finally:
+            os.environ.pop("GROUNDSTATION_HOME")
+            if before is not None:
+                os.environ["GROUNDSTATION_HOME"] = before
+
+
+if __name__ == "__main__":
+    outcome = day(int(sys.argv[1]))
+    print(*outcome.pop("story"), outcome, sep="\n")
