@@ -20,7 +20,7 @@ _MIDDLE = Qt.AlignmentFlag.AlignCenter
 _MOST_POINTS, _EVERY_S, _MOST_CURVES = 400, 4.0, 8
 
 
-class Timeline(QWidget):
+class SortieChart(QWidget):
     """A row of sorties for each drone. The gaps are swaps of the pack."""
 
     def __init__(self, desk: Desk) -> None:

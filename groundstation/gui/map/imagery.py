@@ -14,7 +14,7 @@ from PySide6.QtGui import QImage, QPainter, QTransform
 from groundstation.errors import OperationError
 from groundstation.fields import Plot
 from groundstation.fields.frame import LocalFrame
-from groundstation.gui.map.tiles import EQUATOR_M, SIZE, Source, Tile, corner, tiles_over
+from groundstation.gui.map.tiles import EQUATOR_M, SIZE, Tile, TileSource, corner, tiles_over
 
 _REMEMBERED = 260
 _MOST_ON_SCREEN = 110
@@ -24,7 +24,7 @@ _AROUND_DEG = 0.001
 
 
 class Imagery:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: TileSource) -> None:
         self.source = source
         self.arrivals = 0
         self.closed = False

@@ -30,7 +30,7 @@ _MOST_BYTES = 2**22
 _OFFLINE_S = 30.0
 
 
-class Source(Protocol):
+class TileSource(Protocol):
     zooms: range
     attribution: str
 
@@ -38,7 +38,7 @@ class Source(Protocol):
         """An image file, if there is one. It may block."""
 
 
-def open_source(text: str, attribution: str = "") -> Source:
+def open_source(text: str, attribution: str = "") -> TileSource:
     if re.match(r"https?://", text):
         return Server(text, attribution)
     if not (path := Path(text)).is_file():

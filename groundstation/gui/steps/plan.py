@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtWidgets import QTabWidget
 
 from groundstation.allocation import ALGORITHMS
-from groundstation.gui.charts import Shares, Timeline
+from groundstation.gui.charts import Shares, SortieChart
 from groundstation.gui.desk import Desk, Step
 from groundstation.gui.map.overlay import Mark
 from groundstation.gui.map.view import MapView
@@ -51,7 +51,7 @@ class PlanPage(Page):
         ):
             self.tabs.addTab(scrolling(padded(page)), title)
         self.tabs.addTab(self.notes, "")
-        self.timeline, self.clock = Timeline(desk), Text()
+        self.timeline, self.clock = SortieChart(desk), Text()
         self.slider = slider(self.tr("Preview"), 0, 10)
         self.slider.valueChanged.connect(self.refresh)
         self.clock.setFixedSize(90, 44)
