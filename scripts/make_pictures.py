@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication
 
 from environment import ROOT
 from groundstation.gui.app import application
-from groundstation.gui.desk import Desk, Step
+from groundstation.gui.model import AppModel, Step
 from groundstation.gui.window import Window
 from groundstation.jobs import Station
 from groundstation.jobs.demo import demo
@@ -31,7 +31,7 @@ def wait(until: Callable[[], object], seconds: float = 300) -> None:
 
 def take(window: Window, step: Step, path: Path) -> None:
     window.go_to(step)
-    wait(lambda: not window.desk.errands.busy)
+    wait(lambda: not window.model.tasks.busy)
     for _ in range(2):
         wait(lambda: False, 0.3)
         window.map.fit()
@@ -54,15 +54,15 @@ def main() -> None:
     survey, plots = (Path(sys.argv[1]), Path(sys.argv[2])) if sys.argv[1:] else (None, None)
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["GROUNDSTATION_HOME"] = scratch
-        with Station() as station, demo(plots, speedup=20) as running, Desk(station) as desk:
-            window = Window(desk)
+        with Station() as station, demo(plots, speedup=20) as running, AppModel(station) as model:
+            window = Window(model)
             window.show()
             if survey:
                 take_all(window, survey, "empty")
-            desk.run_demo(running)
-            wait(lambda: desk.plan)
+            model.run_demo(running)
+            wait(lambda: model.plan)
             window.go_to(Step.PLAN)
-            wait(lambda: desk.view.done > (0.04 if survey else 0.45))
+            wait(lambda: model.view.done > (0.04 if survey else 0.45))
             if survey:
                 take_all(window, survey, "full")
             else:

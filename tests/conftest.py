@@ -24,7 +24,7 @@ def own_data_folder(tmp_path_factory, monkeypatch):
 def no_leaked_threads():
     before = set(threading.enumerate())
     yield
-    ours = ("station", "simulator", "serial", "desk")
+    ours = ("station", "simulator", "serial", "window")
     started = [thread for thread in set(threading.enumerate()) - before if thread.name.startswith(ours)]
     for thread in started:
         thread.join(10)

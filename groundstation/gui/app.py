@@ -10,7 +10,7 @@ from PySide6.QtCore import QCoreApplication, QLocale, QTimer, QTranslator
 from PySide6.QtWidgets import QApplication
 
 from groundstation.files import data_folder
-from groundstation.gui.desk import Desk
+from groundstation.gui.model import AppModel
 from groundstation.gui.window import Window
 from groundstation.jobs import Station, wording
 from groundstation.jobs.demo import Demo
@@ -30,27 +30,27 @@ def application() -> QCoreApplication:
 
 def run_window() -> None:
     app = application()
-    with Station() as station, Desk(station) as desk:
-        desk.recover()
-        _show(app, desk)
+    with Station() as station, AppModel(station) as model:
+        model.recover()
+        _show(app, model)
 
 
 def run_demo(demo: Demo, stop: Callable[[], None], seconds: float) -> None:
     """If the operator leaves the demo, it is stopped, and the window stays open as a real station."""
     app = application()
-    with Station() as station, Desk(station) as desk:
-        desk.run_demo(demo, stop)
-        _show(app, desk, seconds)
+    with Station() as station, AppModel(station) as model:
+        model.run_demo(demo, stop)
+        _show(app, model, seconds)
 
 
-def _show(app: QCoreApplication, desk: Desk, seconds: float | None = None) -> None:
-    window = Window(desk)
+def _show(app: QCoreApplication, model: AppModel, seconds: float | None = None) -> None:
+    window = Window(model)
     window.show()
     if seconds is not None:
-        QTimer.singleShot(round(seconds * 1000), lambda: desk.opened > 1 or window.close())
+        QTimer.singleShot(round(seconds * 1000), lambda: model.files_opened > 1 or window.close())
     # Python sees these when the window's timer next fires. Ctrl-C asks first, as closing does.
     signal.signal(signal.SIGINT, lambda *_: window.close())
     signal.signal(signal.SIGTERM, lambda *_: window.leave())
     app.exec()
-    if desk.aloft and not desk.demo:
-        print(wording.on_leaving(desk.view), file=sys.stderr)
+    if model.drones_in_air and not model.demo:
+        print(wording.on_leaving(model.view), file=sys.stderr)

@@ -6,9 +6,9 @@ import time
 
 from PySide6.QtWidgets import QProgressBar, QVBoxLayout, QWidget
 
-from groundstation.gui.desk import Desk, Question
-from groundstation.gui.errands import Notice
+from groundstation.gui.model import AppModel, Question
 from groundstation.gui.sound import Siren
+from groundstation.gui.tasks import Notice
 from groundstation.gui.theme import TARGET_PX
 from groundstation.gui.widgets import Button, Text, row, set_kind
 
@@ -20,13 +20,13 @@ _LONGEST = 420
 class Banner(QWidget):
     """It keeps its height, so that no button moves from under a finger when an alert comes."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, model: AppModel) -> None:
         super().__init__()
-        self._desk, self.siren = desk, Siren(self)
+        self._model, self.siren = model, Siren(self)
         self.text = Text()
         self.bar = QProgressBar(textVisible=False)
         self.bar.setMaximumWidth(160)
-        self.cancel = Button(self.tr("Cancel"), desk.errands.cancel)
+        self.cancel = Button(self.tr("Cancel"), model.tasks.cancel)
         self.seen = Button(self.tr("Seen"), self._acknowledge)
         self.yes, self.no = Button("", self._confirm, "alarm"), Button(self.tr("No"), self.dismiss)
         self.no.setMinimumWidth(90)
@@ -41,37 +41,37 @@ class Banner(QWidget):
         self._sounded_at = 0.0
 
     def dismiss(self) -> None:
-        self._desk.question = None
+        self._model.question = None
 
     def refresh(self, hint: str) -> None:
-        desk, errands, question, alerts = self._desk, self._desk.errands, self._desk.question, self._desk.view.alerts
-        if errands.notice is not self._notice:
-            self._notice, self._noticed_at = errands.notice, time.monotonic()
+        model, tasks, question, alerts = self._model, self._model.tasks, self._model.question, self._model.view.alerts
+        if tasks.notice is not self._notice:
+            self._notice, self._noticed_at = tasks.notice, time.monotonic()
         notice, fresh = self._notice, time.monotonic() - self._noticed_at < _NOTICE_S
         alarms = [alert for alert in alerts if alert.alarm and alert.number not in self._acknowledged]
         if any(alert.number not in self._sounded for alert in alarms):  # No question hides a new alarm.
-            question = desk.question = None
+            question = model.question = None
         self._sound({alert.number for alert in alerts}, bool(alarms))
         more = self.tr(" (and {} more, under Fly)").format(len(alerts) - 1) * (len(alerts) > 1)
         text, kind = notice.text, "alarm" * notice.failed
         if question:
             text, kind = question.text, "caution"
-        elif alerts and not (notice.failed and fresh) and (alarms or not (errands.busy or (fresh and text))):
+        elif alerts and not (notice.failed and fresh) and (alarms or not (tasks.busy or (fresh and text))):
             first = (alarms or alerts)[0]
             text, kind = f"{'‼' if first.alarm else '!'} {first.text}{more}", "alarm" if first.alarm else "caution"
-        elif not (text and (fresh or errands.busy or notice.failed)):
+        elif not (text and (fresh or tasks.busy or notice.failed)):
             text = hint
-            if desk.view.launches_held and not desk.view.finished:
+            if model.view.launches_held and not model.view.finished:
                 text, kind = (
                     self.tr("ALL are held or on their way home. Nothing is launched until you resume all."),
                     "caution",
                 )
-        self.text.setText(desk.units.restate(text if len(text) < _LONGEST or question else f"{text[:_LONGEST]}…"))
+        self.text.setText(model.units.restate(text if len(text) < _LONGEST or question else f"{text[:_LONGEST]}…"))
         set_kind(self.text, kind)
-        self.bar.setVisible(errands.busy)
-        self.bar.setMaximum(0 if errands.done is None else 100)
-        self.bar.setValue(round(100 * (errands.done or 0)))
-        self.cancel.setVisible(errands.can_cancel)
+        self.bar.setVisible(tasks.busy)
+        self.bar.setMaximum(0 if tasks.progress is None else 100)
+        self.bar.setValue(round(100 * (tasks.progress or 0)))
+        self.cancel.setVisible(tasks.can_cancel)
         self.seen.setVisible(not question and (bool(alarms) or notice.failed))
         for button in (self.yes, self.no):
             button.setVisible(question is not None)
@@ -83,19 +83,19 @@ class Banner(QWidget):
     def _sound(self, standing: set[int], insistent: bool) -> None:
         if (
             standing - self._sounded or (insistent and time.monotonic() - self._sounded_at > _SOUND_AGAIN_S)
-        ) and self._desk.preferences.sound:
+        ) and self._model.preferences.sound:
             self.siren.sound()
             self._sounded_at = time.monotonic()
         self._sounded, self._acknowledged = standing, self._acknowledged & standing
 
     def _acknowledge(self) -> None:
         if self._notice.failed:
-            self._desk.errands.notice = Notice()
+            self._model.tasks.notice = Notice()
         else:
             self._acknowledged |= self._sounded
 
     def _confirm(self) -> None:
-        question, self._desk.question = self._question, None
+        question, self._model.question = self._question, None
         if question:
             self._question = None
             question.then()

@@ -10,8 +10,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from groundstation.gui.desk import Desk
 from groundstation.gui.map.shapes import pen
+from groundstation.gui.model import AppModel
 from groundstation.gui.theme import drone_colour
 from groundstation.jobs import DroneStatus
 
@@ -23,13 +23,13 @@ _MOST_POINTS, _EVERY_S, _MOST_CURVES = 400, 4.0, 8
 class SortieChart(QWidget):
     """A row of sorties for each drone. The gaps are swaps of the pack."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, model: AppModel) -> None:
         super().__init__(minimumHeight=60)
-        self._desk = desk
+        self._model = model
         self.at_s = 0.0
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        plan, theme = self._desk.plan, self._desk.theme
+        plan, theme = self._model.plan, self._model.theme
         if plan is None or not plan.finish_s:
             return
         with QPainter(self) as painter:
@@ -61,12 +61,12 @@ class SortieChart(QWidget):
 class Shares(QWidget):
     """Each drone's cost as a bar, and its minmax share as a line across them."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, model: AppModel) -> None:
         super().__init__()
-        self._desk = desk
+        self._model = model
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        plan, theme = self._desk.plan, self._desk.theme
+        plan, theme = self._model.plan, self._model.theme
         if plan is None:
             return
         with QPainter(self) as painter:
@@ -92,9 +92,9 @@ class Shares(QWidget):
 class Batteries(pg.PlotWidget):  # type: ignore[misc]
     """The flight that each drone is on, or last flew. The prediction is dashed."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, model: AppModel) -> None:
         super().__init__(enableMenu=False)
-        self._desk = desk
+        self._model = model
         self.points: dict[int, deque[tuple[float, float, float]]] = {}
         self._curves = [
             (self.plot(), self.plot(connect="finite"), pg.TextItem(anchor=(0, 0.5))) for _ in range(_MOST_CURVES)
@@ -121,20 +121,20 @@ class Batteries(pg.PlotWidget):  # type: ignore[misc]
                     points.append((each.flown_s / 60, 100 * each.charge, 100 * predicted))
 
     def redraw(self) -> None:
-        desk = self._desk
-        shown = sorted(self.points, key=lambda system_id: system_id != desk.drone)[:_MOST_CURVES]
+        model = self._model
+        shown = sorted(self.points, key=lambda system_id: system_id != model.drone)[:_MOST_CURVES]
         for number, (real, predicted, name) in enumerate(self._curves):
             system_id = shown[number] if number < len(shown) else 0
             minutes, charges, predictions = list(zip(*self.points.get(system_id, ()), strict=True)) or ((), (), ())
-            real.setData(minutes, charges, pen=pen(drone_colour(system_id), 3 if system_id == desk.drone else 1))
+            real.setData(minutes, charges, pen=pen(drone_colour(system_id), 3 if system_id == model.drone else 1))
             predicted.setData(minutes, predictions, pen=pen(drone_colour(system_id), 1, Qt.PenStyle.DashLine))
-            name.setText(str(system_id) * bool(minutes), desk.theme.ink)
+            name.setText(str(system_id) * bool(minutes), model.theme.ink)
             name.setPos(*((minutes[-1], charges[-1]) if minutes else (0, 0)))
         self.setXRange(0, 2 * (1 + max((int(self.points[each][-1][0] / 2 + 0.1) for each in shown), default=1)))
-        self._reserve.setValue(100 * desk.spec.settings.reserve)
+        self._reserve.setValue(100 * model.spec.settings.reserve)
 
     def restyle(self) -> None:
-        theme = self._desk.theme
+        theme = self._model.theme
         self.setBackground(theme.paper)
         self._reserve.setPen(pen(theme.bad))
         self._reserve.label.setColor(theme.bad)

@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
-from groundstation.gui.desk import Desk
+from groundstation.gui.model import AppModel
 from groundstation.gui.table import Row, Table
 from groundstation.gui.widgets import Button, Text, column, padded, row
 from groundstation.link.address import DEFAULT_LINK
@@ -16,9 +16,9 @@ _RADIO_BAUD = 57600
 
 
 class ConnectDialog(QDialog):
-    def __init__(self, desk: Desk, parent: QWidget) -> None:
+    def __init__(self, model: AppModel, parent: QWidget) -> None:
         super().__init__(parent)
-        self._desk = desk
+        self._model = model
         self.setWindowTitle(self.tr("Connect"))
         self.url = QLineEdit()
         self.url.setAccessibleName(self.tr("Link"))
@@ -35,10 +35,10 @@ class ConnectDialog(QDialog):
         self.resize(600, 380)
 
     def look(self) -> None:
-        links = dict.fromkeys(self._desk.preferences.links, self.tr("used before"))
+        links = dict.fromkeys(self._model.preferences.links, self.tr("used before"))
         links |= {f"{device},{_RADIO_BAUD}": name for device, name in serial_ports()}
         links.setdefault(DEFAULT_LINK, self.tr("a simulator on this computer"))
-        links |= dict.fromkeys(self._desk.station.links, self.tr("connected"))
+        links |= dict.fromkeys(self._model.station.links, self.tr("connected"))
         self.table.fill([Row(url, (url, about)) for url, about in links.items()])
         self.table.choose(first := next(iter(links)))
         self.url.setText(first)
@@ -46,15 +46,15 @@ class ConnectDialog(QDialog):
         self.show()
 
     def _offer(self) -> None:
-        why_not = self.tr("Drones are in the air.") if self._desk.aloft else None
+        why_not = self.tr("Drones are in the air.") if self._model.drones_in_air else None
         self.drop.allow(
-            why_not if self.url.text() in self._desk.station.links else self.tr("That link is not connected.")
+            why_not if self.url.text() in self._model.station.links else self.tr("That link is not connected.")
         )
 
     def _connect(self) -> None:
-        self._desk.connect_to(self.url.text().strip())
+        self._model.connect_to(self.url.text().strip())
         self.close()
 
     def _disconnect(self) -> None:
-        self._desk.errands.aside(partial(self._desk.station.disconnect, self.url.text()))
+        self._model.tasks.parallel(partial(self._model.station.disconnect, self.url.text()))
         self.close()

@@ -7,17 +7,17 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QLineEdit, QWidget
 
 from groundstation.gui import theme
-from groundstation.gui.desk import Desk
 from groundstation.gui.map.imagery import Imagery
 from groundstation.gui.map.tiles import Server, open_source
 from groundstation.gui.map.view import MapView
+from groundstation.gui.model import AppModel
 from groundstation.gui.widgets import Button, Text, choose_file, column, form, padded, row
 
 
 class SettingsDialog(QDialog):
-    def __init__(self, desk: Desk, view: MapView, parent: QWidget) -> None:
+    def __init__(self, model: AppModel, view: MapView, parent: QWidget) -> None:
         super().__init__(parent)
-        self._desk, self._map, preferences = desk, view, desk.preferences
+        self._model, self._map, preferences = model, view, model.preferences
         self.setWindowTitle(self.tr("Settings"))
         self.theme = self._choice("theme", {"light": self.tr("Light, for sunlight"), "dark": self.tr("Dark")})
         self.area = self._choice("area", {"ha": self.tr("Hectares"), "acre": self.tr("Acres"), "mu": self.tr("Mu")})
@@ -61,21 +61,21 @@ class SettingsDialog(QDialog):
         def load() -> str | None:
             text, credit = self.imagery.text().strip(), self.attribution.text().strip()
             self._map.set_imagery(Imagery(open_source(text, credit)) if text else None)
-            self._desk.preferences.imagery, self._desk.preferences.attribution = text, credit
+            self._model.preferences.imagery, self._model.preferences.attribution = text, credit
             return None
 
-        self._desk.errands.now(load)
+        self._model.tasks.now(load)
 
     def _choice(self, key: str, choices: dict[str, str]) -> QComboBox:
         def take(index: int) -> None:
-            setattr(self._desk.preferences, key, list(choices)[index])
-            self._desk.file.save()
+            setattr(self._model.preferences, key, list(choices)[index])
+            self._model.preference_file.save()
             if key == "theme":
-                theme.apply(self._desk.theme)
+                theme.apply(self._model.theme)
 
         box = QComboBox()
         box.addItems(list(choices.values()))
-        box.setCurrentIndex(list(choices).index(getattr(self._desk.preferences, key)))
+        box.setCurrentIndex(list(choices).index(getattr(self._model.preferences, key)))
         box.currentIndexChanged.connect(take)
         return box
 
@@ -88,16 +88,16 @@ class SettingsDialog(QDialog):
             self,
             self.tr("Imagery"),
             ["MBTiles, GeoTIFF (*.mbtiles *.tif *.tiff)"],
-            self._desk.preferences.last_folder,
+            self._model.preferences.last_folder,
             take,
         )
 
     def _keep(self) -> None:
-        errands, imagery, plots = self._desk.errands, self._map.imagery, self._map.editor.plots
+        tasks, imagery, plots = self._model.tasks, self._map.imagery, self._map.editor.plots
 
         def keep() -> str:
             assert imagery is not None
-            kept, wanted = imagery.keep_for(plots, partial(setattr, errands, "done"))
+            kept, wanted = imagery.keep_for(plots, partial(setattr, tasks, "progress"))
             return self.tr("{} of the job's {} tiles are kept for use offline.").format(kept, wanted)
 
-        errands.start(self.tr("Fetching tiles…"), keep)
+        tasks.start(self.tr("Fetching tiles…"), keep)

@@ -13,17 +13,17 @@ from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 from groundstation.files import bundled
 from groundstation.gui import theme
 from groundstation.gui.banner import Banner
-from groundstation.gui.desk import Desk, Step
-from groundstation.gui.errands import Notice
 from groundstation.gui.map.editor import Tool
 from groundstation.gui.map.view import MapView
+from groundstation.gui.model import AppModel, Step
 from groundstation.gui.settings_dialog import SettingsDialog
 from groundstation.gui.steps.fleet import FleetPage
 from groundstation.gui.steps.fly import FlyPage
-from groundstation.gui.steps.page import Onward
+from groundstation.gui.steps.page import NextAction
 from groundstation.gui.steps.plan import PlanPage
 from groundstation.gui.steps.plots import PlotsPage
 from groundstation.gui.steps.record import RecordPage
+from groundstation.gui.tasks import Notice
 from groundstation.gui.widgets import Button, Number, Text, column, padded, row, set_kind
 from groundstation.jobs import Flying, wording
 
@@ -33,28 +33,28 @@ _IMAGERY = (".mbtiles", ".tif", ".tiff")
 
 
 class Window(QMainWindow):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, model: AppModel) -> None:
         super().__init__()
         self.setAcceptDrops(True)
-        self.desk, self.map, self.banner = desk, MapView(desk), Banner(desk)
+        self.model, self.map, self.banner = model, MapView(model), Banner(model)
         self.plots, self.fleet, self.plan = (
-            PlotsPage(desk, self.map),
-            FleetPage(desk, self.map),
-            PlanPage(desk, self.map),
+            PlotsPage(model, self.map),
+            FleetPage(model, self.map),
+            PlanPage(model, self.map),
         )
-        self.fly, self.record = FlyPage(desk, self.map), RecordPage(desk, self.map)
+        self.fly, self.record = FlyPage(model, self.map), RecordPage(model, self.map)
         self.pages = self.plots, self.fleet, self.plan, self.fly, self.record
-        self.settings = SettingsDialog(desk, self.map, self)
+        self.settings = SettingsDialog(model, self.map, self)
         names = self.tr("&1 Plots"), self.tr("&2 Fleet"), self.tr("&3 Plan"), self.tr("&4 Fly"), self.tr("&5 Record")
         self.steps = [Button(name, partial(self.go_to, step)) for step, name in zip(Step, names, strict=True)]
-        self.hold_all = Button(self.tr("Hold all  F9"), partial(desk.order_all, Flying.hold), "caution")
-        self.return_all = Button(self.tr("Return all  F12"), partial(desk.order_all, Flying.send_home), "alarm")
+        self.hold_all = Button(self.tr("Hold all  F9"), partial(model.order_all, Flying.hold), "caution")
+        self.return_all = Button(self.tr("Return all  F12"), partial(model.order_all, Flying.send_home), "alarm")
         self.next, self.why_not = Button("", self._go_on, "main"), Text()
-        self._onward = Onward("", lambda: None)
+        self._next_action = NextAction("", lambda: None)
         self._shown: Step | None = None
         self._leaving = self._finished = False
         self._lay_out()
-        theme.apply(desk.theme)  # Only now, or each widget would be styled again at each level of nesting.
+        theme.apply(model.theme)  # Only now, or each widget would be styled again at each level of nesting.
         self._bind_keys()
         self._restore()
         self._timer = QTimer(self, interval=_REFRESH_MS)
@@ -100,9 +100,9 @@ class Window(QMainWindow):
             "F12": self.return_all.click,
             "Ctrl+O": self.plots.open.click,
             "Ctrl+Return": self.next.click,
-            "Ctrl+Z": self.desk.undo,
-            "Ctrl+Y": self.desk.redo,
-            "Ctrl+Shift+Z": self.desk.redo,
+            "Ctrl+Z": self.model.undo,
+            "Ctrl+Y": self.model.redo,
+            "Ctrl+Shift+Z": self.model.redo,
             "Ctrl+F": self.map.fit,
             "Escape": self._escape,
         }
@@ -115,7 +115,7 @@ class Window(QMainWindow):
                 shortcut.setContext(Qt.ShortcutContext.ApplicationShortcut)
 
     def _restore(self) -> None:
-        preferences = self.desk.preferences
+        preferences = self.model.preferences
         self.resize(1280, 720)
         self.restoreGeometry(QByteArray(preferences.geometry))
         for splitter, state in zip((self._down, self._across), preferences.splitters, strict=False):
@@ -124,35 +124,35 @@ class Window(QMainWindow):
 
     def go_to(self, step: Step) -> None:
         if step == Step.RECORD:
-            self.desk.show_record()
-        self.desk.step = step
+            self.model.show_record()
+        self.model.step = step
         self.refresh()
 
     def _go_on(self) -> None:
         """A figure that is still being typed counts first, and may change what comes next."""
         if isinstance(box := self.focusWidget(), Number):
             box.interpretText()
-        meant = self._onward.text
+        meant = self._next_action.text
         self.refresh()
-        if self._onward.text == meant and not self._onward.why_not:
-            self._onward.action()
+        if self._next_action.text == meant and not self._next_action.why_not:
+            self._next_action.action()
 
     def refresh(self) -> None:
-        desk, view = self.desk, self.desk.view
-        if view.finished != self._finished and not desk.errands.busy:
+        model, view = self.model, self.model.view
+        if view.finished != self._finished and not model.tasks.busy:
             self._finished = view.finished
-            if view.finished and desk.step == Step.FLY and not view.alerts:
-                desk.show_record()
-        if (step := desk.step) != self._shown:
+            if view.finished and model.step == Step.FLY and not view.alerts:
+                model.show_record()
+        if (step := model.step) != self._shown:
             self._turn_to(step)
         for number, button in enumerate(self.steps):
             button.setChecked(number == step)
-        self.setWindowTitle(self.tr("groundstation: demo, with simulated drones") if desk.demo else "groundstation")
-        self._onward = self.pages[step].refresh()
-        self.next.setText(self._onward.text)
-        self.next.allow(self._onward.why_not)
-        self.why_not.setText(self._onward.why_not or self._onward.caution or " ")
-        set_kind(self.why_not, "caution" * bool(self._onward.caution and not self._onward.why_not))
+        self.setWindowTitle(self.tr("groundstation: demo, with simulated drones") if model.demo else "groundstation")
+        self._next_action = self.pages[step].refresh()
+        self.next.setText(self._next_action.text)
+        self.next.allow(self._next_action.why_not)
+        self.why_not.setText(self._next_action.why_not or self._next_action.caution or " ")
+        set_kind(self.why_not, "caution" * bool(self._next_action.caution and not self._next_action.why_not))
         self.fly.chart.note(view.drones)
         self.banner.refresh(self.pages[step].hint)
         self.settings.refresh()
@@ -166,25 +166,25 @@ class Window(QMainWindow):
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         path = next((path for path in paths if path.suffix.lower() == ".shp"), paths[0])
         if len({each.stem for each in paths}) > 1:
-            self.desk.errands.notice = Notice(self.tr("Drop one file at a time, or the folder that holds them."), True)
+            self.model.tasks.notice = Notice(self.tr("Drop one file at a time, or the folder that holds them."), True)
         elif path.suffix.lower() in _IMAGERY:
             self.settings.imagery.setText(str(path))
             self.settings.load_imagery()
         else:
-            self.desk.open(path)
+            self.model.open(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        desk = self.desk
-        if desk.aloft and not (self._leaving or desk.demo):
+        model = self.model
+        if model.drones_in_air and not (self._leaving or model.demo):
             event.ignore()
-            text = self.tr("Drone {} is in the air.").format(", ".join(map(str, desk.aloft)))
-            followed = any(each.airborne for each in desk.view.drones)
-            desk.ask(f"{text} {wording.on_leaving(desk.view) * followed}", self.tr("Close anyway"), self.leave)
+            text = self.tr("Drone {} is in the air.").format(", ".join(map(str, model.drones_in_air)))
+            followed = any(each.airborne for each in model.view.drones)
+            model.ask(f"{text} {wording.on_leaving(model.view) * followed}", self.tr("Close anyway"), self.leave)
             return
         self._timer.stop()
         self.map.shut()
-        desk.preferences.geometry = bytes(self.saveGeometry().data())
-        desk.preferences.splitters = [bytes(each.saveState().data()) for each in (self._down, self._across)]
+        model.preferences.geometry = bytes(self.saveGeometry().data())
+        model.preferences.splitters = [bytes(each.saveState().data()) for each in (self._down, self._across)]
         super().closeEvent(event)
 
     def leave(self) -> None:
@@ -193,9 +193,9 @@ class Window(QMainWindow):
         self.close()
 
     def _turn_to(self, step: Step) -> None:
-        self.desk.question = self.desk.question if self._shown is None else None
+        self.model.question = self.model.question if self._shown is None else None
         self.record.rewind()
-        self._shown, self.map.ghosts, self.map.until = step, None, None
+        self._shown, self.map.preview_marks, self.map.until = step, None, None
         self.map.editor.use(Tool.SELECT)
         self._sides.setCurrentIndex(step)
         self._belows.setCurrentIndex(max(0, step - 1))

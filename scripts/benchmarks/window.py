@@ -18,7 +18,7 @@ from shapely import Point
 
 from benchmarks.figure import Figure, path_from, resident_mb
 from groundstation.gui.app import application
-from groundstation.gui.desk import Desk, Step
+from groundstation.gui.model import AppModel, Step
 from groundstation.gui.window import Window
 from groundstation.jobs import Flying, Stage, Station
 from groundstation.jobs.demo import demo
@@ -68,8 +68,8 @@ def delays_ms(until: Callable[[], object], seconds: float, each: Callable[[], No
 def under_load(scratch: Path) -> Iterator[Figure]:
     plots = sorted(village(1, 5400, 5400, 300), key=lambda plot: plot.centroid.distance(Point(0, 0)))[:3000]
     write(path := scratch / "plots.geojson", _BASE, plots)
-    with Station() as station, Desk(station) as desk:
-        window, port = Window(desk), station.connect("udpin:127.0.0.1:0").rpartition(":")[2]
+    with Station() as station, AppModel(station) as model:
+        window, port = Window(model), station.connect("udpin:127.0.0.1:0").rpartition(":")[2]
         window.show()
         fleet = [
             "simulate",
@@ -97,27 +97,27 @@ def under_load(scratch: Path) -> Iterator[Figure]:
 
         def launch_all() -> None:
             pan()
-            for each in desk.view.drones:
+            for each in model.view.drones:
                 if each.stage in (Stage.CREW, Stage.READY) and (each.system_id, each.stage) not in told:
                     told.add((each.system_id, each.stage))
                     give = Flying.serviced if each.stage == Stage.CREW else Flying.go
-                    desk.order(lambda flying, give=give, number=each.system_id: give(flying, number))  # type: ignore[misc]
+                    model.order(lambda flying, give=give, number=each.system_id: give(flying, number))  # type: ignore[misc]
 
         told: set[tuple[int, Stage]] = set()
         with subprocess.Popen([sys.executable, "-m", "groundstation", *fleet], stderr=subprocess.DEVNULL) as drones:
             try:
-                desk.open(path)
-                delays_ms(lambda: not desk.errands.busy and sum(bool(d.lat) for d in station.drones) == 50, 60)
+                model.open(path)
+                delays_ms(lambda: not model.tasks.busy and sum(bool(d.lat) for d in station.drones) == 50, 60)
                 window.go_to(Step.FLEET)
                 yield figure("the fleet", delays_ms(lambda: False, 8, pan))
-                desk.allocate()
-                yield figure("while planning", delays_ms(lambda: not desk.errands.busy, 200, pan))
+                model.allocate()
+                yield figure("while planning", delays_ms(lambda: not model.tasks.busy, 200, pan))
                 window.map.box.scaleBy((0.15, 0.15))
                 yield figure("over the lanes", delays_ms(lambda: False, 10, pan))
-                desk.upload_and_fly()
-                delays_ms(lambda: desk.view.drones, 120)
+                model.upload_and_fly()
+                delays_ms(lambda: model.view.drones, 120)
                 delays = delays_ms(lambda: False, 60, launch_all)
-                yield figure(f"as the day starts, {len(desk.aloft)} in the air", delays, None)
+                yield figure(f"as the day starts, {len(model.drones_in_air)} in the air", delays, None)
             finally:
                 drones.terminate()
                 window.leave()
@@ -125,15 +125,18 @@ def under_load(scratch: Path) -> Iterator[Figure]:
 
 def long_day() -> Iterator[Figure]:
     """Four drones take over eight hours for the Cambodia plots."""
-    with demo(path_from("GROUNDSTATION_SAMPLES") / "plots/cambodia.gpkg", 4) as running, Desk(running.station) as desk:
-        window = Window(desk)
+    with (
+        demo(path_from("GROUNDSTATION_SAMPLES") / "plots/cambodia.gpkg", 4) as running,
+        AppModel(running.station) as model,
+    ):
+        window = Window(model)
         window.show()
-        desk.run_demo(running)
-        delays_ms(lambda: desk.view.done > 0.15, 600)
+        model.run_demo(running)
+        delays_ms(lambda: model.view.done > 0.15, 600)
         early_mb = resident_mb()
-        delays_ms(lambda: desk.view.done > 0.99, 1500)
-        assert desk.plan is not None
-        what = f"a day of {desk.plan.finish_s / 3600:.1f} h, from 15% to {desk.view.done:.0%} sprayed"
+        delays_ms(lambda: model.view.done > 0.99, 1500)
+        assert model.plan is not None
+        what = f"a day of {model.plan.finish_s / 3600:.1f} h, from 15% to {model.view.done:.0%} sprayed"
         yield Figure(
             f"{what}: memory grows from {early_mb:.0f} MB by", 100 * (resident_mb() / early_mb - 1), "%", at_most=10
         )

@@ -4,20 +4,20 @@ import pytest
 from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
-from groundstation.gui.desk import Desk
+from groundstation.gui.model import AppModel
 from groundstation.gui.window import Window
 from groundstation.jobs import Station
 
 
 class Operator:
     def __init__(self, qtbot, window):
-        self.qtbot, self.window, self.desk, self.clicks = qtbot, window, window.desk, 0
+        self.qtbot, self.window, self.model, self.clicks = qtbot, window, window.model, 0
 
     def wait(self, condition, seconds=60):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=1000 * seconds)
 
     def settle(self):
-        self.wait(lambda: not self.desk.errands.busy)
+        self.wait(lambda: not self.model.tasks.busy)
         self.window.refresh()
 
     def click(self, button, settle=True):
@@ -44,11 +44,11 @@ class Operator:
         self.settle()
 
     def connect(self):
-        self.click(self.window.fleet.connect_button if self.desk.station.links else self.window.next)
+        self.click(self.window.fleet.connect_button if self.model.station.links else self.window.next)
         self.window.fleet.dialog.url.setText("udpin:127.0.0.1:0")
         self.click(self.window.fleet.dialog.go)
-        self.wait(lambda: self.desk.station.links)
-        return "127.0.0.1", int(self.desk.station.links[-1].rpartition(":")[2])
+        self.wait(lambda: self.model.station.links)
+        return "127.0.0.1", int(self.model.station.links[-1].rpartition(":")[2])
 
     def pixel(self, lon, lat):
         view = self.window.map
@@ -66,8 +66,8 @@ class Operator:
 @pytest.fixture
 def operator(qtbot):
     before = set(QApplication.allWidgets())
-    with Station() as station, Desk(station) as desk:
-        window = Window(desk)
+    with Station() as station, AppModel(station) as model:
+        window = Window(model)
         window.show()
         window.activateWindow()
         yield Operator(qtbot, window)

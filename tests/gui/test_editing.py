@@ -28,7 +28,7 @@ def draw(operator, tool, *corners):
 
 
 def areas(operator):
-    return {plot.id: round(plot.area_ha, 2) for plot in operator.desk.spec.plots.plots}
+    return {plot.id: round(plot.area_ha, 2) for plot in operator.model.spec.plots.plots}
 
 
 def test_plots_are_drawn_split_reshaped_and_deleted_and_all_of_it_is_undone(editing):
@@ -77,14 +77,14 @@ def test_what_is_set_and_drawn_is_saved_as_the_readers_take_it(editing, tmp_path
 def test_a_boundary_is_traced_from_a_drones_position_and_an_unsaved_draft_is_kept(
     editing, monkeypatch, own_data_folder
 ):
-    desk, editor = editing.desk, editing.window.map.editor
-    desk.drone = 7
+    model, editor = editing.model, editing.window.map.editor
+    model.drone = 7
     editing.click(editing.window.plots.tools[Tool.WALK])
     for (x1, y1), (x2, y2) in itertools.pairwise([(0, -10), (50, -10), (50, -50), (0, -50), (0, -10)]):
         for step in range(10):
             lon, lat = place(x1 + (x2 - x1) * step / 10, y1 + (y2 - y1) * step / 10)
             with monkeypatch.context() as patch:
-                patch.setattr(desk, "station", SimpleNamespace(drones=[DroneSnapshot(7, load_profile(), lat, lon)]))
+                patch.setattr(model, "station", SimpleNamespace(drones=[DroneSnapshot(7, load_profile(), lat, lon)]))
                 editor.follow_drone()
     editing.click(editing.window.plots.finish)
     assert areas(editing) == {"1": 1, "2": 0.2}

@@ -68,7 +68,7 @@ def test_a_servers_tiles_are_kept_for_the_job_and_shown_with_the_server_gone(vie
         assert int(kept) == int(wanted) > 7
     show(viewer, address)
     viewer.wait(lambda: is_green(viewer, -10, 50))
-    assert viewer.desk.preferences.imagery == address
+    assert viewer.model.preferences.imagery == address
 
 
 def test_an_mbtiles_file_is_shown_with_its_credit(viewer, tmp_path):

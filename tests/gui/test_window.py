@@ -8,7 +8,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QLabel
 
-from groundstation.gui.desk import Desk, Step
+from groundstation.gui.model import AppModel, Step
 from groundstation.gui.widgets import Button
 from groundstation.jobs import Stage
 from groundstation.jobs.demo import demo
@@ -31,41 +31,41 @@ def test_from_a_first_start_to_verified_uploads_takes_under_ten_clicks(operator,
         operator.wait(lambda: window.fleet.table.column("Charge") == ["100%, 532 Wh", "60%, 319 Wh"])
         operator.click(window.next)
         operator.click(window.next)
-        assert "Each drone has its first sortie, verified" in operator.desk.errands.notice.text
-        assert (operator.clicks, operator.desk.step) == (8, Step.FLY)
-        assert not any(drone.armed for drone in operator.desk.station.drones)
+        assert "Each drone has its first sortie, verified" in operator.model.tasks.notice.text
+        assert (operator.clicks, operator.model.step) == (8, Step.FLY)
+        assert not any(drone.armed for drone in operator.model.station.drones)
 
 
 def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(operator, plots, tmp_path, monkeypatch):
-    window, desk, fly, sounds = operator.window, operator.desk, operator.window.fly, []
+    window, model, fly, sounds = operator.window, operator.model, operator.window.fly, []
     monkeypatch.setattr(window.banner.siren, "sound", lambda: sounds.append(operator.banner))
 
     def stage(system_id):
-        return desk.view.drones[system_id - 1].stage
+        return model.view.drones[system_id - 1].stage
 
     def send_off(system_id):
-        desk.drone = system_id
+        model.drone = system_id
         operator.wait(
-            lambda: stage(system_id) in (Stage.CREW, Stage.BLOCKED) and desk.station.drones[system_id - 1].charge == 1
+            lambda: stage(system_id) in (Stage.CREW, Stage.BLOCKED) and model.station.drones[system_id - 1].charge == 1
         )
         operator.click(fly.serviced)
         operator.click(fly.launch)
         assert f"Is everyone clear of drone {system_id}?" in operator.banner
         assert stage(system_id) == Stage.READY
         operator.click(window.banner.yes)
-        operator.wait(lambda: desk.view.drones[system_id - 1].progress)
+        operator.wait(lambda: model.view.drones[system_id - 1].progress)
 
     operator.choose(window.plots.open, plots)
     operator.click(window.next)
     with simulated_drones(
         Scenario(2, HOME, operator.connect(), speedup=12, faults=((2, Fault.REJECT_MISSION),))
     ) as swarm:
-        operator.wait(lambda: len(desk.station.drones) == 2)
+        operator.wait(lambda: len(model.station.drones) == 2)
         operator.click(window.next)
         operator.click(window.next)
         assert "1 of 2 uploads failed" in operator.banner
-        desk.open_obstacles(plots)
-        assert ("has begun" in desk.errands.notice.text, desk.spec.obstacles.obstacles) == (True, ())
+        model.open_obstacles(plots)
+        assert ("has begun" in model.tasks.notice.text, model.spec.obstacles.obstacles) == (True, ())
         operator.click(window.banner.seen)
         swarm.drones[1].faults.clear()
         operator.type(fly.details["product"], "Water")
@@ -82,16 +82,16 @@ def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(oper
         operator.click(fly.stop)
         operator.click(window.banner.yes)
         fly.tabs.setCurrentIndex(0)
-        with Desk(desk.station) as after_a_crash:
+        with AppModel(model.station) as after_a_crash:
             after_a_crash.recover()
             operator.wait(lambda: after_a_crash.view.drones)
             assert after_a_crash.view.drones[0].airborne
-        with locked(desk.job), Desk(desk.station) as second:
+        with locked(model.job), AppModel(model.station) as second:
             second.recover()
-            operator.wait(lambda: not second.errands.busy)
-            assert ("Another station" in second.errands.notice.text, "has begun" in second.why_not_plan) == (True, True)
+            operator.wait(lambda: not second.tasks.busy)
+            assert ("Another station" in second.tasks.notice.text, "has begun" in second.why_not_plan) == (True, True)
         operator.click(window.return_all)
-        operator.wait(lambda: desk.view.drones)
+        operator.wait(lambda: model.view.drones)
         operator.wait(lambda: stage(1) == Stage.CREW)
         operator.click(window.next)
         operator.click(window.banner.yes)
@@ -105,10 +105,10 @@ def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(oper
         window.go_to(Step.FLY)
         swarm.drones[1]._write = write
         send_off(1)
-        operator.wait(lambda: desk.record and desk.tracks)
+        operator.wait(lambda: model.record and model.tracks)
     operator.settle()
     assert window.record.table.column("Status") == ["done", "done"]
-    assert (desk.record.covered > 0.96, desk.record.sorties, desk.record.plots[0].product) == (True, 3, "Water")
+    assert (model.record.covered > 0.96, model.record.sorties, model.record.plots[0].product) == (True, 3, "Water")
     assert len(fly.chart.points[1]) > 3
     window.record.slider.setValue(1000)
     window.refresh()
@@ -119,7 +119,7 @@ def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(oper
     operator.click(window.steps[0])
     operator.click(window.plots.new)
     operator.click(window.plots.last)
-    assert "has begun" in desk.why_not_edit
+    assert "has begun" in model.why_not_edit
 
 
 def test_a_fix_waits_for_the_operators_word(operator):
@@ -137,18 +137,18 @@ def test_a_fix_waits_for_the_operators_word(operator):
 
 
 def test_a_plan_with_no_drones_is_compared_previewed_and_discarded_by_a_new_rate(operator, plots):
-    window, desk, plan = operator.window, operator.desk, operator.window.plan
+    window, model, plan = operator.window, operator.model, operator.window.plan
     operator.choose(window.plots.open, plots)
     operator.click(window.next)
     operator.click(window.fleet.pads)
     operator.tap(102.925, 13.164)
     operator.click(window.next, settle=False)
     operator.click(window.banner.cancel)
-    assert (desk.plan, operator.banner) == (None, "Cancelled.")
+    assert (model.plan, operator.banner) == (None, "Cancelled.")
     operator.click(window.next)
-    operator.wait(lambda: len(desk.trials) == 4)
+    operator.wait(lambda: len(model.trials) == 4)
     operator.click(plan.takes["sequpick"])
-    assert (desk.plan.algorithm, desk.plan.finish_s) == ("sequpick", desk.trials["sequpick"].finish_s)
+    assert (model.plan.algorithm, model.plan.finish_s) == ("sequpick", model.trials["sequpick"].finish_s)
     assert "so it ranks by" in plan.why.text()
     pads = [(mark.east_m, mark.north_m) for mark in window.map.marks]
     plan.slider.setValue(70)
@@ -161,9 +161,9 @@ def test_a_plan_with_no_drones_is_compared_previewed_and_discarded_by_a_new_rate
     window.refresh()
     assert (plan.settings.boxes["rate_l_ha"].text(), "gal" in plan.summary.text()) == ("1.60 gal/acre", True)
     operator.type(plan.settings.boxes["swath_m"], "5,5")
-    assert (desk.plan, desk.spec.settings.swath_m, desk.spec.settings.rate_l_ha) == (None, 5.5, 15)
+    assert (model.plan, model.spec.settings.swath_m, model.spec.settings.rate_l_ha) == (None, 5.5, 15)
     operator.type(plan.settings.boxes["rate_l_ha"], "2,5")
-    assert desk.spec.settings.rate_l_ha == pytest.approx(23.385, abs=0.001)
+    assert model.spec.settings.rate_l_ha == pytest.approx(23.385, abs=0.001)
 
 
 def test_a_dropped_file_that_is_unclear_is_read_again_with_a_hint(operator, tmp_path):
@@ -183,7 +183,7 @@ def test_a_dropped_file_that_is_unclear_is_read_again_with_a_hint(operator, tmp_
 def test_every_step_fits_1280_by_720_shows_plain_text_and_says_why_a_button_is_disabled(operator, plots):
     window = operator.window
     operator.choose(window.plots.open, plots)
-    operator.desk.selected = operator.desk.spec.plots.plots[0]
+    operator.model.selected = operator.model.spec.plots.plots[0]
     for step in Step:
         window.go_to(step)
         assert window.minimumSizeHint().width() <= 1280
@@ -198,17 +198,17 @@ def test_every_step_fits_1280_by_720_shows_plain_text_and_says_why_a_button_is_d
 
 def test_settings_are_remembered_and_those_of_a_newer_release_are_left_alone(operator, own_data_folder):
     operator.window.settings.theme.setCurrentIndex(1)
-    operator.desk.file.save()
-    with Desk(operator.desk.station) as desk:
-        assert desk.preferences.theme == "dark"
+    operator.model.preference_file.save()
+    with AppModel(operator.model.station) as model:
+        assert model.preferences.theme == "dark"
     (path := own_data_folder / "settings.json").write_text(newer := json.dumps({"version": 2, "theme": "sepia"}))
-    with Desk(operator.desk.station) as desk:
-        assert "Upgrade" in desk.errands.notice.text
+    with AppModel(operator.model.station) as model:
+        assert "Upgrade" in model.tasks.notice.text
     assert path.read_text() == newer
 
 
 def test_a_rate_that_is_still_being_typed_counts_before_the_upload(operator, plots):
-    window, desk = operator.window, operator.desk
+    window, model = operator.window, operator.model
     operator.choose(window.plots.open, plots)
     operator.click(window.next)
     with simulated_drones(Scenario(1, HOME, operator.connect(), speedup=5)):
@@ -220,16 +220,16 @@ def test_a_rate_that_is_still_being_typed_counts_before_the_upload(operator, plo
         operator.qtbot.keyClicks(rate, "8")
         window.next.click()
         operator.settle()
-        assert (desk.spec.settings.rate_l_ha, desk.plan, desk.job) == (8, None, None)
+        assert (model.spec.settings.rate_l_ha, model.plan, model.job) == (8, None, None)
 
 
 def test_the_demo_takes_no_link_and_leaves_a_real_station_behind(operator):
-    desk, own = operator.desk, operator.desk.station
+    model, own = operator.model, operator.model.station
     with contextlib.ExitStack() as stack:
-        desk.run_demo(stack.enter_context(demo(drones=1, speedup=1)), stack.close)
+        model.run_demo(stack.enter_context(demo(drones=1, speedup=1)), stack.close)
         operator.settle()
-        desk.connect_to("udpin:127.0.0.1:0")
-        operator.wait(lambda: "takes no real drones" in desk.errands.notice.text)
-        desk.start_over()
+        model.connect_to("udpin:127.0.0.1:0")
+        operator.wait(lambda: "takes no real drones" in model.tasks.notice.text)
+        model.close_job()
         operator.settle()
-        assert (desk.station, desk.demo, own.drones) == (own, None, ())
+        assert (model.station, model.demo, own.drones) == (own, None, ())

@@ -14,7 +14,7 @@ from PySide6.QtCore import QObject
 from groundstation.aircraft.motion import Floats
 from groundstation.fields import Plot
 from groundstation.fields.frame import LocalFrame, distance_m
-from groundstation.gui.desk import Desk
+from groundstation.gui.model import AppModel
 from groundstation.jobs import draft
 from groundstation.jobs.spec import new_drones
 
@@ -29,9 +29,9 @@ class Tool(Enum):
 
 
 class Editor(QObject):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, model: AppModel) -> None:
         super().__init__()
-        self._desk = desk
+        self._model = model
         self.tool = Tool.SELECT
         self.corners: list[Place] = []
         self.pads = 0
@@ -40,16 +40,16 @@ class Editor(QObject):
 
     @property
     def plots(self) -> tuple[Plot, ...]:
-        picture = self._desk.flying and self._desk.flying.picture
-        return picture.plots if picture else self._desk.spec.plots.plots
+        picture = self._model.flying and self._model.flying.picture
+        return picture.plots if picture else self._model.spec.plots.plots
 
     def use(self, tool: Tool) -> None:
         self.tool, self.corners = tool, []
 
     def handles(self) -> list[tuple[Place, Place | None]]:
         """The selected shape's corners, and its edges' ends."""
-        thing = self._desk.selected
-        if thing is None or self.tool != Tool.SELECT or self._desk.why_not_edit:
+        thing = self._model.selected
+        if thing is None or self.tool != Tool.SELECT or self._model.why_not_edit:
             return []
         parts = shapely.get_parts(shapely.get_parts(draft.shape_of(thing)))
         lines = [
@@ -65,67 +65,67 @@ class Editor(QObject):
         return handles[int(away_m.argmin())] if away_m.min() < reach_m else None
 
     def tap(self, place: Place, reach_m: float) -> None:
-        desk = self._desk
+        model = self._model
         if self.tool == Tool.PADS:
-            desk.errands.now(lambda: desk.edit(replace(desk.spec, drones=new_drones(self.pads, (place[1], place[0])))))
+            model.tasks.now(lambda: model.edit(replace(model.spec, drones=new_drones(self.pads, (place[1], place[0])))))
             self.use(Tool.SELECT)
         elif self.tool == Tool.SELECT:
-            things: list[draft.Thing] = [*desk.spec.obstacles.obstacles, *self.plots]
+            things: list[draft.Thing] = [*model.spec.obstacles.obstacles, *self.plots]
             away_m = math.radians(6.37e6) * shapely.distance(
                 [draft.shape_of(each) for each in things], shapely.Point(place)
             )
             away_m = away_m - [0 if isinstance(each, Plot) else each.radius_m + reach_m / 2 for each in things]
-            desk.selected = things[int(away_m.argmin())] if things and away_m.min() < reach_m / 2 else None
+            model.selected = things[int(away_m.argmin())] if things and away_m.min() < reach_m / 2 else None
         elif self.tool != Tool.WALK:
             self.corners.append(place)
 
     def follow_drone(self) -> None:
         """While a boundary is recorded."""
-        drone = next((each for each in self._desk.station.drones if each.system_id == self._desk.drone), None)
+        drone = next((each for each in self._model.station.drones if each.system_id == self._model.drone), None)
         if self.tool != Tool.WALK or drone is None or drone.lat is None or drone.lon is None:
             return
         if not self.corners or distance_m(drone.lat, drone.lon, *self.corners[-1][::-1]) > _WALK_STEP_M:
             self.corners.append([drone.lon, drone.lat])
 
     def reshape(self, corner: Place, to: Place | None, after: Place | None = None) -> None:
-        desk = self._desk
-        if thing := desk.selected:
-            desk.errands.now(lambda: self.change(thing, draft.reshaped(thing, corner, to, after)))
+        model = self._model
+        if thing := model.selected:
+            model.tasks.now(lambda: self.change(thing, draft.reshaped(thing, corner, to, after)))
 
     def change(self, old: draft.Thing | None, *new: draft.Thing) -> str:
-        self._desk.edit(draft.swapped(self._desk.spec, old, *new), new[0] if new else None)
+        self._model.edit(draft.swapped(self._model.spec, old, *new), new[0] if new else None)
         return ""
 
     def delete(self) -> None:
-        desk, thing = self._desk, self._desk.selected
-        if desk.flying and isinstance(thing, Plot):
+        model, thing = self._model, self._model.selected
+        if model.flying and isinstance(thing, Plot):
             question = self.tr("Remove plot {} from the job, and share the rest out again?").format(thing.id)
-            desk.ask(
-                question, self.tr("Remove it"), lambda: desk.order(lambda f: f.remove_plot(thing.id), urgent=False)
+            model.ask(
+                question, self.tr("Remove it"), lambda: model.order(lambda f: f.remove_plot(thing.id), urgent=False)
             )
-        elif thing and not desk.why_not_edit:
+        elif thing and not model.why_not_edit:
             self.change(thing)
 
     def finish(self) -> None:
         if self.tool not in (Tool.SELECT, Tool.PADS):
-            self._desk.errands.now(self._finish)
+            self._model.tasks.now(self._finish)
 
     def _finish(self) -> str:
         """A shape that is refused stays on the map, to be mended."""
-        desk, ids = self._desk, [plot.id for plot in self.plots]
+        model, ids = self._model, [plot.id for plot in self.plots]
         if self.tool in (Tool.PLOT, Tool.WALK):
             plot = draft.walked_plot(self.corners, ids) if self.tool == Tool.WALK else draft.new_plot(self.corners, ids)
-            if desk.flying:
+            if model.flying:
                 question = self.tr("Add plot {} to the job, and share out all that is left again?").format(plot.id)
-                desk.ask(question, self.tr("Add it"), lambda: desk.order(lambda f: f.add_plots([plot]), urgent=False))
-            elif not desk.why_not_edit:
+                model.ask(question, self.tr("Add it"), lambda: model.order(lambda f: f.add_plots([plot]), urgent=False))
+            elif not model.why_not_edit:
                 self.change(None, plot)
-        elif desk.why_not_edit:
-            return desk.why_not_edit
-        elif self.tool == Tool.SPLIT and isinstance(desk.selected, Plot):
-            self.change(desk.selected, *draft.halves(desk.selected, self.corners, ids))
+        elif model.why_not_edit:
+            return model.why_not_edit
+        elif self.tool == Tool.SPLIT and isinstance(model.selected, Plot):
+            self.change(model.selected, *draft.halves(model.selected, self.corners, ids))
         elif self.tool != Tool.SPLIT:
-            names = [each.name for each in desk.spec.obstacles.obstacles]
+            names = [each.name for each in model.spec.obstacles.obstacles]
             self.change(None, draft.new_obstacle(self.corners, self.tool == Tool.OBSTACLE, names))
         self.use(Tool.SELECT)
         return ""

@@ -28,7 +28,7 @@ class Imagery:
         self.source = source
         self.arrivals = 0
         self.closed = False
-        self._pool = ThreadPoolExecutor(2, "desk-tiles")
+        self._pool = ThreadPoolExecutor(2, "window-tiles")
         self._tiles: dict[Tile, Future[QImage | None]] = {}
 
     def close(self) -> None:

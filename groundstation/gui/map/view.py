@@ -15,13 +15,13 @@ from PySide6.QtWidgets import QHBoxLayout
 
 from groundstation.fields.frame import LocalFrame, distance_m
 from groundstation.fleet.telemetry import STALE_S
-from groundstation.gui.desk import Desk, Step
 from groundstation.gui.map.backdrop import Backdrop
 from groundstation.gui.map.editor import Editor, Place, Tool
 from groundstation.gui.map.imagery import Imagery
 from groundstation.gui.map.overlay import Mark, Trail, draw_drone, draw_furniture, extend_trail
 from groundstation.gui.map.scene import Artist, Scene
 from groundstation.gui.map.shapes import line_of, path_of, pen, swath_pen
+from groundstation.gui.model import AppModel, Step
 from groundstation.gui.theme import drone_colour, faded
 from groundstation.gui.widgets import Button
 from groundstation.jobs import draft
@@ -62,9 +62,9 @@ class _Box(pg.ViewBox):  # type: ignore[misc]
 
 
 class MapView(pg.GraphicsView):  # type: ignore[misc]
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, model: AppModel) -> None:
         super().__init__()
-        self._desk, self.editor, self.backdrop = desk, Editor(desk), Backdrop()
+        self._model, self.editor, self.backdrop = model, Editor(model), Backdrop()
         self.box = _Box(self)
         self.setCentralItem(self.box)
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
@@ -74,7 +74,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         self.placed = False
         """It shows somewhere in particular."""
         self.imagery: Imagery | None = None
-        self.ghosts: Sequence[Mark] | None = None
+        self.preview_marks: Sequence[Mark] | None = None
         """Drones of a preview or a replay, in place of the live ones."""
         self.until: float | None = None
         self.marks: Sequence[Mark] = ()
@@ -104,17 +104,17 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         return float(max(1.0, self.box.width()) / self.box.viewRect().width())
 
     def refresh(self) -> None:
-        desk = self._desk
+        model = self._model
         self._find_the_place()
         self.editor.follow_drone()
-        self.marks = self._live_marks() if self.ghosts is None else self.ghosts
+        self.marks = self._live_marks() if self.preview_marks is None else self.preview_marks
         if (
-            fitted := (desk.opened, self.placed, bool(self.marks) and desk.step <= Step.FLEET)
+            fitted := (model.files_opened, self.placed, bool(self.marks) and model.step <= Step.FLEET)
         ) != self._fitted and self.isVisible():
             if fitted[2] or not isinstance(self._fitted, tuple) or fitted[:2] != self._fitted[:2]:
                 self.fit()
             self._fitted = fitted
-        followed = next((mark for mark in self.marks if mark.system_id == desk.drone), None)
+        followed = next((mark for mark in self.marks if mark.system_id == model.drone), None)
         self.follow.allow(None if followed else self.tr("Choose a drone first."))
         if followed and self.follow.isChecked():
             self.box.translateBy(QPointF(followed.east_m, followed.north_m) - self.box.viewRect().center())
@@ -134,8 +134,8 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         self.box.setRange(QRectF(*low.tolist(), *(high - low).tolist()), padding=0.03)
 
     def show_selected(self) -> None:
-        if self._desk.selected:
-            centre = QPointF(*self.frame.to_metres(draft.shape_of(self._desk.selected).centroid.coords[0]).tolist())
+        if self._model.selected:
+            centre = QPointF(*self.frame.to_metres(draft.shape_of(self._model.selected).centroid.coords[0]).tolist())
             if not self.box.viewRect().contains(centre):
                 self.box.translateBy(centre - self.box.viewRect().center())
 
@@ -151,26 +151,26 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
 
     def tap(self, at_m: QPointF, secondary: bool = False) -> None:
         """A right or double click removes a corner of the selected shape."""
-        desk, reach_m, point_m = self._desk, _REACH_PX / self.px_m, np.array([at_m.x(), at_m.y()])
-        handle = self.editor.handle_at(point_m, reach_m, self.frame) if desk.step == Step.PLOTS else None
+        model, reach_m, point_m = self._model, _REACH_PX / self.px_m, np.array([at_m.x(), at_m.y()])
+        handle = self.editor.handle_at(point_m, reach_m, self.frame) if model.step == Step.PLOTS else None
         near = min(self.marks, key=lambda mark: np.hypot(mark.east_m - at_m.x(), mark.north_m - at_m.y()), default=None)
         if secondary:
             if handle and handle[1] is None:
                 self.editor.reshape(handle[0], None)
         elif (
-            desk.step != Step.PLOTS
+            model.step != Step.PLOTS
             and self.editor.tool == Tool.SELECT
             and near
             and np.hypot(*(point_m - (near.east_m, near.north_m))) < reach_m
         ):
-            desk.drone = near.system_id
+            model.drone = near.system_id
         elif self.placed and not handle:
             self.editor.tap(self._place(at_m), reach_m)
 
     def drag(self, start_m: QPointF | None, at_m: QPointF, finished: bool) -> bool:
         """Whether it moves a corner, and not the map."""
         editor = self.editor
-        if start_m is not None and self._desk.step == Step.PLOTS:
+        if start_m is not None and self._model.step == Step.PLOTS:
             handle = editor.handle_at(np.array([start_m.x(), start_m.y()]), _REACH_PX / self.px_m, self.frame)
             editor.dragged = handle and (*handle, self._place(at_m))
         if editor.dragged is None:
@@ -195,13 +195,13 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
             self.editor.finish()
         elif key == Qt.Key.Key_Backspace:
             del self.editor.corners[-1:]
-        elif key == Qt.Key.Key_Delete and self._desk.step == Step.PLOTS:
+        elif key == Qt.Key.Key_Delete and self._model.step == Step.PLOTS:
             self.editor.delete()
         else:
             event.ignore()
 
     def drawForeground(self, painter: QPainter, _: QRectF) -> None:
-        desk, theme, bounds = self._desk, self._desk.theme, self.box.sceneBoundingRect()
+        model, theme, bounds = self._model, self._model.theme, self.box.sceneBoundingRect()
         to_px = self.box.childGroup.sceneTransform()
         painter.fillRect(bounds, QColor(theme.ground))
         self.backdrop.paint(painter, to_px)
@@ -209,9 +209,9 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         painter.save()
         painter.setTransform(to_px, True)
         self._paint_tracks(painter)
-        if desk.selected:
+        if model.selected:
             painter.strokePath(
-                path_of(self.frame.project(draft.shape_of(desk.selected)).buffer(0.2, 1)), pen(_HANDLE, 3)
+                path_of(self.frame.project(draft.shape_of(model.selected)).buffer(0.2, 1)), pen(_HANDLE, 3)
             )
         painter.restore()
         self._paint_handles(painter, to_px)
@@ -234,26 +234,26 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
                 painter.drawLine(bounds.center() - arm, bounds.center() + arm)
 
     def _paint_tracks(self, painter: QPainter) -> None:
-        desk = self._desk
-        picture = desk.flying.picture if desk.flying and desk.step != Step.RECORD else None
-        painter.setPen(swath_pen(faded(desk.theme.wet, 170), desk.spec.settings.swath_m))
+        model = self._model
+        picture = model.flying.picture if model.flying and model.step != Step.RECORD else None
+        painter.setPen(swath_pen(faded(model.theme.wet, 170), model.spec.settings.swath_m))
         for stroke in filter(None, picture.strokes if picture else ()):
             painter.drawPolyline(
                 line_of(
                     self.frame.to_metres([drop[:2] for drop in (*stroke[: -1 : 1 + len(stroke) // 12], stroke[-1])])
                 )
             )
-        for system_id, trail in self._trails.items() if self.ghosts is None else ():
+        for system_id, trail in self._trails.items() if self.preview_marks is None else ():
             painter.setPen(pen(drone_colour(system_id), 2 if len(self._trails) < 10 else 1))
             painter.drawPolyline(QPolygonF([point for _, point in trail]))
 
     def _paint_handles(self, painter: QPainter, to_px: Any) -> None:
         editor = self.editor
-        handles = editor.handles() if self._desk.step == Step.PLOTS else []
+        handles = editor.handles() if self._model.step == Step.PLOTS else []
         places = [*((np.add(a, b or a) / 2).tolist() for a, b in handles), *editor.corners, *(editor.dragged or ())[2:]]
         points = [to_px.map(QPointF(*point)) for point in self.frame.to_metres(np.reshape(places, (-1, 2))).tolist()]
         painter.setPen(pen(_HANDLE, 2))
-        painter.setBrush(QColor(self._desk.theme.paper))
+        painter.setBrush(QColor(self._model.theme.paper))
         painter.drawPolyline(QPolygonF(points[len(handles) :]))
         for number, point in enumerate(points if editor.tool != Tool.WALK else ()):
             radius = 4 if number < len(handles) and handles[number][1] else 8
@@ -266,7 +266,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         return list(self.frame.to_degrees((at_m.x(), at_m.y())).tolist())
 
     def _find_the_place(self) -> None:
-        plots, drones = self.editor.plots, [each for each in self._desk.station.drones if each.lat is not None]
+        plots, drones = self.editor.plots, [each for each in self._model.station.drones if each.lat is not None]
         if plots or drones:
             lon, lat = plots[0].outline.bounds[:2] if plots else (drones[0].lon or 0, drones[0].lat or 0)
             if not self.placed or distance_m(lat, lon, self.frame.lat, self.frame.lon) > _SAME_PLACE_M:
@@ -274,7 +274,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
                 self.backdrop.stop(forget=True)
 
     def _live_marks(self) -> list[Mark]:
-        drones = [each for each in self._desk.station.drones or self._desk.spec.drones if each.lat is not None]
+        drones = [each for each in self._model.station.drones or self._model.spec.drones if each.lat is not None]
         points = self.frame.to_metres(np.reshape([(each.lon, each.lat) for each in drones], (-1, 2))).tolist()
         most = min(100, _TRAIL_POINTS // max(1, sum(bool(each.armed) for each in drones)))
         self._trails = {
@@ -289,9 +289,9 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         ]
 
     def _want_backdrop(self) -> None:
-        desk, imagery, artist = self._desk, self.imagery, self.artist
-        spec, plan, picture = desk.spec, desk.plan, desk.flying.picture if desk.flying else None
-        record, fenced = desk.record if desk.step == Step.RECORD else None, plan if desk.fence else None
+        model, imagery, artist = self._model, self.imagery, self.artist
+        spec, plan, picture = model.spec, model.plan, model.flying.picture if model.flying else None
+        record, fenced = model.record if model.step == Step.RECORD else None, plan if model.fence else None
         if picture:
             members, flights = picture.members, picture.ended
         else:
@@ -301,7 +301,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
             self.editor.plots,
             spec.obstacles.obstacles,
             spec.settings.swath_m,
-            desk.theme,
+            model.theme,
             members,
             flights,
             fenced,
@@ -316,12 +316,12 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         same = (
             *map(id, (spec, plan, record, fenced)),
             picture and picture.revision,
-            desk.theme,
+            model.theme,
             self.until,
             imagery and imagery.arrivals,
         )
         self.backdrop.want(
-            same, drawing, self.box.viewRect(), self.box.size(), self.devicePixelRatioF(), desk.theme.ground
+            same, drawing, self.box.viewRect(), self.box.size(), self.devicePixelRatioF(), model.theme.ground
         )
         if self.backdrop.drawing:
             self._held = scene, spec, plan  # An identity is unique only while its object lives.

@@ -11,18 +11,18 @@ from groundstation.aircraft import DroneSnapshot, load_profile
 from groundstation.aircraft.profile import DEFAULT_PROFILE
 from groundstation.fleet.telemetry import STALE_S
 from groundstation.gui.connect_dialog import ConnectDialog
-from groundstation.gui.desk import Desk, Step
 from groundstation.gui.map.editor import Tool
 from groundstation.gui.map.view import MapView
-from groundstation.gui.steps.page import Onward, Page
+from groundstation.gui.model import AppModel, Step
+from groundstation.gui.steps.page import NextAction, Page
 from groundstation.gui.table import Row, Table
 from groundstation.gui.widgets import Button, Number, Text, choose_file, column, form, row, scrolling
 from groundstation.jobs import DroneStatus, Finding, Stage, wording
 
 
 class FleetPage(Page):
-    def __init__(self, desk: Desk, view: MapView) -> None:
-        super().__init__(desk, view)
+    def __init__(self, model: AppModel, view: MapView) -> None:
+        super().__init__(model, view)
         self.hint = self.tr("Connect to the drones, and mend what preflight finds.")
         self._asked: set[int] = set()
         self.fixes: list[Button] = []
@@ -37,13 +37,13 @@ class FleetPage(Page):
             self.tr("Preflight"),
         )
         self.below = self.table = Table(
-            dict(zip(titles, (62, 130, 100, 120, 80, 85, 70, 0), strict=True)), partial(setattr, desk, "drone")
+            dict(zip(titles, (62, 130, 100, 120, 80, 85, 70, 0), strict=True)), partial(setattr, model, "drone")
         )
         self.links, self.title = Text(), Text(kind="title")
         self.connect_button = Button(self.tr("&Connect…"), lambda: self.dialog.look())
-        self.fix_all = Button(self.tr("Fix all…"), lambda: desk.offer_fixes(desk.drone or 0, self._findings))
+        self.fix_all = Button(self.tr("Fix all…"), lambda: model.offer_fixes(model.drone or 0, self._findings))
         self._findings: Sequence[Finding] = ()
-        self.check = Button(self.tr("Check again"), lambda: desk.check(desk.drone))
+        self.check = Button(self.tr("Check again"), lambda: model.check(model.drone))
         self.minutes, self.charge = Number(0, 1e6, self.tr("min"), 0), Number(0, 100, "%", 0, self.tr("unknown"))
         self.minutes.valueChanged.connect(lambda value: self._set(minutes_flown=value))
         self.charge.valueChanged.connect(self._enter_charge)
@@ -70,18 +70,18 @@ class FleetPage(Page):
             None,
         )
         self.side = column(self.connect_button, self.links, self.chosen, self.offline, grow=self.chosen)
-        self.dialog = ConnectDialog(desk, self.side)
+        self.dialog = ConnectDialog(model, self.side)
 
-    def refresh(self) -> Onward:
-        desk, drones = self.desk, self.desk.station.drones
-        statuses = {each.system_id: each for each in desk.view.drones}
+    def refresh(self) -> NextAction:
+        model, drones = self.model, self.model.station.drones
+        statuses = {each.system_id: each for each in model.view.drones}
         self.table.fill([self._row(drone, statuses.get(drone.system_id)) for drone in drones])
-        if drones and desk.drone not in [each.system_id for each in drones]:
-            desk.drone = drones[0].system_id
-        self.table.choose(desk.drone)
+        if drones and model.drone not in [each.system_id for each in drones]:
+            model.drone = drones[0].system_id
+        self.table.choose(model.drone)
         links = (
-            self.tr("Connected to {}.").format(", ".join(desk.station.links))
-            if desk.station.links
+            self.tr("Connected to {}.").format(", ".join(model.station.links))
+            if model.station.links
             else self.tr("Not connected.")
         )
         self.links.setText(
@@ -89,30 +89,30 @@ class FleetPage(Page):
         )
         self.chosen.setVisible(bool(drones))
         self.offline.setVisible(not drones)
-        self.pads.allow(desk.why_not_edit if desk.spec.plots.plots else self.tr("Open some plots first."))
-        self.check.allow(self.tr("It is being checked.") if desk.checking else None)
+        self.pads.allow(model.why_not_edit if model.spec.plots.plots else self.tr("Open some plots first."))
+        self.check.allow(self.tr("It is being checked.") if model.checking else None)
         for drone in drones:
-            if drone.system_id == desk.drone:
+            if drone.system_id == model.drone:
                 self._show(drone, statuses.get(drone.system_id))
         due = [each.system_id for each in drones if each.system_id not in self._asked and not each.unfit]
-        if due and not (desk.checking or desk.flying or desk.errands.busy):  # One at a time, to spare the radio.
+        if due and not (model.checking or model.flying or model.tasks.busy):  # One at a time, to spare the radio.
             self._asked.add(due[0])
-            desk.check(due[0])
-        if desk.plan:
-            return Onward(self.tr("Next: the plan"), partial(setattr, desk, "step", Step.PLAN))
-        if not (drones or desk.station.links or desk.spec.drones):
-            return Onward(self.tr("Connect…"), self.dialog.look)
-        return Onward(self.tr("Next: share out the plots"), desk.allocate, desk.why_not_plan)
+            model.check(due[0])
+        if model.plan:
+            return NextAction(self.tr("Next: the plan"), partial(setattr, model, "step", Step.PLAN))
+        if not (drones or model.station.links or model.spec.drones):
+            return NextAction(self.tr("Connect…"), self.dialog.look)
+        return NextAction(self.tr("Next: share out the plots"), model.allocate, model.why_not_plan)
 
     def _findings_of(self, drone: DroneSnapshot, status: DroneStatus | None) -> Sequence[Finding] | None:
         if drone.unfit and not drone.armed:
             self._asked.discard(drone.system_id)
             return [Finding(drone.unfit, True)]
         checked = status and (status.findings or status.airborne or status.stage in (Stage.READY, Stage.WAITING))
-        return status.findings if status and checked else self.desk.findings.get(drone.system_id)
+        return status.findings if status and checked else self.model.findings.get(drone.system_id)
 
     def _row(self, drone: DroneSnapshot, status: DroneStatus | None) -> Row:
-        theme, unknown, stale = self.desk.theme, self.tr("unknown"), drone.silent_s > STALE_S
+        theme, unknown, stale = self.model.theme, self.tr("unknown"), drone.silent_s > STALE_S
         findings = self._findings_of(drone, status)
         blocks = [finding.text for finding in findings or () if finding.blocks]
         verdict = (
@@ -127,7 +127,7 @@ class FleetPage(Page):
             self.tr("lost for {} s").format(round(drone.silent_s)) if stale else wording.quality(drone),
             f"{drone.mode}{' ▲' * bool(drone.armed)}",
             unknown if drone.charge is None else f"{drone.charge:.0%}, {drone.energy_wh:.0f} Wh",
-            f"~{self.desk.units.volume(status.litres or 0)}" if status and status.airborne else unknown,
+            f"~{self.model.units.volume(status.litres or 0)}" if status and status.airborne else unknown,
             self.tr("no fix") if drone.lat is None else self.tr("{} sats").format(wording.shown(drone.satellites)),
             f"{status.sorties_flown}/{status.sorties_flown + status.sorties_left + status.airborne}" if status else "",
             self.tr("in the air") if status and status.airborne else f"✕ {blocks[0]}" if blocks else verdict,
@@ -155,30 +155,30 @@ class FleetPage(Page):
             for finding in findings or ():
                 text = Text(finding.text, "alarm" if finding.blocks else "")
                 self.fixes += [
-                    Button(self.tr("Fix…"), partial(self.desk.offer_fixes, drone.system_id, [finding]))
+                    Button(self.tr("Fix…"), partial(self.model.offer_fixes, drone.system_id, [finding]))
                 ] * bool(finding.offer)
                 layout.addWidget(row(text, *self.fixes[-1:] * bool(finding.offer), grow=text))
 
     def _set(self, minutes_flown: float) -> None:
-        if system_id := self.desk.drone:
-            self.desk.errands.aside(partial(self.desk.station.set_aircraft, system_id, minutes_flown=minutes_flown))
+        if system_id := self.model.drone:
+            self.model.tasks.parallel(partial(self.model.station.set_aircraft, system_id, minutes_flown=minutes_flown))
 
     def _set_profile(self, name: str) -> None:
-        if system_id := self.desk.drone:
-            self.desk.errands.aside(lambda: self.desk.station.set_aircraft(system_id, profile=load_profile(name)))
+        if system_id := self.model.drone:
+            self.model.tasks.parallel(lambda: self.model.station.set_aircraft(system_id, profile=load_profile(name)))
 
     def _choose_profile(self) -> None:
         choose_file(
             self.side,
             self.tr("Aircraft profile"),
             ["TOML (*.toml)"],
-            self.desk.preferences.last_folder,
+            self.model.preferences.last_folder,
             self._set_profile,
         )
 
     def _enter_charge(self) -> None:
-        if self.desk.drone and (percent := self.charge.get()) is not None:
-            self.desk.errands.aside(partial(self.desk.station.enter_charge, self.desk.drone, percent / 100))
+        if self.model.drone and (percent := self.charge.get()) is not None:
+            self.model.tasks.parallel(partial(self.model.station.enter_charge, self.model.drone, percent / 100))
 
     def _place_pads(self) -> None:
         self.map.editor.pads = round(self.count.get() or 1)

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
-from groundstation.gui.desk import Desk
 from groundstation.gui.map.view import MapView
+from groundstation.gui.model import AppModel
 
 
 @dataclass(frozen=True)
-class Onward:
+class NextAction:
     """The one thing to do next."""
 
     text: str
@@ -28,12 +28,12 @@ class Page(QObject):
     side: QWidget
     below: QWidget | None = None
 
-    def __init__(self, desk: Desk, view: MapView) -> None:
+    def __init__(self, model: AppModel, view: MapView) -> None:
         super().__init__()
-        self.desk, self.map = desk, view
+        self.model, self.map = model, view
         self._seen: dict[str, tuple[object, ...]] = {}
 
-    def refresh(self) -> Onward:
+    def refresh(self) -> NextAction:
         """It is called several times a second while the step is on show."""
         raise NotImplementedError
 

@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QTabWidget
 
 from groundstation.allocation import ALGORITHMS
 from groundstation.gui.charts import Shares, SortieChart
-from groundstation.gui.desk import Desk, Step
 from groundstation.gui.map.overlay import Mark
 from groundstation.gui.map.view import MapView
-from groundstation.gui.steps.page import Onward, Page
+from groundstation.gui.model import AppModel, Step
+from groundstation.gui.steps.page import NextAction, Page
 from groundstation.gui.steps.settings_form import SettingsForm
 from groundstation.gui.table import Row, Table
 from groundstation.gui.widgets import Button, Number, Text, choose_file, column, form, padded, row, scrolling, slider
@@ -26,21 +26,21 @@ _RANKS_SHOWN = 150
 
 
 class PlanPage(Page):
-    def __init__(self, desk: Desk, view: MapView) -> None:
-        super().__init__(desk, view)
+    def __init__(self, model: AppModel, view: MapView) -> None:
+        super().__init__(model, view)
         self.hint = self.tr("Check the rate and the swath under Settings, and see how the day is shared out.")
-        self.settings = SettingsForm(desk)
+        self.settings = SettingsForm(model)
         self._course = lru_cache(128)(self._course_of)
         self.summary = Text(kind="title")
-        self.takes = {name: Button(self.tr("Take"), partial(desk.allocate, name)) for name in ALGORITHMS}
+        self.takes = {name: Button(self.tr("Take"), partial(model.allocate, name)) for name in ALGORITHMS}
         self.trials = {name: Text() for name in ALGORITHMS}
-        self.again = Button(self.tr("Plan again"), desk.allocate)
+        self.again = Button(self.tr("Plan again"), model.allocate)
         self.export = Button(self.tr("Export…"), self._export)
         compared = [row(self.trials[name], self.takes[name], grow=self.trials[name]) for name in ALGORITHMS]
         self.result = column(self.summary, *compared, row(self.again, self.export), None)
-        self.shares, self.why = Shares(desk), Text()
+        self.shares, self.why = Shares(model), Text()
         self.which = Number(1, 255, "", 0)
-        self.which.valueChanged.connect(lambda number: setattr(desk, "drone", round(number)))
+        self.which.valueChanged.connect(lambda number: setattr(model, "drone", round(number)))
         self.shares.mousePressEvent = lambda event: self._pick(int(event.position().y() - 20) // 22)  # type: ignore[method-assign]
         self.notes = Table({"": 0}, wrap=True)
         self.side = self.tabs = QTabWidget()
@@ -51,7 +51,7 @@ class PlanPage(Page):
         ):
             self.tabs.addTab(scrolling(padded(page)), title)
         self.tabs.addTab(self.notes, "")
-        self.timeline, self.clock = SortieChart(desk), Text()
+        self.timeline, self.clock = SortieChart(model), Text()
         self.slider = slider(self.tr("Preview"), 0, 10)
         self.slider.valueChanged.connect(self.refresh)
         self.clock.setFixedSize(90, 44)
@@ -61,30 +61,32 @@ class PlanPage(Page):
         day = column(self.timeline, self.slider, grow=self.timeline)
         self.below = row(day, column(None, self.clock), grow=day)
 
-    def refresh(self) -> Onward:
-        desk, plan, units = self.desk, self.desk.plan, self.desk.units
-        if self.changed("settings", desk.spec.settings, desk.fence, units.rate_name):
+    def refresh(self) -> NextAction:
+        model, plan, units = self.model, self.model.plan, self.model.units
+        if self.changed("settings", model.spec.settings, model.fence, units.rate_name):
             self.settings.show()
-        self.settings.widget.setEnabled(not desk.why_not_edit)
+        self.settings.widget.setEnabled(not model.why_not_edit)
         if self.changed("plan", plan, units.rate_name):
             self._show(plan)
         for name, text in self.trials.items():
             self._show_trial(name, text, plan)
-        own = plan and next((each for each in plan.drones if each.drone.system_id == desk.drone), plan.drones[0])
+        own = plan and next((each for each in plan.drones if each.drone.system_id == model.drone), plan.drones[0])
         if self.changed("why", own, units.rate_name):
             self.why.setText(self._explain(own) if own else "")
             self.which.put(own.drone.system_id if own else 1)
-        self.again.allow(desk.why_not_plan)
+        self.again.allow(model.why_not_plan)
         self.export.allow(None if plan else self.tr("Make a plan first."))
         self._preview(plan)
         if plan is None:
-            return Onward(self.tr("Share out the plots"), desk.allocate, desk.why_not_plan)
-        if desk.flying:
-            return Onward(self.tr("Next: fly"), partial(setattr, desk, "step", Step.FLY))
-        return Onward(self.tr("Next: upload the sorties"), desk.upload_and_fly, desk.why_not_fly, self._caution(plan))
+            return NextAction(self.tr("Share out the plots"), model.allocate, model.why_not_plan)
+        if model.flying:
+            return NextAction(self.tr("Next: fly"), partial(setattr, model, "step", Step.FLY))
+        return NextAction(
+            self.tr("Next: upload the sorties"), model.upload_and_fly, model.why_not_fly, self._caution(plan)
+        )
 
     def _caution(self, plan: Plan) -> str:
-        findings = self.desk.findings
+        findings = self.model.findings
         blocked = [
             own.drone.system_id for own in plan.drones if any(f.blocks for f in findings.get(own.drone.system_id, ()))
         ]
@@ -105,7 +107,7 @@ class PlanPage(Page):
         self.tabs.setTabText(3, self.tr("Notes ({})").format(len(notes)))
         self.tabs.setCurrentIndex(self.tabs.currentIndex() or 1 if plan else 0)
         self.summary.setText(
-            self.desk.units.restate(wording.summary(plan)) if plan else self.tr("There is no plan yet.")
+            self.model.units.restate(wording.summary(plan)) if plan else self.tr("There is no plan yet.")
         )
         self._course.cache_clear()
         self.slider.setRange(0, round(plan.finish_s) if plan else 0)
@@ -116,7 +118,7 @@ class PlanPage(Page):
 
     def _show_trial(self, name: str, text: Text, plan: Plan | None) -> None:
         figures = self.tr("not worked out yet")
-        if trial := self.desk.trials.get(name):
+        if trial := self.model.trials.get(name):
             figures = self.tr("{}\nmost loaded: {:.0%} of a fair share\n{} pack swaps").format(
                 wording.duration(trial.finish_s), trial.worst_ratio, trial.swaps
             )
@@ -124,10 +126,10 @@ class PlanPage(Page):
         text.setText(f"{_NAMES.get(name, name)}: {figures}")
         self.takes[name].setText(self.tr("✓ Taken") if taken else self.tr("Take"))
         why_not = self.tr("This is the plan on show.") if taken else None if plan else self.tr("Make a plan first.")
-        self.takes[name].allow(why_not or self.desk.why_not_edit)
+        self.takes[name].allow(why_not or self.model.why_not_edit)
 
     def _explain(self, own: DronePlan) -> str:
-        mine, litres = set(own.plots), self.desk.units.volume(sum(sortie.litres for sortie in own.sorties))
+        mine, litres = set(own.plots), self.model.units.volume(sum(sortie.litres for sortie in own.sorties))
         ranking = ", ".join(f"[{plot}]" if plot in mine else plot for plot in own.ranking[:_RANKS_SHOWN])
         return "\n".join(
             (
@@ -145,22 +147,22 @@ class PlanPage(Page):
         )
 
     def _pick(self, number: int) -> None:
-        if self.desk.plan and 0 <= number < len(self.desk.plan.drones):
-            self.desk.drone = self.desk.plan.drones[number].drone.system_id
+        if self.model.plan and 0 <= number < len(self.model.plan.drones):
+            self.model.drone = self.model.plan.drones[number].drone.system_id
 
     def _preview(self, plan: Plan | None) -> None:
         at_s = self.slider.value()
         self.clock.setText(
             self.tr("Preview: {}").format(wording.duration(at_s)) if at_s else self.tr("Slide to preview")
         )
-        if self.changed("preview", plan, at_s, self.map.ghosts is None):
+        if self.changed("preview", plan, at_s, self.map.preview_marks is None):
             self.timeline.at_s = at_s
             self.timeline.update()
-            self.map.ghosts = (
-                [self._ghost(k, own, at_s) for k, own in enumerate(plan.drones)] if plan and at_s else None
+            self.map.preview_marks = (
+                [self._preview_mark(k, own, at_s) for k, own in enumerate(plan.drones)] if plan and at_s else None
             )
 
-    def _ghost(self, index: int, own: DronePlan, at_s: float) -> Mark:
+    def _preview_mark(self, index: int, own: DronePlan, at_s: float) -> Mark:
         for number, sortie in enumerate(own.sorties):
             if 0 <= at_s - sortie.start_s < sortie.duration_s - 3:
                 here, next_ = self._course(index, number).timeline.points_m[int((at_s - sortie.start_s) / STEP_S) :][
@@ -170,19 +172,19 @@ class PlanPage(Page):
         return Mark(own.drone.system_id, *self.map.frame.to_metres((own.drone.lon or 0, own.drone.lat or 0)).tolist())
 
     def _course_of(self, index: int, number: int) -> Course:
-        assert self.desk.plan is not None
-        own = self.desk.plan.drones[index]
+        assert self.model.plan is not None
+        own = self.model.plan.drones[index]
         return Course(own.sorties[number].mission, self.map.frame, own.drone.profile)
 
     def _export(self) -> None:
         def save(name: str) -> None:
             path = Path(name)
             into_folder = path.suffix in (".waypoints", ".plan")
-            if plan := self.desk.plan:
+            if plan := self.model.plan:
                 work = partial(
                     export_plan, plan, *((path.with_suffix(""), path.suffix[1:]) if into_folder else (path,))
                 )
-                self.desk.errands.aside(lambda: self.tr("Saved {} files.").format(len(work())))
+                self.model.tasks.parallel(lambda: self.tr("Saved {} files.").format(len(work())))
 
         filters = [
             "GeoJSON (*.geojson)",
@@ -190,4 +192,4 @@ class PlanPage(Page):
             self.tr("A folder of missions (*.waypoints)"),
             self.tr("A folder of plans (*.plan)"),
         ]
-        choose_file(self.side, self.tr("Export the plan"), filters, self.desk.preferences.last_folder, save, True)
+        choose_file(self.side, self.tr("Export the plan"), filters, self.model.preferences.last_folder, save, True)

@@ -13,10 +13,10 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QTabWidget
 from groundstation.fields import Obstacle, Plot
 from groundstation.fields.readers import ARCHIVES, READERS
 from groundstation.fields.readers.source import Hints
-from groundstation.gui.desk import Desk, Step
 from groundstation.gui.map.editor import Tool
 from groundstation.gui.map.view import MapView
-from groundstation.gui.steps.page import Onward, Page
+from groundstation.gui.model import AppModel, Step
+from groundstation.gui.steps.page import NextAction, Page
 from groundstation.gui.table import Row, Table
 from groundstation.gui.widgets import Button, Number, Text, choose_file, column, form, padded, row, scrolling
 from groundstation.jobs import draft
@@ -25,14 +25,14 @@ from groundstation.planning.settings import LIMITS
 
 
 class PlotsPage(Page):
-    def __init__(self, desk: Desk, view: MapView) -> None:
-        super().__init__(desk, view)
+    def __init__(self, model: AppModel, view: MapView) -> None:
+        super().__init__(model, view)
         self.hint = self.tr("Open the plots, edit them, and mark what the drones must keep away from.")
         self.editor = editor = view.editor
         self._areas: dict[int, tuple[Plot, float]] = {}
-        self.open = Button(self.tr("&Open plots or a job…"), partial(self._choose, desk.open))
-        self.demo = Button(self.tr("Fly the &demo village"), desk.run_demo)
-        self.last = Button(self.tr("Go on with the last &job"), lambda: desk.open(Path(desk.preferences.last_job)))
+        self.open = Button(self.tr("&Open plots or a job…"), partial(self._choose, model.open))
+        self.demo = Button(self.tr("Fly the &demo village"), model.run_demo)
+        self.last = Button(self.tr("Go on with the last &job"), lambda: model.open(Path(model.preferences.last_job)))
         self.welcome = column(
             Text(self.tr("Start here"), "title"),
             Text(
@@ -52,7 +52,7 @@ class PlotsPage(Page):
         self.again = Button(self.tr("Read it again with these"), self._read_again)
         self.hints = column(
             form({"--crs": self.crs, "--axes": self.axes, "--encoding": self.encoding}),
-            row(self.again, Button(self.tr("Never mind"), partial(setattr, desk, "unclear", None))),
+            row(self.again, Button(self.tr("Never mind"), partial(setattr, model, "unread_file", None))),
         )
         self.summary = Text(kind="title")
         self.table = Table({self.tr("Name"): 130, self.tr("Size"): 105, self.tr("Set"): 0}, self._pick)
@@ -64,9 +64,9 @@ class PlotsPage(Page):
             (self.warnings, ""),
         ):
             self.tabs.addTab(page, title)
-        self.obstacles = Button(self.tr("O&bstacle file…"), partial(self._choose, desk.open_obstacles))
+        self.obstacles = Button(self.tr("O&bstacle file…"), partial(self._choose, model.open_obstacles))
         self.save = Button(self.tr("Save…"), self._save)
-        self.new = Button(self.tr("Close"), desk.start_over)
+        self.new = Button(self.tr("Close"), model.close_job)
         self.listing = column(self.summary, self.tabs, row(self.obstacles, self.save, self.new), grow=self.tabs)
         self.side = column(self.welcome, self.open, self.hints, self.listing, None, grow=self.listing)
         names = (
@@ -79,7 +79,7 @@ class PlotsPage(Page):
         tools = Tool.PLOT, Tool.OBSTACLE, Tool.ZONE, Tool.SPLIT, Tool.WALK
         self.tools = {tool: Button(name, partial(self._use, tool)) for tool, name in zip(tools, names, strict=True)}
         self.delete = Button(self.tr("Delete"), editor.delete)
-        self.undo, self.redo = Button(self.tr("Undo"), desk.undo), Button(self.tr("Redo"), desk.redo)
+        self.undo, self.redo = Button(self.tr("Undo"), model.undo), Button(self.tr("Redo"), model.redo)
         self.toolbar = row(*self.tools.values(), self.delete, None, self.undo, self.redo)
         self.how, self.finish = Text(), Button(self.tr("Finish"), editor.finish, "main")
         back = Button(self.tr("Take back"), lambda: editor.corners.pop() if editor.corners else None)
@@ -108,39 +108,41 @@ class PlotsPage(Page):
         self.left_out.clicked.connect(lambda out: self._set(rate_l_ha=0 if out else None))
         return column(self.name, self.of_plot, self.of_obstacle, None)
 
-    def refresh(self) -> Onward:
-        desk, editor = self.desk, self.editor
-        plots, obstacles, thing = editor.plots, desk.spec.obstacles.obstacles, desk.selected
-        self.welcome.setVisible(not plots and not obstacles and desk.unclear is None)
-        self.listing.setVisible(bool(plots or obstacles) and desk.unclear is None)
-        self.hints.setVisible(desk.unclear is not None and not desk.errands.busy)
-        if self.changed("list", plots, obstacles, desk.units.rate_name):
+    def refresh(self) -> NextAction:
+        model, editor = self.model, self.editor
+        plots, obstacles, thing = editor.plots, model.spec.obstacles.obstacles, model.selected
+        self.welcome.setVisible(not plots and not obstacles and model.unread_file is None)
+        self.listing.setVisible(bool(plots or obstacles) and model.unread_file is None)
+        self.hints.setVisible(model.unread_file is not None and not model.tasks.busy)
+        if self.changed("list", plots, obstacles, model.units.rate_name):
             self._fill(plots, obstacles)
-        if self.changed("selected", thing, desk.units.rate_name):
+        if self.changed("selected", thing, model.units.rate_name):
             self._show_selected(thing)
         locked, nowhere = (
-            desk.why_not_edit,
+            model.why_not_edit,
             None if self.map.placed else self.tr("Open a file, or connect a drone, so that the map has a place."),
         )
-        adding = nowhere or (None if desk.flying else locked)
+        adding = nowhere or (None if model.flying else locked)
         unchosen = None if isinstance(thing, Plot) else self.tr("Tap a plot first.")
         for button, why_not in (
-            (self.open, desk.why_busy),
-            (self.demo, desk.why_busy),
-            (self.last, desk.why_busy if desk.preferences.last_job else self.tr("There is no job yet.")),
+            (self.open, model.why_busy),
+            (self.demo, model.why_busy),
+            (self.last, model.why_busy if model.preferences.last_job else self.tr("There is no job yet.")),
             (self.obstacles, locked or (None if plots else self.tr("Open some plots first."))),
-            (self.new, desk.why_busy),
+            (self.new, model.why_busy),
             (self.tools[Tool.PLOT], adding),
             (self.tools[Tool.OBSTACLE], locked or nowhere),
             (self.tools[Tool.ZONE], locked or nowhere),
             (self.tools[Tool.SPLIT], locked or unchosen),
-            (self.tools[Tool.WALK], adding or (None if desk.drone else self.tr("Choose a drone under Fleet first."))),
+            (self.tools[Tool.WALK], adding or (None if model.drone else self.tr("Choose a drone under Fleet first."))),
             (
                 self.delete,
-                unchosen if desk.flying else locked or (None if thing else self.tr("Tap a plot or an obstacle first.")),
+                unchosen
+                if model.flying
+                else locked or (None if thing else self.tr("Tap a plot or an obstacle first.")),
             ),
-            (self.undo, locked or (None if desk.history else self.tr("There is nothing to undo."))),
-            (self.redo, locked or (None if desk.undone else self.tr("There is nothing to redo."))),
+            (self.undo, locked or (None if model.history else self.tr("There is nothing to undo."))),
+            (self.redo, locked or (None if model.undone else self.tr("There is nothing to redo."))),
         ):
             button.allow(why_not)
         for part in (self.of_plot, self.of_obstacle):
@@ -148,9 +150,9 @@ class PlotsPage(Page):
         self.toolbar.setVisible(editor.tool in (Tool.SELECT, Tool.PADS))
         self.drawing.setVisible(editor.tool not in (Tool.SELECT, Tool.PADS))
         self.how.setText(self._how())
-        return Onward(
+        return NextAction(
             self.tr("Next: the fleet"),
-            partial(setattr, desk, "step", Step.FLEET),
+            partial(setattr, model, "step", Step.FLEET),
             None if plots else self.tr("Open or draw some plots first."),
         )
 
@@ -158,11 +160,11 @@ class PlotsPage(Page):
         return {
             Tool.PLOT: self.tr("Tap each corner in turn."),
             Tool.SPLIT: self.tr("Tap a line across the plot, from outside it to outside it."),
-            Tool.WALK: self.tr("Carry or fly drone {} around the plot.").format(self.desk.drone),
+            Tool.WALK: self.tr("Carry or fly drone {} around the plot.").format(self.model.drone),
         }.get(self.editor.tool, self.tr("Tap once for a point, twice for a wire, or the corners of an area."))
 
     def _fill(self, plots: tuple[Plot, ...], obstacles: tuple[Obstacle, ...]) -> None:
-        units, warnings = self.desk.units, self.desk.spec.warnings
+        units, warnings = self.model.units, self.model.spec.warnings
         self._areas = {id(plot): self._areas.get(id(plot)) or (plot, plot.area_ha) for plot in plots}
         rows = [Row(id(p), (p.id, units.area(area_ha), self._about(p))) for p, area_ha in self._areas.values()]
         kinds = {True: self.tr("obstacle"), False: self.tr("no-spray")}
@@ -174,7 +176,7 @@ class PlotsPage(Page):
         self.tabs.setTabText(2, self.tr("Warnings ({})").format(len(warnings)))
 
     def _about(self, plot: Plot) -> str:
-        units = self.desk.units
+        units = self.model.units
         rate = "" if plot.rate_l_ha is None else f"{plot.rate_l_ha / units.rate_l_ha:.3g} {units.rate_name}"
         angle, pin = (
             "" if plot.angle_deg is None else f"{plot.angle_deg:g}°",
@@ -188,7 +190,7 @@ class PlotsPage(Page):
         self.table.choose(thing and id(thing))
         self.of_plot.setVisible(isinstance(thing, Plot))
         self.of_obstacle.setVisible(isinstance(thing, Obstacle))
-        self.rate.set_unit(self.desk.units.rate_name, self.desk.units.rate_l_ha)
+        self.rate.set_unit(self.model.units.rate_name, self.model.units.rate_l_ha)
         self.name.setText(
             self.tr("Tap a plot or an obstacle. Drag a corner to move it, and double-tap it to remove it.")
         )
@@ -207,12 +209,12 @@ class PlotsPage(Page):
             self.top.put(thing.height_m)
 
     def _set(self, **changes: Any) -> None:
-        if (thing := self.desk.selected) and all(hasattr(thing, key) for key in changes):
-            self.desk.errands.now(lambda: self.editor.change(thing, replace(thing, **changes)))
+        if (thing := self.model.selected) and all(hasattr(thing, key) for key in changes):
+            self.model.tasks.now(lambda: self.editor.change(thing, replace(thing, **changes)))
 
     def _pick(self, key: int) -> None:
-        things: list[draft.Thing] = [*self.editor.plots, *self.desk.spec.obstacles.obstacles]
-        self.desk.selected = next((thing for thing in things if id(thing) == key), None)
+        things: list[draft.Thing] = [*self.editor.plots, *self.model.spec.obstacles.obstacles]
+        self.model.selected = next((thing for thing in things if id(thing) == key), None)
         self.map.show_selected()
 
     def _use(self, tool: Tool) -> None:
@@ -223,18 +225,23 @@ class PlotsPage(Page):
         patterns = " ".join([*(f"*{suffix}" for suffix in (*READERS, *ARCHIVES, ".toml")), DATABASE])
         filters = [self.tr("Known files ({})").format(patterns), self.tr("All files (*)")]
         choose_file(
-            self.side, self.tr("Open"), filters, self.desk.preferences.last_folder, lambda name: then(Path(name))
+            self.side, self.tr("Open"), filters, self.model.preferences.last_folder, lambda name: then(Path(name))
         )
 
     def _read_again(self) -> None:
-        if self.desk.unclear:
+        if self.model.unread_file:
             texts = self.crs.text(), self.axes.currentText(), self.encoding.text()
-            self.desk.open(self.desk.unclear, Hints(*(text.strip() or None for text in texts)))
+            self.model.open(self.model.unread_file, Hints(*(text.strip() or None for text in texts)))
 
     def _save(self) -> None:
         def save(name: str) -> None:
-            self.desk.errands.aside(partial(self.desk.save_plots, Path(name)))
+            self.model.tasks.parallel(partial(self.model.save_plots, Path(name)))
 
         choose_file(
-            self.side, self.tr("Save the plots"), ["GeoJSON (*.geojson)"], self.desk.preferences.last_folder, save, True
+            self.side,
+            self.tr("Save the plots"),
+            ["GeoJSON (*.geojson)"],
+            self.model.preferences.last_folder,
+            save,
+            True,
         )

@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from groundstation.gui.desk import Desk
 from groundstation.gui.map.overlay import Mark
 from groundstation.gui.map.view import MapView
-from groundstation.gui.steps.page import Onward, Page
+from groundstation.gui.model import AppModel
+from groundstation.gui.steps.page import NextAction, Page
 from groundstation.gui.table import Row, Table
 from groundstation.gui.widgets import Button, Text, choose_file, column, row, slider
 from groundstation.jobs import PlotRecord, Record, wording, write_record
@@ -21,8 +21,8 @@ _UNHEARD_S = 10.0
 
 
 class RecordPage(Page):
-    def __init__(self, desk: Desk, view: MapView) -> None:
-        super().__init__(desk, view)
+    def __init__(self, model: AppModel, view: MapView) -> None:
+        super().__init__(model, view)
         self.hint = self.tr("See what was sprayed, replay the day, and save the record.")
         self.summary, self.clock = Text(kind="title"), Text()
         titles = (
@@ -44,7 +44,7 @@ class RecordPage(Page):
         self.play = Button(self.tr("Replay"), lambda: self.slider.setValue(self.slider.value() % _STEPS))
         self.play.setCheckable(True)
         self.saves = {kind: Button(f"{kind}…", partial(self._save, kind)) for kind in ("CSV", "GeoJSON")}
-        self.update_button = Button(self.tr("Update"), desk.show_record)
+        self.update_button = Button(self.tr("Update"), model.show_record)
         legend = Text(self.tr("On the map, blue is wet, hatched yellow is inferred and dotted red is dry."))
         self.side = column(
             self.summary,
@@ -56,76 +56,76 @@ class RecordPage(Page):
             row(self.update_button, *self.saves.values()),
         )
 
-    def refresh(self) -> Onward:
-        desk, record = self.desk, self.desk.record
-        if self.changed("record", record, desk.units.rate_name):
+    def refresh(self) -> NextAction:
+        model, record = self.model, self.model.record
+        if self.changed("record", record, model.units.rate_name):
             self.summary.setText(
-                desk.units.restate(wording.record_summary(record)) if record else self.tr("There is no record yet.")
+                model.units.restate(wording.record_summary(record)) if record else self.tr("There is no record yet.")
             )
             self.table.fill([self._row(each) for each in record.plots] if record else [])
         why_not = None if record else self.tr("Fly a job first.")
         for button in self.saves.values():
             button.allow(why_not)
-        self.update_button.allow(desk.why_busy if desk.job else why_not)
-        why_not_replay = None if desk.tracks else self.tr("The job has no log yet.")
+        self.update_button.allow(model.why_busy if model.job else why_not)
+        why_not_replay = None if model.tracks else self.tr("The job has no log yet.")
         self.play.allow(
-            self.tr("A replay would hide the drones that are in the air.") if desk.aloft else why_not_replay
+            self.tr("A replay would hide the drones that are in the air.") if model.drones_in_air else why_not_replay
         )
         self.slider.setEnabled(self.play.isEnabled())
-        if desk.aloft:
+        if model.drones_in_air:
             self.rewind()
         self._replay(record)
-        return Onward(self.tr("Save the record as PDF…"), partial(self._save, "PDF"), why_not)
+        return NextAction(self.tr("Save the record as PDF…"), partial(self._save, "PDF"), why_not)
 
     def rewind(self) -> None:
         """Back from a replay to the present."""
         self.slider.setValue(_STEPS)
 
     def _row(self, each: PlotRecord) -> Row:
-        units = self.desk.units
+        units = self.model.units
         times = "–".join(time.strftime("%H:%M", time.localtime(at)) for at in (each.started_at, each.ended_at) if at)
         cells = (
             *(each.plot.id, each.status, units.area(each.area_ha), f"{each.covered:.1%}", f"{each.inferred:.1%}"),
             *(units.volume(each.litres), ", ".join(map(str, each.drones)), times, each.note),
         )
-        return Row(each.plot.id, cells, colour=self.desk.theme.bad * (each.status != "done"))
+        return Row(each.plot.id, cells, colour=self.model.theme.bad * (each.status != "done"))
 
     def _replay(self, record: Record | None) -> None:
-        tracks = self.desk.tracks
+        tracks = self.model.tracks
         if self.play.isChecked():
             self.slider.setValue(self.slider.value() + 2)
         if self.slider.value() == _STEPS or not tracks or record is None:
             self.play.setChecked(False)
             self.clock.setText("")
-            self.map.ghosts = self.map.until = None
+            self.map.preview_marks = self.map.until = None
             return
         first, last = min(track[0, 0] for track in tracks.values()), max(track[-1, 0] for track in tracks.values())
         at = self.map.until = float(first + (last - first) * self.slider.value() / _STEPS)
         self.clock.setText(self.tr("REPLAY of {}").format(time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(at))))
         fixes = {i: track[max(0, int(np.searchsorted(track[:, 0], at)) - 1)] for i, track in tracks.items()}
-        self.map.ghosts = [
+        self.map.preview_marks = [
             Mark(i, float(point[0]), float(point[1]), fix[3] if fix[3] <= 360 else None, bool(at - fix[0] > _UNHEARD_S))
             for i, fix in fixes.items()
             for point in [self.map.frame.to_metres(fix[1:3])]
         ]
 
     def _pick(self, plot_id: str) -> None:
-        self.desk.selected = next((plot for plot in self.map.editor.plots if plot.id == plot_id), None)
+        self.model.selected = next((plot for plot in self.map.editor.plots if plot.id == plot_id), None)
         self.map.show_selected()
 
     def _save(self, kind: str) -> None:
         def save(name: str) -> None:
-            if record := self.desk.record:
-                errands, work = self.desk.errands, partial(write_record, record, name)
-                errands.start(
-                    self.tr("Saving…"), lambda: " ".join([self.tr("Saved {}.").format(name), *errands.in_worker(work)])
+            if record := self.model.record:
+                tasks, work = self.model.tasks, partial(write_record, record, name)
+                tasks.start(
+                    self.tr("Saving…"), lambda: " ".join([self.tr("Saved {}.").format(name), *tasks.in_worker(work)])
                 )
 
         choose_file(
             self.side,
             self.tr("Save the record"),
             [f"{kind} (*.{kind.lower()})"],
-            self.desk.preferences.last_folder,
+            self.model.preferences.last_folder,
             save,
             True,
         )

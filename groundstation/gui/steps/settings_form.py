@@ -9,16 +9,16 @@ from msgspec.structs import asdict
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QCheckBox
 
-from groundstation.gui.desk import Desk
+from groundstation.gui.model import AppModel
 from groundstation.gui.widgets import Number, column, form
 from groundstation.planning import SpraySettings
 from groundstation.planning.settings import LIMITS, RESERVE_LIMITS
 
 
 class SettingsForm(QObject):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, model: AppModel) -> None:
         super().__init__()
-        self._desk = desk
+        self._model = model
         fields = {
             "rate_l_ha": (self.tr("Rate"), "", ""),
             "swath_m": (self.tr("Swath"), "m", ""),
@@ -45,29 +45,29 @@ class SettingsForm(QObject):
         for box in self.boxes.values():
             box.valueChanged.connect(self._take)
         self.terrain.clicked.connect(self._take)
-        self.fence.clicked.connect(lambda on: setattr(desk, "fence", on))
+        self.fence.clicked.connect(lambda on: setattr(model, "fence", on))
         self.widget = column(
             self.fence, form({fields[key][0]: box for key, box in self.boxes.items()}), self.terrain, None
         )
 
     def show(self) -> None:
-        settings, units = self._desk.spec.settings, self._desk.units
+        settings, units = self._model.spec.settings, self._model.units
         self.boxes["rate_l_ha"].set_unit(units.rate_name, units.rate_l_ha)
         for key, box in self.boxes.items():
             box.put(getattr(settings, key))
         self.terrain.setChecked(settings.terrain)
-        self.fence.setChecked(self._desk.fence)
+        self.fence.setChecked(self._model.fence)
 
     def _take(self) -> None:
         def change() -> str:
             values: dict[str, Any] = {key: box.get() for key, box in self.boxes.items()} | {
                 "terrain": self.terrain.isChecked()
             }
-            settings = SpraySettings(**asdict(desk.spec.settings) | values)
-            if settings != desk.spec.settings:
-                desk.edit(replace(desk.spec, settings=settings))
+            settings = SpraySettings(**asdict(model.spec.settings) | values)
+            if settings != model.spec.settings:
+                model.edit(replace(model.spec, settings=settings))
             return ""
 
-        desk = self._desk
-        desk.errands.now(change)
+        model = self._model
+        model.tasks.now(change)
         self.show()  # What was refused does not stay on show.

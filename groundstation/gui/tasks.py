@@ -26,21 +26,21 @@ class Notice:
     failed: bool = False
 
 
-class Errands(QObject):
-    """One long errand at a time. Orders have a thread of their own, so that nothing delays a hold."""
+class BackgroundTasks(QObject):
+    """One long task at a time. Orders have a thread of their own, so that nothing delays a hold."""
 
     def __init__(self) -> None:
         super().__init__()
         self.notice = Notice()
         self.busy = self.can_cancel = False
-        self.done: float | None = None
+        self.progress: float | None = None
         self._cancel = threading.Event()
-        self._long, self._urgent, self._aside = (ThreadPoolExecutor(count, "desk") for count in (1, 1, 4))
+        self._long, self._urgent, self._parallel = (ThreadPoolExecutor(count, "window") for count in (1, 1, 4))
 
     def start(self, doing: str, work: Work) -> None:
         def run() -> None:
             self._attempt(work)
-            self.busy, self.can_cancel, self.done = False, False, None
+            self.busy, self.can_cancel, self.progress = False, False, None
 
         if self.busy:
             self.notice = Notice(self.tr("Wait until this is done, or cancel it."), failed=True)
@@ -53,17 +53,17 @@ class Errands(QObject):
         """In the order given."""
         self._urgent.submit(self._attempt, work)
 
-    def aside(self, work: Work) -> None:
-        self._aside.submit(self._attempt, work)
+    def parallel(self, work: Work) -> None:
+        self._parallel.submit(self._attempt, work)
 
     def now(self, work: Work) -> None:
         self._attempt(work)
 
     def in_worker(self, work: Callable[[], T]) -> T:
-        """From within the long errand."""
+        """From within the long task."""
         self.can_cancel = True
         try:
-            return run_in_worker(work, self._cancel, lambda done: setattr(self, "done", done))
+            return run_in_worker(work, self._cancel, lambda done: setattr(self, "progress", done))
         finally:
             self.can_cancel = False
 
@@ -73,7 +73,7 @@ class Errands(QObject):
     def close(self) -> None:
         """What talks to a drone ends when the station closes."""
         self.cancel()
-        for pool in (self._long, self._urgent, self._aside):
+        for pool in (self._long, self._urgent, self._parallel):
             pool.shutdown(wait=pool is self._long and self.can_cancel, cancel_futures=True)
 
     def _attempt(self, work: Work) -> None:

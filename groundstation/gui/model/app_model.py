@@ -21,8 +21,8 @@ from groundstation.errors import OperationError, StationError
 from groundstation.fields import ObstacleSet, PlotSet
 from groundstation.fields.readers.source import Hints
 from groundstation.files import data_folder
-from groundstation.gui.errands import Errands, Notice
 from groundstation.gui.preferences import PreferenceFile
+from groundstation.gui.tasks import BackgroundTasks, Notice
 from groundstation.gui.theme import THEMES, Theme
 from groundstation.gui.units import Units
 from groundstation.jobs import (
@@ -61,18 +61,21 @@ class Question:
     then: Callable[[], object]
 
 
-class Desk(QObject):
+class AppModel(QObject):
     def __init__(self, station: Station) -> None:
         super().__init__()
         self.station = self._own_station = station
-        self.errands, self.file = Errands(), PreferenceFile(data_folder())
-        self.preferences, self.errands.notice = self.file.values, Notice(self.file.problem, bool(self.file.problem))
+        self.tasks, self.preference_file = BackgroundTasks(), PreferenceFile(data_folder())
+        self.preferences, self.tasks.notice = (
+            self.preference_file.values,
+            Notice(self.preference_file.problem, bool(self.preference_file.problem)),
+        )
         self.step = Step.PLOTS
         self.question: Question | None = None
         self.spec = JobSpec(PlotSet(()), SpraySettings())
-        self.opened = 0
+        self.files_opened = 0
         """It rises with each file that is opened."""
-        self.unclear: Path | None = None
+        self.unread_file: Path | None = None
         """A plot file that could not be read, and might be with hints."""
         self.selected: draft.Thing | None = None
         self.drone: int | None = None
@@ -100,11 +103,11 @@ class Desk(QObject):
 
     def __exit__(self, *error: object) -> None:
         self._stop_trials.set()
-        self.errands.close()
+        self.tasks.close()
         self._keep_draft()
         self._stop_flying()
         self._demo_stack.close()
-        self.file.save()
+        self.preference_file.save()
 
     @property
     def theme(self) -> Theme:
@@ -120,7 +123,7 @@ class Desk(QObject):
         return flying.view if flying else DayView()
 
     @property
-    def aloft(self) -> list[int]:
+    def drones_in_air(self) -> list[int]:
         return sorted(
             {d.system_id for d in self.view.drones if d.airborne}
             | {d.system_id for d in self.station.drones if d.armed}
@@ -128,7 +131,7 @@ class Desk(QObject):
 
     @property
     def why_busy(self) -> str | None:
-        return self.tr("Wait until the station has finished what it is doing.") if self.errands.busy else None
+        return self.tr("Wait until the station has finished what it is doing.") if self.tasks.busy else None
 
     @property
     def why_not_edit(self) -> str | None:
@@ -158,20 +161,20 @@ class Desk(QObject):
             self.ask(
                 self.tr("Add the plots of {} to the job that is being flown?").format(path.name),
                 self.tr("Add them"),
-                partial(self.errands.start, self.tr("Adding plots…"), partial(self._add_plots, path, hints)),
+                partial(self.tasks.start, self.tr("Adding plots…"), partial(self._add_plots, path, hints)),
             )
         else:
-            self.errands.start(self.tr("Reading {}…").format(path.name), partial(self._open, path, hints))
+            self.tasks.start(self.tr("Reading {}…").format(path.name), partial(self._open, path, hints))
 
     def open_obstacles(self, path: Path) -> None:
         def read() -> str:
-            self._edit(self.errands.in_worker(partial(with_obstacles, self.spec, path)))
+            self._edit(self.tasks.in_worker(partial(with_obstacles, self.spec, path)))
             return self.tr("{}: obstacles and zones: {}.").format(path.name, len(self.spec.obstacles.obstacles))
 
         if why_not := self.why_not_edit:
-            self.errands.notice = Notice(why_not, failed=True)
+            self.tasks.notice = Notice(why_not, failed=True)
         else:
-            self.errands.start(self.tr("Reading {}…").format(path.name), read)
+            self.tasks.start(self.tr("Reading {}…").format(path.name), read)
 
     def edit(self, spec: JobSpec, selected: draft.Thing | None = None) -> None:
         """The plan on show is then no longer the one that the operator means."""
@@ -199,10 +202,10 @@ class Desk(QObject):
                 raise OperationError(self.tr("The demo takes no real drones. Close it under Plots first."))
             name = self.station.connect(url)
             self.preferences.links = list(dict.fromkeys([url, *self.preferences.links]))[:_MOST_LINKS]
-            self.file.save()
+            self.preference_file.save()
             return " ".join([self.tr("Listening on {}.").format(name), *self.station.warnings])
 
-        self.errands.aside(work)
+        self.tasks.parallel(work)
 
     def check(self, system_id: int | None = None, fixes: Sequence[Finding] = ()) -> None:
         """Run preflight. It changes nothing but the `fixes`. In a job that is flown, the dispatcher runs it."""
@@ -217,7 +220,7 @@ class Desk(QObject):
                 self.checking = False
 
         self.checking = True
-        self.errands.aside(work)
+        self.tasks.parallel(work)
 
     def offer_fixes(self, system_id: int, findings: Sequence[Finding]) -> None:
         fixes = [finding for finding in findings if finding.offer]
@@ -227,10 +230,10 @@ class Desk(QObject):
     def allocate(self, algorithm: str | None = None) -> None:
         """With an algorithm, for the drones as they were in the plan on show."""
         self.step = Step.PLAN
-        self.errands.start(self.tr("Sharing out the plots…"), partial(self._allocate, algorithm))
+        self.tasks.start(self.tr("Sharing out the plots…"), partial(self._allocate, algorithm))
 
     def upload_and_fly(self) -> None:
-        self.errands.start(self.tr("Uploading, and reading back…"), self._upload_and_fly)
+        self.tasks.start(self.tr("Uploading, and reading back…"), self._upload_and_fly)
 
     def order(self, give: Callable[[Flying], None], urgent: bool = True) -> None:
         def work(flying: Flying) -> str:
@@ -238,7 +241,7 @@ class Desk(QObject):
             return ""
 
         if self.flying:
-            (self.errands.urgent if urgent else self.errands.aside)(partial(work, self.flying))
+            (self.tasks.urgent if urgent else self.tasks.parallel)(partial(work, self.flying))
 
     def order_all(self, give: Callable[[Flying], None]) -> None:
         """If the operator has stopped flying the job, that starts again."""
@@ -251,9 +254,9 @@ class Desk(QObject):
 
         if self.flying or (self.job and self.begun):
             self.question, self.step = None, Step.FLY
-            self.errands.urgent(fly_and_give)
+            self.tasks.urgent(fly_and_give)
         else:
-            self.errands.notice = Notice(self.tr("No job is being flown, so the station commands no drone."), True)
+            self.tasks.notice = Notice(self.tr("No job is being flown, so the station commands no drone."), True)
 
     def recover(self) -> None:
         """Take up the last job at once, if it was left with a drone in the air."""
@@ -265,21 +268,21 @@ class Desk(QObject):
             return self.tr("The last job was left with a drone in the air, and has been taken up again.")
 
         if self.preferences.last_job:
-            self.errands.start("", work)
+            self.tasks.start("", work)
 
     def stop_flying(self) -> None:
-        self.errands.start(self.tr("Stopping…"), self._stop_flying)
+        self.tasks.start(self.tr("Stopping…"), self._stop_flying)
 
     def show_record(self) -> None:
         def read() -> str:
             assert self.job is not None
-            self.record = self.errands.in_worker(partial(read_record, self.job))
-            self.tracks = self.errands.in_worker(partial(read_tracks, self.job.folder))
+            self.record = self.tasks.in_worker(partial(read_record, self.job))
+            self.tracks = self.tasks.in_worker(partial(read_tracks, self.job.folder))
             return ""
 
         self.step = Step.RECORD
-        if self.job and not self.errands.busy:
-            self.errands.start(self.tr("Drawing up the record…"), read)
+        if self.job and not self.tasks.busy:
+            self.tasks.start(self.tr("Drawing up the record…"), read)
 
     def run_demo(self, running: Demo | None = None, stop: Callable[[], None] = lambda: None) -> None:
         def whole_job() -> str:
@@ -297,15 +300,15 @@ class Desk(QObject):
             self.flying, self.begun, self.step = ours.fly(self.job), True, Step.FLY
             return self.tr("This is a demo, on simulated drones, sped up. Try Hold all.")
 
-        self.errands.start(self.tr("Starting the demo…"), whole_job)
+        self.tasks.start(self.tr("Starting the demo…"), whole_job)
 
-    def start_over(self) -> None:
+    def close_job(self) -> None:
         def work() -> str:
             self._leave_job()
             self._begin_with(JobSpec(PlotSet(()), self.spec.settings))
             return ""
 
-        self.errands.start(self.tr("Closing the job…"), work)
+        self.tasks.start(self.tr("Closing the job…"), work)
 
     def _edit(self, spec: JobSpec, selected: draft.Thing | None = None) -> None:
         self.history, self.undone = [*self.history[-99:], self.spec], []
@@ -318,10 +321,16 @@ class Desk(QObject):
 
     def _begin_with(self, spec: JobSpec) -> None:
         self._take(spec)
-        self._saved, self.history, self.undone, self.step, self.opened = spec, [], [], Step.PLOTS, self.opened + 1
+        self._saved, self.history, self.undone, self.step, self.files_opened = (
+            spec,
+            [],
+            [],
+            Step.PLOTS,
+            self.files_opened + 1,
+        )
 
     def _leave_job(self) -> None:
-        if self.flying and self.aloft and not self.demo:
+        if self.flying and self.drones_in_air and not self.demo:
             raise OperationError(self.tr("Drones are in the air. Bring them down first."))
         self._keep_draft()
         self._stop_flying()
@@ -348,14 +357,14 @@ class Desk(QObject):
     def _open(self, path: Path, hints: Hints | None) -> str:
         self.preferences.last_folder = str(path.parent)
         if path.name == DATABASE or (path / DATABASE).is_file():
-            return self._open_job(self.errands.in_worker(partial(open_job, path)))
-        self.unclear = path
-        spec = self.errands.in_worker(partial(read_job_spec, path, hints))
+            return self._open_job(self.tasks.in_worker(partial(open_job, path)))
+        self.unread_file = path
+        spec = self.tasks.in_worker(partial(read_job_spec, path, hints))
         if path.suffix.lower() != ".toml" and not self.demo:  # The trees are still there.
             spec = replace(spec.among(self.spec.obstacles), settings=self.spec.settings)
         self._leave_job()
         self._begin_with(spec)
-        self.unclear = None
+        self.unread_file = None
         return self.tr("{}: {} plots, {}.").format(
             path.name, len(spec.plots.plots), self.units.area(spec.plots.area_ha)
         )
@@ -366,7 +375,7 @@ class Desk(QObject):
         self._begin_with(JobSpec(PlotSet(job.plan.plots), job.plan.settings, obstacles=ObstacleSet(job.plan.obstacles)))
         self.plan, self.job, self._planned_for = job.plan, job, [own.drone for own in job.plan.drones]
         self.preferences.last_job, self.step = str(job.folder.absolute()), Step.PLAN
-        self.file.save()
+        self.preference_file.save()
         self.fence = ledger.changes.fenced if ledger else self.fence
         if ledger and ledger.flights:  # Drones may be in the air. Nothing is launched without a go.
             self.begun, self.step = True, Step.FLY
@@ -377,7 +386,7 @@ class Desk(QObject):
 
     def _add_plots(self, path: Path, hints: Hints | None) -> str:
         assert self.plan is not None
-        plots = self.errands.in_worker(partial(plots_to_add, path, self.plan, hints))
+        plots = self.tasks.in_worker(partial(plots_to_add, path, self.plan, hints))
         if self.flying:
             self.flying.add_plots(plots.plots)
         return " ".join([self.tr("Plots added: {}.").format(len(plots.plots)), *plots.warnings[:2]])
@@ -386,10 +395,10 @@ class Desk(QObject):
         if algorithm is None:
             self._planned_for = self.station.listen(0) if self.station.drones else self.spec.drones
         spec, drones, trials = self.spec, self._planned_for, self.trials if algorithm else {}
-        plan = self.errands.in_worker(partial(spec.plan, drones, algorithm or first))
+        plan = self.tasks.in_worker(partial(spec.plan, drones, algorithm or first))
         self._take(spec)
         self.plan, self.trials, self._stop_trials = plan, trials | {plan.algorithm: trial_of(plan)}, threading.Event()
-        self.errands.aside(partial(self._try_others, spec, drones, self.trials, self._stop_trials))
+        self.tasks.parallel(partial(self._try_others, spec, drones, self.trials, self._stop_trials))
         return wording.summary(plan)
 
     @staticmethod
@@ -406,12 +415,12 @@ class Desk(QObject):
         if self.job is None:
             self.job = create_job(self.plan, new_job_folder())
             self.preferences.last_job = str(self.job.folder)
-            self.file.save()
+            self.preference_file.save()
         shares: dict[int, float] = {}
 
         def progress(system_id: int, done: float) -> None:
             shares[system_id] = done
-            self.errands.done = sum(shares.values()) / len(shares)
+            self.tasks.progress = sum(shares.values()) / len(shares)
 
         uploads = [] if self.begun else self.station.upload_job(self.job, progress, fence=self.fence)
         self.flying, self.step = self.station.fly(self.job, fence=self.fence), Step.FLY
