@@ -59,7 +59,7 @@ def main() -> None:
             window.show()
             if survey:
                 take_all(window, survey, "empty")
-            model.run_demo(running)
+            model.demos.run(running)
             wait(lambda: model.plan)
             window.go_to(Step.PLAN)
             wait(lambda: model.view.done > (0.04 if survey else 0.45))

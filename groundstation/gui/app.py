@@ -31,7 +31,7 @@ def application() -> QCoreApplication:
 def run_window() -> None:
     app = application()
     with Station() as station, AppModel(station) as model:
-        model.recover()
+        model.opening.recover()
         _show(app, model)
 
 
@@ -39,7 +39,7 @@ def run_demo(demo: Demo, stop: Callable[[], None], seconds: float) -> None:
     """If the operator leaves the demo, it is stopped, and the window stays open as a real station."""
     app = application()
     with Station() as station, AppModel(station) as model:
-        model.run_demo(demo, stop)
+        model.demos.run(demo, stop)
         _show(app, model, seconds)
 
 
@@ -47,7 +47,7 @@ def _show(app: QCoreApplication, model: AppModel, seconds: float | None = None) 
     window = Window(model)
     window.show()
     if seconds is not None:
-        QTimer.singleShot(round(seconds * 1000), lambda: model.files_opened > 1 or window.close())
+        QTimer.singleShot(round(seconds * 1000), lambda: model.ui.files_opened > 1 or window.close())
     # Python sees these when the window's timer next fires. Ctrl-C asks first, as closing does.
     signal.signal(signal.SIGINT, lambda *_: window.close())
     signal.signal(signal.SIGTERM, lambda *_: window.leave())

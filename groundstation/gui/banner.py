@@ -41,16 +41,21 @@ class Banner(QWidget):
         self._sounded_at = 0.0
 
     def dismiss(self) -> None:
-        self._model.question = None
+        self._model.ui.question = None
 
     def refresh(self, hint: str) -> None:
-        model, tasks, question, alerts = self._model, self._model.tasks, self._model.question, self._model.view.alerts
+        model, tasks, question, alerts = (
+            self._model,
+            self._model.tasks,
+            self._model.ui.question,
+            self._model.view.alerts,
+        )
         if tasks.notice is not self._notice:
             self._notice, self._noticed_at = tasks.notice, time.monotonic()
         notice, fresh = self._notice, time.monotonic() - self._noticed_at < _NOTICE_S
         alarms = [alert for alert in alerts if alert.alarm and alert.number not in self._acknowledged]
         if any(alert.number not in self._sounded for alert in alarms):  # No question hides a new alarm.
-            question = model.question = None
+            question = model.ui.question = None
         self._sound({alert.number for alert in alerts}, bool(alarms))
         more = self.tr(" (and {} more, under Fly)").format(len(alerts) - 1) * (len(alerts) > 1)
         text, kind = notice.text, "alarm" * notice.failed
@@ -95,7 +100,7 @@ class Banner(QWidget):
             self._acknowledged |= self._sounded
 
     def _confirm(self) -> None:
-        question, self._model.question = self._question, None
+        question, self._model.ui.question = self._question, None
         if question:
             self._question = None
             question.then()

@@ -122,11 +122,11 @@ class Batteries(pg.PlotWidget):  # type: ignore[misc]
 
     def redraw(self) -> None:
         model = self._model
-        shown = sorted(self.points, key=lambda system_id: system_id != model.drone)[:_MOST_CURVES]
+        shown = sorted(self.points, key=lambda system_id: system_id != model.ui.drone)[:_MOST_CURVES]
         for number, (real, predicted, name) in enumerate(self._curves):
             system_id = shown[number] if number < len(shown) else 0
             minutes, charges, predictions = list(zip(*self.points.get(system_id, ()), strict=True)) or ((), (), ())
-            real.setData(minutes, charges, pen=pen(drone_colour(system_id), 3 if system_id == model.drone else 1))
+            real.setData(minutes, charges, pen=pen(drone_colour(system_id), 3 if system_id == model.ui.drone else 1))
             predicted.setData(minutes, predictions, pen=pen(drone_colour(system_id), 1, Qt.PenStyle.DashLine))
             name.setText(str(system_id) * bool(minutes), model.theme.ink)
             name.setPos(*((minutes[-1], charges[-1]) if minutes else (0, 0)))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from groundstation.gui.model import AppModel
@@ -46,15 +44,12 @@ class ConnectDialog(QDialog):
         self.show()
 
     def _offer(self) -> None:
-        why_not = self.tr("Drones are in the air.") if self._model.drones_in_air else None
-        self.drop.allow(
-            why_not if self.url.text() in self._model.station.links else self.tr("That link is not connected.")
-        )
+        self.drop.allow(self._model.guards.disconnect_link(self.url.text()))
 
     def _connect(self) -> None:
-        self._model.connect_to(self.url.text().strip())
+        self._model.fleet.connect_link(self.url.text().strip())
         self.close()
 
     def _disconnect(self) -> None:
-        self._model.tasks.parallel(partial(self._model.station.disconnect, self.url.text()))
+        self._model.fleet.disconnect_link(self.url.text())
         self.close()

@@ -44,6 +44,10 @@ class PreferenceFile:
         except StationError as error:
             self.problem = f"{error} Until then, settings are not remembered."
 
+    def remember_job(self, folder: Path) -> None:
+        self.values.last_job = str(folder.absolute())
+        self.save()
+
     def save(self) -> None:
         if not self.problem:
             with contextlib.suppress(OSError):  # Nothing in it is worth an interruption.

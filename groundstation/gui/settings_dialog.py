@@ -11,6 +11,7 @@ from groundstation.gui.map.imagery import Imagery
 from groundstation.gui.map.tiles import Server, open_source
 from groundstation.gui.map.view import MapView
 from groundstation.gui.model import AppModel
+from groundstation.gui.tasks import always
 from groundstation.gui.widgets import Button, Text, choose_file, column, form, padded, row
 
 
@@ -53,9 +54,14 @@ class SettingsDialog(QDialog):
         self.resize(600, 420)
 
     def refresh(self) -> None:
-        served = self._map.imagery and isinstance(self._map.imagery.source, Server)
-        why_not = None if self._map.editor.plots else self.tr("Open some plots first.")
-        self.keep.allow(why_not if served else self.tr("That is only for a tile address."))
+        self.keep.allow(self._why_not_keep())
+
+    def _why_not_keep(self) -> str | None:
+        if not (self._map.imagery and isinstance(self._map.imagery.source, Server)):
+            return self.tr("That is only for a tile address.")
+        if not self._map.editor.plots:
+            return self.tr("Open some plots first.")
+        return self._model.tasks.why_busy()
 
     def load_imagery(self) -> None:
         def load() -> str | None:
@@ -64,7 +70,7 @@ class SettingsDialog(QDialog):
             self._model.preferences.imagery, self._model.preferences.attribution = text, credit
             return None
 
-        self._model.tasks.now(load)
+        self._model.tasks.now(always, load)
 
     def _choice(self, key: str, choices: dict[str, str]) -> QComboBox:
         def take(index: int) -> None:
@@ -100,4 +106,4 @@ class SettingsDialog(QDialog):
             kept, wanted = imagery.keep_for(plots, partial(setattr, tasks, "progress"))
             return self.tr("{} of the job's {} tiles are kept for use offline.").format(kept, wanted)
 
-        tasks.start(self.tr("Fetching tiles…"), keep)
+        tasks.start(self.tr("Fetching tiles…"), self._why_not_keep, keep)

@@ -25,7 +25,7 @@ from groundstation.gui.steps.plots import PlotsPage
 from groundstation.gui.steps.record import RecordPage
 from groundstation.gui.tasks import Notice
 from groundstation.gui.widgets import Button, Number, Text, column, padded, row, set_kind
-from groundstation.jobs import Flying, wording
+from groundstation.jobs import wording
 
 _REFRESH_MS = 100
 _SIDE_PX, _BELOW_PX = 390, 204
@@ -47,8 +47,8 @@ class Window(QMainWindow):
         self.settings = SettingsDialog(model, self.map, self)
         names = self.tr("&1 Plots"), self.tr("&2 Fleet"), self.tr("&3 Plan"), self.tr("&4 Fly"), self.tr("&5 Record")
         self.steps = [Button(name, partial(self.go_to, step)) for step, name in zip(Step, names, strict=True)]
-        self.hold_all = Button(self.tr("Hold all  F9"), partial(model.order_all, Flying.hold), "caution")
-        self.return_all = Button(self.tr("Return all  F12"), partial(model.order_all, Flying.send_home), "alarm")
+        self.hold_all = Button(self.tr("Hold all  F9"), model.orders.hold_all, "caution")
+        self.return_all = Button(self.tr("Return all  F12"), model.orders.return_all, "alarm")
         self.next, self.why_not = Button("", self._go_on, "main"), Text()
         self._next_action = NextAction("", lambda: None)
         self._shown: Step | None = None
@@ -100,9 +100,9 @@ class Window(QMainWindow):
             "F12": self.return_all.click,
             "Ctrl+O": self.plots.open.click,
             "Ctrl+Return": self.next.click,
-            "Ctrl+Z": self.model.undo,
-            "Ctrl+Y": self.model.redo,
-            "Ctrl+Shift+Z": self.model.redo,
+            "Ctrl+Z": self.model.editing.undo,
+            "Ctrl+Y": self.model.editing.redo,
+            "Ctrl+Shift+Z": self.model.editing.redo,
             "Ctrl+F": self.map.fit,
             "Escape": self._escape,
         }
@@ -124,8 +124,8 @@ class Window(QMainWindow):
 
     def go_to(self, step: Step) -> None:
         if step == Step.RECORD:
-            self.model.show_record()
-        self.model.step = step
+            self.model.job.show_record()
+        self.model.ui.step = step
         self.refresh()
 
     def _go_on(self) -> None:
@@ -141,9 +141,9 @@ class Window(QMainWindow):
         model, view = self.model, self.model.view
         if view.finished != self._finished and not model.tasks.busy:
             self._finished = view.finished
-            if view.finished and model.step == Step.FLY and not view.alerts:
-                model.show_record()
-        if (step := model.step) != self._shown:
+            if view.finished and model.ui.step == Step.FLY and not view.alerts:
+                model.job.show_record()
+        if (step := model.ui.step) != self._shown:
             self._turn_to(step)
         for number, button in enumerate(self.steps):
             button.setChecked(number == step)
@@ -171,7 +171,7 @@ class Window(QMainWindow):
             self.settings.imagery.setText(str(path))
             self.settings.load_imagery()
         else:
-            self.model.open(path)
+            self.model.opening.open(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         model = self.model
@@ -179,7 +179,7 @@ class Window(QMainWindow):
             event.ignore()
             text = self.tr("Drone {} is in the air.").format(", ".join(map(str, model.drones_in_air)))
             followed = any(each.airborne for each in model.view.drones)
-            model.ask(f"{text} {wording.on_leaving(model.view) * followed}", self.tr("Close anyway"), self.leave)
+            model.ui.ask(f"{text} {wording.on_leaving(model.view) * followed}", self.tr("Close anyway"), self.leave)
             return
         self._timer.stop()
         self.map.shut()
@@ -193,7 +193,7 @@ class Window(QMainWindow):
         self.close()
 
     def _turn_to(self, step: Step) -> None:
-        self.model.question = self.model.question if self._shown is None else None
+        self.model.ui.question = self.model.ui.question if self._shown is None else None
         self.record.rewind()
         self._shown, self.map.preview_marks, self.map.until = step, None, None
         self.map.editor.use(Tool.SELECT)

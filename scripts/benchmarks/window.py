@@ -20,7 +20,7 @@ from benchmarks.figure import Figure, path_from, resident_mb
 from groundstation.gui.app import application
 from groundstation.gui.model import AppModel, Step
 from groundstation.gui.window import Window
-from groundstation.jobs import Flying, Stage, Station
+from groundstation.jobs import Stage, Station
 from groundstation.jobs.demo import demo
 from make_examples import village, write
 
@@ -100,21 +100,23 @@ def under_load(scratch: Path) -> Iterator[Figure]:
             for each in model.view.drones:
                 if each.stage in (Stage.CREW, Stage.READY) and (each.system_id, each.stage) not in told:
                     told.add((each.system_id, each.stage))
-                    give = Flying.serviced if each.stage == Stage.CREW else Flying.go
-                    model.order(lambda flying, give=give, number=each.system_id: give(flying, number))  # type: ignore[misc]
+                    if each.stage == Stage.CREW:
+                        model.orders.serviced(each.system_id)
+                    else:
+                        model.orders.launch([each.system_id])
 
         told: set[tuple[int, Stage]] = set()
         with subprocess.Popen([sys.executable, "-m", "groundstation", *fleet], stderr=subprocess.DEVNULL) as drones:
             try:
-                model.open(path)
+                model.opening.open(path)
                 delays_ms(lambda: not model.tasks.busy and sum(bool(d.lat) for d in station.drones) == 50, 60)
                 window.go_to(Step.FLEET)
                 yield figure("the fleet", delays_ms(lambda: False, 8, pan))
-                model.allocate()
+                model.job.allocate()
                 yield figure("while planning", delays_ms(lambda: not model.tasks.busy, 200, pan))
                 window.map.box.scaleBy((0.15, 0.15))
                 yield figure("over the lanes", delays_ms(lambda: False, 10, pan))
-                model.upload_and_fly()
+                model.job.upload_and_fly()
                 delays_ms(lambda: model.view.drones, 120)
                 delays = delays_ms(lambda: False, 60, launch_all)
                 yield figure(f"as the day starts, {len(model.drones_in_air)} in the air", delays, None)
@@ -131,7 +133,7 @@ def long_day() -> Iterator[Figure]:
     ):
         window = Window(model)
         window.show()
-        model.run_demo(running)
+        model.demos.run(running)
         delays_ms(lambda: model.view.done > 0.15, 600)
         early_mb = resident_mb()
         delays_ms(lambda: model.view.done > 0.99, 1500)

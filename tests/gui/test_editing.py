@@ -78,13 +78,15 @@ def test_a_boundary_is_traced_from_a_drones_position_and_an_unsaved_draft_is_kep
     editing, monkeypatch, own_data_folder
 ):
     model, editor = editing.model, editing.window.map.editor
-    model.drone = 7
+    model.ui.drone = 7
     editing.click(editing.window.plots.tools[Tool.WALK])
     for (x1, y1), (x2, y2) in itertools.pairwise([(0, -10), (50, -10), (50, -50), (0, -50), (0, -10)]):
         for step in range(10):
             lon, lat = place(x1 + (x2 - x1) * step / 10, y1 + (y2 - y1) * step / 10)
             with monkeypatch.context() as patch:
-                patch.setattr(model, "station", SimpleNamespace(drones=[DroneSnapshot(7, load_profile(), lat, lon)]))
+                patch.setattr(
+                    model.switch, "station", SimpleNamespace(drones=[DroneSnapshot(7, load_profile(), lat, lon)])
+                )
                 editor.follow_drone()
     editing.click(editing.window.plots.finish)
     assert areas(editing) == {"1": 1, "2": 0.2}

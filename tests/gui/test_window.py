@@ -32,7 +32,7 @@ def test_from_a_first_start_to_verified_uploads_takes_under_ten_clicks(operator,
         operator.click(window.next)
         operator.click(window.next)
         assert "Each drone has its first sortie, verified" in operator.model.tasks.notice.text
-        assert (operator.clicks, operator.model.step) == (8, Step.FLY)
+        assert (operator.clicks, operator.model.ui.step) == (8, Step.FLY)
         assert not any(drone.armed for drone in operator.model.station.drones)
 
 
@@ -44,7 +44,7 @@ def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(oper
         return model.view.drones[system_id - 1].stage
 
     def send_off(system_id):
-        model.drone = system_id
+        model.ui.drone = system_id
         operator.wait(
             lambda: stage(system_id) in (Stage.CREW, Stage.BLOCKED) and model.station.drones[system_id - 1].charge == 1
         )
@@ -64,7 +64,7 @@ def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(oper
         operator.click(window.next)
         operator.click(window.next)
         assert "1 of 2 uploads failed" in operator.banner
-        model.open_obstacles(plots)
+        model.editing.open_obstacles(plots)
         assert ("has begun" in model.tasks.notice.text, model.spec.obstacles.obstacles) == (True, ())
         operator.click(window.banner.seen)
         swarm.drones[1].faults.clear()
@@ -83,13 +83,16 @@ def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(oper
         operator.click(window.banner.yes)
         fly.tabs.setCurrentIndex(0)
         with AppModel(model.station) as after_a_crash:
-            after_a_crash.recover()
+            after_a_crash.opening.recover()
             operator.wait(lambda: after_a_crash.view.drones)
             assert after_a_crash.view.drones[0].airborne
-        with locked(model.job), AppModel(model.station) as second:
-            second.recover()
+        with locked(model.current.job), AppModel(model.station) as second:
+            second.opening.recover()
             operator.wait(lambda: not second.tasks.busy)
-            assert ("Another station" in second.tasks.notice.text, "has begun" in second.why_not_plan) == (True, True)
+            assert ("Another station" in second.tasks.notice.text, "has begun" in second.guards.allocate()) == (
+                True,
+                True,
+            )
         operator.click(window.return_all)
         operator.wait(lambda: model.view.drones)
         operator.wait(lambda: stage(1) == Stage.CREW)
@@ -105,10 +108,14 @@ def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(oper
         window.go_to(Step.FLY)
         swarm.drones[1]._write = write
         send_off(1)
-        operator.wait(lambda: model.record and model.tracks)
+        operator.wait(lambda: model.current.record and model.current.tracks)
     operator.settle()
     assert window.record.table.column("Status") == ["done", "done"]
-    assert (model.record.covered > 0.96, model.record.sorties, model.record.plots[0].product) == (True, 3, "Water")
+    assert (
+        model.current.record.covered > 0.96,
+        model.current.record.sorties,
+        model.current.record.plots[0].product,
+    ) == (True, 3, "Water")
     assert len(fly.chart.points[1]) > 3
     window.record.slider.setValue(1000)
     window.refresh()
@@ -119,7 +126,7 @@ def test_a_day_with_a_rejected_upload_an_interrupted_sortie_and_a_lost_link(oper
     operator.click(window.steps[0])
     operator.click(window.plots.new)
     operator.click(window.plots.last)
-    assert "has begun" in model.why_not_edit
+    assert "has begun" in model.guards.edit()
 
 
 def test_a_fix_waits_for_the_operators_word(operator):
@@ -146,9 +153,12 @@ def test_a_plan_with_no_drones_is_compared_previewed_and_discarded_by_a_new_rate
     operator.click(window.banner.cancel)
     assert (model.plan, operator.banner) == (None, "Cancelled.")
     operator.click(window.next)
-    operator.wait(lambda: len(model.trials) == 4)
+    operator.wait(lambda: len(model.current.comparison.trials) == 4)
     operator.click(plan.takes["sequpick"])
-    assert (model.plan.algorithm, model.plan.finish_s) == ("sequpick", model.trials["sequpick"].finish_s)
+    assert (model.plan.algorithm, model.plan.finish_s) == (
+        "sequpick",
+        model.current.comparison.trials["sequpick"].finish_s,
+    )
     assert "so it ranks by" in plan.why.text()
     pads = [(mark.east_m, mark.north_m) for mark in window.map.marks]
     plan.slider.setValue(70)
@@ -183,7 +193,7 @@ def test_a_dropped_file_that_is_unclear_is_read_again_with_a_hint(operator, tmp_
 def test_every_step_fits_1280_by_720_shows_plain_text_and_says_why_a_button_is_disabled(operator, plots):
     window = operator.window
     operator.choose(window.plots.open, plots)
-    operator.model.selected = operator.model.spec.plots.plots[0]
+    operator.model.ui.selected = operator.model.spec.plots.plots[0]
     for step in Step:
         window.go_to(step)
         assert window.minimumSizeHint().width() <= 1280
@@ -220,16 +230,16 @@ def test_a_rate_that_is_still_being_typed_counts_before_the_upload(operator, plo
         operator.qtbot.keyClicks(rate, "8")
         window.next.click()
         operator.settle()
-        assert (model.spec.settings.rate_l_ha, model.plan, model.job) == (8, None, None)
+        assert (model.spec.settings.rate_l_ha, model.plan, model.current.job) == (8, None, None)
 
 
 def test_the_demo_takes_no_link_and_leaves_a_real_station_behind(operator):
     model, own = operator.model, operator.model.station
     with contextlib.ExitStack() as stack:
-        model.run_demo(stack.enter_context(demo(drones=1, speedup=1)), stack.close)
+        model.demos.run(stack.enter_context(demo(drones=1, speedup=1)), stack.close)
         operator.settle()
-        model.connect_to("udpin:127.0.0.1:0")
+        model.fleet.connect_link("udpin:127.0.0.1:0")
         operator.wait(lambda: "takes no real drones" in model.tasks.notice.text)
-        model.close_job()
+        model.opening.close_job()
         operator.settle()
         assert (model.station, model.demo, own.drones) == (own, None, ())

@@ -6,6 +6,7 @@ import itertools
 import math
 from dataclasses import replace
 from enum import Enum
+from functools import partial
 
 import numpy as np
 import shapely
@@ -48,15 +49,17 @@ class Editor(QObject):
 
     def handles(self) -> list[tuple[Place, Place | None]]:
         """The selected shape's corners, and its edges' ends."""
-        thing = self._model.selected
-        if thing is None or self.tool != Tool.SELECT or self._model.why_not_edit:
+        thing = self._model.ui.selected
+        if thing is None or self.tool != Tool.SELECT or self._model.guards.edit():
             return []
         parts = shapely.get_parts(shapely.get_parts(draft.shape_of(thing)))
         lines = [
             shapely.get_coordinates(line).tolist() for p in parts for line in (shapely.get_rings(p) if p.area else [p])
         ]
         found: list[tuple[Place, Place | None]] = [(corner, None) for line in lines for corner in line]
-        return (found + [edge for line in lines for edge in itertools.pairwise(line)]) * (len(found) <= _MOST_HANDLES)
+        if len(found) > _MOST_HANDLES:
+            return []
+        return found + [edge for line in lines for edge in itertools.pairwise(line)]
 
     def handle_at(self, point_m: Floats, reach_m: float, frame: LocalFrame) -> tuple[Place, Place | None] | None:
         if not (handles := self.handles()):
@@ -67,7 +70,7 @@ class Editor(QObject):
     def tap(self, place: Place, reach_m: float) -> None:
         model = self._model
         if self.tool == Tool.PADS:
-            model.tasks.now(lambda: model.edit(replace(model.spec, drones=new_drones(self.pads, (place[1], place[0])))))
+            model.tasks.now(model.guards.edit_around_plots, partial(self._place_pads, place))
             self.use(Tool.SELECT)
         elif self.tool == Tool.SELECT:
             things: list[draft.Thing] = [*model.spec.obstacles.obstacles, *self.plots]
@@ -75,13 +78,13 @@ class Editor(QObject):
                 [draft.shape_of(each) for each in things], shapely.Point(place)
             )
             away_m = away_m - [0 if isinstance(each, Plot) else each.radius_m + reach_m / 2 for each in things]
-            model.selected = things[int(away_m.argmin())] if things and away_m.min() < reach_m / 2 else None
+            model.ui.selected = things[int(away_m.argmin())] if things and away_m.min() < reach_m / 2 else None
         elif self.tool != Tool.WALK:
             self.corners.append(place)
 
     def follow_drone(self) -> None:
         """While a boundary is recorded."""
-        drone = next((each for each in self._model.station.drones if each.system_id == self._model.drone), None)
+        drone = next((each for each in self._model.station.drones if each.system_id == self._model.ui.drone), None)
         if self.tool != Tool.WALK or drone is None or drone.lat is None or drone.lon is None:
             return
         if not self.corners or distance_m(drone.lat, drone.lon, *self.corners[-1][::-1]) > _WALK_STEP_M:
@@ -89,43 +92,56 @@ class Editor(QObject):
 
     def reshape(self, corner: Place, to: Place | None, after: Place | None = None) -> None:
         model = self._model
-        if thing := model.selected:
-            model.tasks.now(lambda: self.change(thing, draft.reshaped(thing, corner, to, after)))
+        if thing := model.ui.selected:
+            model.tasks.now(model.guards.edit, lambda: self.change(thing, draft.reshaped(thing, corner, to, after)))
 
-    def change(self, old: draft.Thing | None, *new: draft.Thing) -> str:
-        self._model.edit(draft.swapped(self._model.spec, old, *new), new[0] if new else None)
-        return ""
+    def change(self, old: draft.Thing | None, *new: draft.Thing) -> None:
+        self._model.editing.apply(draft.swapped(self._model.spec, old, *new), new[0] if new else None)
 
     def delete(self) -> None:
-        model, thing = self._model, self._model.selected
+        model, thing = self._model, self._model.ui.selected
+        if not model.tasks.allows(partial(model.guards.delete, thing)):
+            return
         if model.flying and isinstance(thing, Plot):
             question = self.tr("Remove plot {} from the job, and share the rest out again?").format(thing.id)
-            model.ask(
-                question, self.tr("Remove it"), lambda: model.order(lambda f: f.remove_plot(thing.id), urgent=False)
-            )
-        elif thing and not model.why_not_edit:
+            model.ui.ask(question, self.tr("Remove it"), partial(model.orders.remove_plot, thing.id))
+        else:
             self.change(thing)
+
+    def why_not_draw(self, tool: Tool) -> str | None:
+        guards = self._model.guards
+        if tool in (Tool.PLOT, Tool.WALK):
+            return guards.draw_plot()
+        if tool == Tool.SPLIT:
+            return guards.split(self._model.ui.selected)
+        return guards.edit()
 
     def finish(self) -> None:
         if self.tool not in (Tool.SELECT, Tool.PADS):
-            self._model.tasks.now(self._finish)
+            self._model.tasks.now(partial(self.why_not_draw, self.tool), self._finish)
 
-    def _finish(self) -> str:
+    def _place_pads(self, place: Place) -> None:
+        self._model.editing.apply(replace(self._model.spec, drones=new_drones(self.pads, (place[1], place[0]))))
+
+    def _finish(self) -> None:
         """A shape that is refused stays on the map, to be mended."""
         model, ids = self._model, [plot.id for plot in self.plots]
-        if self.tool in (Tool.PLOT, Tool.WALK):
-            plot = draft.walked_plot(self.corners, ids) if self.tool == Tool.WALK else draft.new_plot(self.corners, ids)
-            if model.flying:
-                question = self.tr("Add plot {} to the job, and share out all that is left again?").format(plot.id)
-                model.ask(question, self.tr("Add it"), lambda: model.order(lambda f: f.add_plots([plot]), urgent=False))
-            elif not model.why_not_edit:
-                self.change(None, plot)
-        elif model.why_not_edit:
-            return model.why_not_edit
-        elif self.tool == Tool.SPLIT and isinstance(model.selected, Plot):
-            self.change(model.selected, *draft.halves(model.selected, self.corners, ids))
-        elif self.tool != Tool.SPLIT:
+        if self.tool == Tool.PLOT:
+            self._add_plot(draft.new_plot(self.corners, ids))
+        elif self.tool == Tool.WALK:
+            self._add_plot(draft.walked_plot(self.corners, ids))
+        elif self.tool == Tool.SPLIT:
+            assert isinstance(model.ui.selected, Plot)
+            self.change(model.ui.selected, *draft.halves(model.ui.selected, self.corners, ids))
+        else:
             names = [each.name for each in model.spec.obstacles.obstacles]
             self.change(None, draft.new_obstacle(self.corners, self.tool == Tool.OBSTACLE, names))
         self.use(Tool.SELECT)
-        return ""
+
+    def _add_plot(self, plot: Plot) -> None:
+        model = self._model
+        if model.flying:
+            question = self.tr("Add plot {} to the job, and share out all that is left again?").format(plot.id)
+            model.ui.ask(question, self.tr("Add it"), partial(model.orders.add_plots, [plot]))
+        else:
+            self.change(None, plot)

@@ -109,12 +109,12 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         self.editor.follow_drone()
         self.marks = self._live_marks() if self.preview_marks is None else self.preview_marks
         if (
-            fitted := (model.files_opened, self.placed, bool(self.marks) and model.step <= Step.FLEET)
+            fitted := (model.ui.files_opened, self.placed, bool(self.marks) and model.ui.step <= Step.FLEET)
         ) != self._fitted and self.isVisible():
             if fitted[2] or not isinstance(self._fitted, tuple) or fitted[:2] != self._fitted[:2]:
                 self.fit()
             self._fitted = fitted
-        followed = next((mark for mark in self.marks if mark.system_id == model.drone), None)
+        followed = next((mark for mark in self.marks if mark.system_id == model.ui.drone), None)
         self.follow.allow(None if followed else self.tr("Choose a drone first."))
         if followed and self.follow.isChecked():
             self.box.translateBy(QPointF(followed.east_m, followed.north_m) - self.box.viewRect().center())
@@ -134,8 +134,8 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         self.box.setRange(QRectF(*low.tolist(), *(high - low).tolist()), padding=0.03)
 
     def show_selected(self) -> None:
-        if self._model.selected:
-            centre = QPointF(*self.frame.to_metres(draft.shape_of(self._model.selected).centroid.coords[0]).tolist())
+        if self._model.ui.selected:
+            centre = QPointF(*self.frame.to_metres(draft.shape_of(self._model.ui.selected).centroid.coords[0]).tolist())
             if not self.box.viewRect().contains(centre):
                 self.box.translateBy(centre - self.box.viewRect().center())
 
@@ -152,25 +152,25 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
     def tap(self, at_m: QPointF, secondary: bool = False) -> None:
         """A right or double click removes a corner of the selected shape."""
         model, reach_m, point_m = self._model, _REACH_PX / self.px_m, np.array([at_m.x(), at_m.y()])
-        handle = self.editor.handle_at(point_m, reach_m, self.frame) if model.step == Step.PLOTS else None
+        handle = self.editor.handle_at(point_m, reach_m, self.frame) if model.ui.step == Step.PLOTS else None
         near = min(self.marks, key=lambda mark: np.hypot(mark.east_m - at_m.x(), mark.north_m - at_m.y()), default=None)
         if secondary:
             if handle and handle[1] is None:
                 self.editor.reshape(handle[0], None)
         elif (
-            model.step != Step.PLOTS
+            model.ui.step != Step.PLOTS
             and self.editor.tool == Tool.SELECT
             and near
             and np.hypot(*(point_m - (near.east_m, near.north_m))) < reach_m
         ):
-            model.drone = near.system_id
+            model.ui.drone = near.system_id
         elif self.placed and not handle:
             self.editor.tap(self._place(at_m), reach_m)
 
     def drag(self, start_m: QPointF | None, at_m: QPointF, finished: bool) -> bool:
         """Whether it moves a corner, and not the map."""
         editor = self.editor
-        if start_m is not None and self._model.step == Step.PLOTS:
+        if start_m is not None and self._model.ui.step == Step.PLOTS:
             handle = editor.handle_at(np.array([start_m.x(), start_m.y()]), _REACH_PX / self.px_m, self.frame)
             editor.dragged = handle and (*handle, self._place(at_m))
         if editor.dragged is None:
@@ -195,7 +195,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
             self.editor.finish()
         elif key == Qt.Key.Key_Backspace:
             del self.editor.corners[-1:]
-        elif key == Qt.Key.Key_Delete and self._model.step == Step.PLOTS:
+        elif key == Qt.Key.Key_Delete and self._model.ui.step == Step.PLOTS:
             self.editor.delete()
         else:
             event.ignore()
@@ -209,9 +209,9 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         painter.save()
         painter.setTransform(to_px, True)
         self._paint_tracks(painter)
-        if model.selected:
+        if model.ui.selected:
             painter.strokePath(
-                path_of(self.frame.project(draft.shape_of(model.selected)).buffer(0.2, 1)), pen(_HANDLE, 3)
+                path_of(self.frame.project(draft.shape_of(model.ui.selected)).buffer(0.2, 1)), pen(_HANDLE, 3)
             )
         painter.restore()
         self._paint_handles(painter, to_px)
@@ -235,7 +235,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
 
     def _paint_tracks(self, painter: QPainter) -> None:
         model = self._model
-        picture = model.flying.picture if model.flying and model.step != Step.RECORD else None
+        picture = model.flying.picture if model.flying and model.ui.step != Step.RECORD else None
         painter.setPen(swath_pen(faded(model.theme.wet, 170), model.spec.settings.swath_m))
         for stroke in filter(None, picture.strokes if picture else ()):
             painter.drawPolyline(
@@ -249,7 +249,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
 
     def _paint_handles(self, painter: QPainter, to_px: Any) -> None:
         editor = self.editor
-        handles = editor.handles() if self._model.step == Step.PLOTS else []
+        handles = editor.handles() if self._model.ui.step == Step.PLOTS else []
         places = [*((np.add(a, b or a) / 2).tolist() for a, b in handles), *editor.corners, *(editor.dragged or ())[2:]]
         points = [to_px.map(QPointF(*point)) for point in self.frame.to_metres(np.reshape(places, (-1, 2))).tolist()]
         painter.setPen(pen(_HANDLE, 2))
@@ -291,7 +291,10 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
     def _want_backdrop(self) -> None:
         model, imagery, artist = self._model, self.imagery, self.artist
         spec, plan, picture = model.spec, model.plan, model.flying.picture if model.flying else None
-        record, fenced = model.record if model.step == Step.RECORD else None, plan if model.fence else None
+        record, fenced = (
+            model.current.record if model.ui.step == Step.RECORD else None,
+            plan if model.current.fence else None,
+        )
         if picture:
             members, flights = picture.members, picture.ended
         else:

@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from groundstation.aircraft import DroneSnapshot, load_profile
+from groundstation.aircraft import DroneSnapshot
 from groundstation.aircraft.profile import DEFAULT_PROFILE
 from groundstation.fleet.telemetry import STALE_S
 from groundstation.gui.connect_dialog import ConnectDialog
@@ -37,13 +37,13 @@ class FleetPage(Page):
             self.tr("Preflight"),
         )
         self.below = self.table = Table(
-            dict(zip(titles, (62, 130, 100, 120, 80, 85, 70, 0), strict=True)), partial(setattr, model, "drone")
+            dict(zip(titles, (62, 130, 100, 120, 80, 85, 70, 0), strict=True)), partial(setattr, model.ui, "drone")
         )
         self.links, self.title = Text(), Text(kind="title")
         self.connect_button = Button(self.tr("&Connect…"), lambda: self.dialog.look())
-        self.fix_all = Button(self.tr("Fix all…"), lambda: model.offer_fixes(model.drone or 0, self._findings))
+        self.fix_all = Button(self.tr("Fix all…"), lambda: model.fleet.offer_fixes(model.ui.drone or 0, self._findings))
         self._findings: Sequence[Finding] = ()
-        self.check = Button(self.tr("Check again"), lambda: model.check(model.drone))
+        self.check = Button(self.tr("Check again"), lambda: model.fleet.check(model.ui.drone or 0))
         self.minutes, self.charge = Number(0, 1e6, self.tr("min"), 0), Number(0, 100, "%", 0, self.tr("unknown"))
         self.minutes.valueChanged.connect(lambda value: self._set(minutes_flown=value))
         self.charge.valueChanged.connect(self._enter_charge)
@@ -76,9 +76,9 @@ class FleetPage(Page):
         model, drones = self.model, self.model.station.drones
         statuses = {each.system_id: each for each in model.view.drones}
         self.table.fill([self._row(drone, statuses.get(drone.system_id)) for drone in drones])
-        if drones and model.drone not in [each.system_id for each in drones]:
-            model.drone = drones[0].system_id
-        self.table.choose(model.drone)
+        if drones and model.ui.drone not in [each.system_id for each in drones]:
+            model.ui.drone = drones[0].system_id
+        self.table.choose(model.ui.drone)
         links = (
             self.tr("Connected to {}.").format(", ".join(model.station.links))
             if model.station.links
@@ -89,27 +89,30 @@ class FleetPage(Page):
         )
         self.chosen.setVisible(bool(drones))
         self.offline.setVisible(not drones)
-        self.pads.allow(model.why_not_edit if model.spec.plots.plots else self.tr("Open some plots first."))
-        self.check.allow(self.tr("It is being checked.") if model.checking else None)
+        self.pads.allow(model.guards.edit_around_plots())
+        self.check.allow(model.guards.check(model.ui.drone))
         for drone in drones:
-            if drone.system_id == model.drone:
+            if drone.system_id == model.ui.drone:
                 self._show(drone, statuses.get(drone.system_id))
+        self.fix_all.allow(model.guards.fix(model.ui.drone, self._findings))
         due = [each.system_id for each in drones if each.system_id not in self._asked and not each.unfit]
-        if due and not (model.checking or model.flying or model.tasks.busy):  # One at a time, to spare the radio.
+        if due and not (
+            model.preflight.checking or model.flying or model.tasks.busy
+        ):  # One at a time, to spare the radio.
             self._asked.add(due[0])
-            model.check(due[0])
+            model.fleet.check(due[0])
         if model.plan:
-            return NextAction(self.tr("Next: the plan"), partial(setattr, model, "step", Step.PLAN))
+            return NextAction(self.tr("Next: the plan"), partial(setattr, model.ui, "step", Step.PLAN))
         if not (drones or model.station.links or model.spec.drones):
             return NextAction(self.tr("Connect…"), self.dialog.look)
-        return NextAction(self.tr("Next: share out the plots"), model.allocate, model.why_not_plan)
+        return NextAction(self.tr("Next: share out the plots"), model.job.allocate, model.guards.allocate())
 
     def _findings_of(self, drone: DroneSnapshot, status: DroneStatus | None) -> Sequence[Finding] | None:
         if drone.unfit and not drone.armed:
             self._asked.discard(drone.system_id)
             return [Finding(drone.unfit, True)]
         checked = status and (status.findings or status.airborne or status.stage in (Stage.READY, Stage.WAITING))
-        return status.findings if status and checked else self.model.findings.get(drone.system_id)
+        return status.findings if status and checked else self.model.preflight.findings.get(drone.system_id)
 
     def _row(self, drone: DroneSnapshot, status: DroneStatus | None) -> Row:
         theme, unknown, stale = self.model.theme, self.tr("unknown"), drone.silent_s > STALE_S
@@ -154,18 +157,22 @@ class FleetPage(Page):
                 old.deleteLater()
             for finding in findings or ():
                 text = Text(finding.text, "alarm" if finding.blocks else "")
-                self.fixes += [
-                    Button(self.tr("Fix…"), partial(self.model.offer_fixes, drone.system_id, [finding]))
-                ] * bool(finding.offer)
-                layout.addWidget(row(text, *self.fixes[-1:] * bool(finding.offer), grow=text))
+                if finding.offer:
+                    fix = Button(self.tr("Fix…"), partial(self.model.fleet.offer_fixes, drone.system_id, [finding]))
+                    self.fixes.append(fix)
+                    layout.addWidget(row(text, fix, grow=text))
+                else:
+                    layout.addWidget(row(text, grow=text))
+        for fix in self.fixes:
+            fix.allow(self.model.guards.fix(drone.system_id, self._findings))
 
     def _set(self, minutes_flown: float) -> None:
-        if system_id := self.model.drone:
-            self.model.tasks.parallel(partial(self.model.station.set_aircraft, system_id, minutes_flown=minutes_flown))
+        if system_id := self.model.ui.drone:
+            self.model.fleet.set_minutes_flown(system_id, minutes_flown)
 
     def _set_profile(self, name: str) -> None:
-        if system_id := self.model.drone:
-            self.model.tasks.parallel(lambda: self.model.station.set_aircraft(system_id, profile=load_profile(name)))
+        if system_id := self.model.ui.drone:
+            self.model.fleet.set_profile(system_id, name)
 
     def _choose_profile(self) -> None:
         choose_file(
@@ -177,8 +184,8 @@ class FleetPage(Page):
         )
 
     def _enter_charge(self) -> None:
-        if self.model.drone and (percent := self.charge.get()) is not None:
-            self.model.tasks.parallel(partial(self.model.station.enter_charge, self.model.drone, percent / 100))
+        if self.model.ui.drone and (percent := self.charge.get()) is not None:
+            self.model.fleet.enter_charge(self.model.ui.drone, percent / 100)
 
     def _place_pads(self) -> None:
         self.map.editor.pads = round(self.count.get() or 1)

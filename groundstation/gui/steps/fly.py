@@ -15,7 +15,7 @@ from groundstation.gui.model import AppModel
 from groundstation.gui.steps.page import NextAction, Page
 from groundstation.gui.table import Row, Table
 from groundstation.gui.widgets import Button, Number, Text, column, form, padded, row
-from groundstation.jobs import DayView, DroneStatus, Finding, Flying, Stage, wording
+from groundstation.jobs import DayView, DroneStatus, Finding, Stage, wording
 
 _EVENTS_SHOWN = 15
 _CHART_S = 1.0
@@ -33,33 +33,24 @@ class FlyPage(Page):
         self.turn = Text()
         self.queue = Table(
             {self.tr("Drone"): 56, self.tr("Needs"): 170, self.tr("Pack"): 55, self.tr("Lands"): 0},
-            partial(setattr, model, "drone"),
+            partial(setattr, model.ui, "drone"),
         )
         self.litres = Number(0.1, 1000, decimals=2)
         self.litres.setAccessibleName(self.tr("In the tank"))
         self.serviced = Button(self.tr("Pack in, tank filled"), self._serviced)
-        self.launch = Button(
-            self.tr("Launch…"),
-            lambda: self._ask_to_launch([each for each in self._ready() if each.system_id == model.drone]),
-            "main",
-        )
-        self.hold, self.resume = (
-            self._order(self.tr("Hold"), Flying.hold),
-            self._order(self.tr("Resume"), Flying.resume),
-        )
-        self.home = self._order(self.tr("Return"), Flying.send_home)
-        self.land = self._order(self.tr("Land…"), Flying.land, self.tr("Land drone {} where it is now, in the field?"))
-        self.empty = self._order(self.tr("Tank empty"), Flying.tank_empty)
+        self.launch = Button(self.tr("Launch…"), lambda: self._ask_to_launch([model.ui.drone or 0]), "main")
+        self.hold = self._order(self.tr("Hold"), model.orders.hold)
+        self.resume = self._order(self.tr("Resume"), model.orders.resume)
+        self.home = self._order(self.tr("Return"), model.orders.send_home)
+        question = self.tr("Land drone {} where it is now, in the field?")
+        self.land = self._order(self.tr("Land…"), model.orders.land, question)
+        self.empty = self._order(self.tr("Tank empty"), model.orders.tank_empty)
         question = self.tr("Take drone {} out of the job? Its work is handed on from where it was last seen spraying.")
-        self.drop = self._order(self.tr("Drop…"), Flying.drop, question, urgent=False)
-        self.join = self._order(
-            self.tr("Join…"),
-            Flying.join,
-            self.tr("Take drone {} into the job, with its pad where it stands?"),
-            urgent=False,
-        )
+        self.drop = self._order(self.tr("Drop…"), model.orders.drop, question)
+        question = self.tr("Take drone {} into the job, with its pad where it stands?")
+        self.join = self._order(self.tr("Join…"), model.orders.join, question)
         self._findings: tuple[Finding, ...] = ()
-        self.fix = Button(self.tr("Fix…"), lambda: model.offer_fixes(model.drone or 0, self._findings))
+        self.fix = Button(self.tr("Fix…"), lambda: model.fleet.offer_fixes(model.ui.drone or 0, self._findings))
         self.litres.setFixedWidth(88)
         self.crew = row(self.litres, self.serviced, self.launch)
         orders = column(
@@ -73,13 +64,11 @@ class FlyPage(Page):
         self.details = {key: QLineEdit() for key in ("product", "operator", "weather")}
         for key, edit in self.details.items():
             edit.editingFinished.connect(partial(self._describe, key, edit))
-        self.reallocate = Button(
-            self.tr("Share out the rest again"), lambda: model.order(Flying.reallocate, urgent=False)
-        )
+        self.reallocate = Button(self.tr("Share out the rest again"), model.orders.reallocate)
         question = self.tr("Spray the ground that is in doubt? It may get a second dose.")
         self.respray = Button(
             self.tr("Spray doubtful ground…"),
-            partial(model.ask, question, self.tr("Spray it"), lambda: model.order(Flying.respray, urgent=False)),
+            partial(model.ui.ask, question, self.tr("Spray it"), model.orders.respray),
         )
         self.stop = Button(self.tr("Stop flying the job"), self._stop)
         titles = self.tr("Product"), self.tr("Operator"), self.tr("Weather")
@@ -99,11 +88,13 @@ class FlyPage(Page):
         self.chart.setMaximumWidth(380)
         self.below = row(self.alerts, self.chart, grow=self.alerts)
 
-    def _order(self, text: str, give: Callable[[Flying, int], None], question: str = "", urgent: bool = True) -> Button:
+    def _order(self, text: str, give: Callable[[int], None], question: str = "") -> Button:
         def press() -> None:
-            if system_id := self.model.drone:
-                work = partial(self.model.order, lambda flying: give(flying, system_id), urgent)
-                self.model.ask(question.format(system_id), text.rstrip("…"), work) if question else work()
+            system_id = self.model.ui.drone or 0
+            if question:
+                self.model.ui.ask(question.format(system_id), text.rstrip("…"), partial(give, system_id))
+            else:
+                give(system_id)
 
         return Button(text, press)
 
@@ -116,34 +107,35 @@ class FlyPage(Page):
             for d in model.station.drones
             if d.system_id not in known
         ]
-        self.queue.fill([*(self._row(each, live.get(each.system_id)) for each in drones), *others * bool(model.flying)])
-        model.drone = model.drone or (drones[0].system_id if drones else None)
-        self.queue.choose(model.drone)
-        self._show_drone(next((each for each in drones if each.system_id == model.drone), None))
+        rows = [self._row(each, live.get(each.system_id)) for each in drones]
+        if model.flying:
+            rows += others
+        self.queue.fill(rows)
+        model.ui.drone = model.ui.drone or (drones[0].system_id if drones else None)
+        self.queue.choose(model.ui.drone)
+        self._show_drone(next((each for each in drones if each.system_id == model.ui.drone), None))
         self._show_day(view)
         if model.flying is None:
             return NextAction(
-                self.tr("Go on flying the job") if model.begun else self.tr("Upload the sorties"),
-                model.upload_and_fly,
-                model.why_not_fly,
+                self.tr("Go on flying the job") if model.current.begun else self.tr("Upload the sorties"),
+                model.job.upload_and_fly,
+                model.guards.upload_and_fly(),
             )
         if view.finished:
-            return NextAction(self.tr("Next: the record"), model.show_record, model.why_busy)
+            return NextAction(self.tr("Next: the record"), model.job.show_record, model.guards.update_record())
         if view.launches_held:
             return NextAction(
                 self.tr("Resume all…"),
                 partial(
-                    model.ask,
+                    model.ui.ask,
                     self.tr("Let the drones that hold fly on, and allow launches again?"),
                     self.tr("Resume all"),
-                    partial(model.order, Flying.resume),
+                    model.orders.resume_all,
                 ),
             )
-        ready = self._ready()
+        ready = [each.system_id for each in self._ready()]
         return NextAction(
-            self.tr("Launch all that are ready…"),
-            partial(self._ask_to_launch, ready),
-            None if ready else self.tr("No drone is waiting for your go."),
+            self.tr("Launch all that are ready…"), partial(self._ask_to_launch, ready), model.guards.launch(ready)
         )
 
     def _ready(self) -> list[DroneStatus]:
@@ -181,32 +173,31 @@ class FlyPage(Page):
 
     def _show_drone(self, each: DroneStatus | None) -> None:
         model, units = self.model, self.model.units
-        absent = None if each else self.tr("Choose a drone of the job first.")
-        down = absent or (None if each and each.airborne else self.tr("It is not in the air."))
-        stage = each.stage if each else None
+        guards, chosen = model.guards, model.ui.drone
         self.about.setText(self._about(each) if each else "")
-        self.serviced.setText(self.tr("{} is serviced").format(model.drone or "").strip())
-        self.launch.setText(self.tr("Launch {}…").format(model.drone or ""))
-        self.home.setText(self.tr("Return {}").format(model.drone or ""))
+        self.serviced.setText(self.tr("{} is serviced").format(model.ui.drone or "").strip())
+        self.launch.setText(self.tr("Launch {}…").format(model.ui.drone or ""))
+        self.home.setText(self.tr("Return {}").format(model.ui.drone or ""))
         self._findings = each.findings if each and not each.airborne else ()
-        grounded = each is not None and not each.airborne and stage in (Stage.CREW, Stage.BLOCKED)
+        grounded = not guards.serviced(chosen)
         self.litres.setEnabled(grounded)
-        if self.changed("litres", model.drone, str(each.litres) if each and grounded else "", units.volume_name):
+        if self.changed("litres", model.ui.drone, str(each.litres) if each and grounded else "", units.volume_name):
             self.litres.set_unit(units.volume_name, units.litres)
             self.litres.put(units.load(each.litres or 0) if each else None)
-        idle = None if model.flying else self.tr("No job is being flown.")
         for button, why_not in (
-            (self.serviced, absent or (None if grounded else self.tr("It is not waiting for the crew."))),
-            (self.launch, absent or (None if stage == Stage.READY else self.tr("It is not ready."))),
-            (self.fix, None if any(f.offer for f in self._findings) else self.tr("Preflight offers no fix.")),
-            (self.hold, absent),
-            (self.resume, absent or (None if stage == Stage.HELD else self.tr("It is not held."))),
-            (self.home, down),
-            (self.land, down),
-            (self.empty, down),
-            (self.drop, absent or (self.tr("It is out of the job already.") if stage == Stage.DROPPED else None)),
-            (self.join, idle or (self.tr("It is in the air.") if not down else None)),
-            *((button, idle) for button in (self.reallocate, self.respray, self.stop)),
+            (self.serviced, guards.serviced(chosen)),
+            (self.launch, guards.launch([chosen])),
+            (self.fix, guards.fix(chosen, self._findings)),
+            (self.hold, guards.drone_in_job(chosen)),
+            (self.resume, guards.resume(chosen)),
+            (self.home, guards.drone_in_air(chosen)),
+            (self.land, guards.drone_in_air(chosen)),
+            (self.empty, guards.drone_in_air(chosen)),
+            (self.drop, guards.drop(chosen)),
+            (self.join, guards.join(chosen)),
+            (self.reallocate, guards.order()),
+            (self.respray, guards.order()),
+            (self.stop, guards.stop_flying()),
         ):
             button.allow(why_not)
 
@@ -264,33 +255,33 @@ class FlyPage(Page):
 
     def _serviced(self) -> None:
         model, litres = self.model, self.litres.get()
-        if system_id := model.drone:
+        if system_id := model.ui.drone:
             tank_l = next((d.profile.sprayer.tank_l for d in model.station.drones if d.system_id == system_id), None)
             if litres and tank_l and 0 < litres - tank_l < 0.05:  # Gallons were rounded up.
                 litres = tank_l
-            model.order(lambda flying: flying.serviced(system_id, litres))
+            model.orders.serviced(system_id, litres)
 
-    def _ask_to_launch(self, ready: list[DroneStatus]) -> None:
+    def _ask_to_launch(self, system_ids: list[int]) -> None:
         """The go is for the drones that the question names, whichever have become ready since."""
-
-        def go(flying: Flying) -> None:
-            for each in ready:
-                flying.go(each.system_id)
-
-        names = ", ".join(str(each.system_id) for each in ready)
-        warnings, picture = sum(len(each.findings) for each in ready), self.model.flying and self.model.flying.picture
+        model = self.model
+        if not model.tasks.allows(partial(model.guards.launch, system_ids)):
+            return
+        names = ", ".join(map(str, system_ids))
         question = self.tr("Is everyone clear of drone {}? It takes off as soon as its way is clear.").format(names)
-        accepted = self.tr(" You accept the warnings under the map: {}.").format(warnings) * bool(warnings)
-        accepted += self.tr(" No product is entered for the record.") * (not (picture and picture.details.product))
-        if ready:
-            self.model.ask(question + accepted, self.tr("Launch {}").format(names[:20]), partial(self.model.order, go))
+        if warnings := sum(len(each.findings) for each in model.view.drones if each.system_id in system_ids):
+            question += self.tr(" You accept the warnings under the map: {}.").format(warnings)
+        picture = model.flying and model.flying.picture
+        if not (picture and picture.details.product):
+            question += self.tr(" No product is entered for the record.")
+        model.ui.ask(question, self.tr("Launch {}").format(names[:20]), partial(model.orders.launch, system_ids))
 
     def _describe(self, key: str, edit: QLineEdit) -> None:
-        text = edit.text().strip()
-        self.model.order(lambda flying: flying.describe(**{key: text}))
+        if edit.isModified():  # Losing the focus is no order.
+            edit.setModified(False)
+            self.model.orders.describe(**{key: edit.text().strip()})
 
     def _stop(self) -> None:
         if self.model.drones_in_air:
-            self.model.ask(wording.on_leaving(self.model.view), self.tr("Stop anyway"), self.model.stop_flying)
+            self.model.ui.ask(wording.on_leaving(self.model.view), self.tr("Stop anyway"), self.model.job.stop_flying)
         else:
-            self.model.stop_flying()
+            self.model.job.stop_flying()

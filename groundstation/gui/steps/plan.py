@@ -17,7 +17,7 @@ from groundstation.gui.steps.page import NextAction, Page
 from groundstation.gui.steps.settings_form import SettingsForm
 from groundstation.gui.table import Row, Table
 from groundstation.gui.widgets import Button, Number, Text, choose_file, column, form, padded, row, scrolling, slider
-from groundstation.jobs import export_plan, wording
+from groundstation.jobs import wording
 from groundstation.planning import DronePlan, Plan
 from groundstation.planning.inflight.course import STEP_S, Course
 
@@ -32,15 +32,15 @@ class PlanPage(Page):
         self.settings = SettingsForm(model)
         self._course = lru_cache(128)(self._course_of)
         self.summary = Text(kind="title")
-        self.takes = {name: Button(self.tr("Take"), partial(model.allocate, name)) for name in ALGORITHMS}
+        self.takes = {name: Button(self.tr("Take"), partial(model.job.allocate, name)) for name in ALGORITHMS}
         self.trials = {name: Text() for name in ALGORITHMS}
-        self.again = Button(self.tr("Plan again"), model.allocate)
+        self.again = Button(self.tr("Plan again"), model.job.allocate)
         self.export = Button(self.tr("Export…"), self._export)
         compared = [row(self.trials[name], self.takes[name], grow=self.trials[name]) for name in ALGORITHMS]
         self.result = column(self.summary, *compared, row(self.again, self.export), None)
         self.shares, self.why = Shares(model), Text()
         self.which = Number(1, 255, "", 0)
-        self.which.valueChanged.connect(lambda number: setattr(model, "drone", round(number)))
+        self.which.valueChanged.connect(lambda number: setattr(model.ui, "drone", round(number)))
         self.shares.mousePressEvent = lambda event: self._pick(int(event.position().y() - 20) // 22)  # type: ignore[method-assign]
         self.notes = Table({"": 0}, wrap=True)
         self.side = self.tabs = QTabWidget()
@@ -63,36 +63,41 @@ class PlanPage(Page):
 
     def refresh(self) -> NextAction:
         model, plan, units = self.model, self.model.plan, self.model.units
-        if self.changed("settings", model.spec.settings, model.fence, units.rate_name):
+        if self.changed("settings", model.spec.settings, model.current.fence, units.rate_name):
             self.settings.show()
-        self.settings.widget.setEnabled(not model.why_not_edit)
+        self.settings.widget.setEnabled(not model.guards.edit())
         if self.changed("plan", plan, units.rate_name):
             self._show(plan)
         for name, text in self.trials.items():
             self._show_trial(name, text, plan)
-        own = plan and next((each for each in plan.drones if each.drone.system_id == model.drone), plan.drones[0])
+        own = plan and next((each for each in plan.drones if each.drone.system_id == model.ui.drone), plan.drones[0])
         if self.changed("why", own, units.rate_name):
             self.why.setText(self._explain(own) if own else "")
             self.which.put(own.drone.system_id if own else 1)
-        self.again.allow(model.why_not_plan)
-        self.export.allow(None if plan else self.tr("Make a plan first."))
+        self.again.allow(model.guards.allocate())
+        self.export.allow(model.guards.has_plan())
         self._preview(plan)
         if plan is None:
-            return NextAction(self.tr("Share out the plots"), model.allocate, model.why_not_plan)
+            return NextAction(self.tr("Share out the plots"), model.job.allocate, model.guards.allocate())
         if model.flying:
-            return NextAction(self.tr("Next: fly"), partial(setattr, model, "step", Step.FLY))
+            return NextAction(self.tr("Next: fly"), partial(setattr, model.ui, "step", Step.FLY))
         return NextAction(
-            self.tr("Next: upload the sorties"), model.upload_and_fly, model.why_not_fly, self._caution(plan)
+            self.tr("Next: upload the sorties"),
+            model.job.upload_and_fly,
+            model.guards.upload_and_fly(),
+            self._caution(plan),
         )
 
     def _caution(self, plan: Plan) -> str:
-        findings = self.model.findings
+        findings = self.model.preflight.findings
         blocked = [
             own.drone.system_id for own in plan.drones if any(f.blocks for f in findings.get(own.drone.system_id, ()))
         ]
         if blocked:
             return self.tr("Drone {} fails preflight. See Fleet.").format(", ".join(map(str, blocked)))
-        return self.tr("Plots not served: {}. See Notes.").format(len(plan.unserved)) * bool(plan.unserved)
+        if plan.unserved:
+            return self.tr("Plots not served: {}. See Notes.").format(len(plan.unserved))
+        return ""
 
     def _show(self, plan: Plan | None) -> None:
         notes = (
@@ -118,15 +123,14 @@ class PlanPage(Page):
 
     def _show_trial(self, name: str, text: Text, plan: Plan | None) -> None:
         figures = self.tr("not worked out yet")
-        if trial := self.model.trials.get(name):
+        if trial := self.model.current.comparison.trials.get(name):
             figures = self.tr("{}\nmost loaded: {:.0%} of a fair share\n{} pack swaps").format(
                 wording.duration(trial.finish_s), trial.worst_ratio, trial.swaps
             )
         taken = plan is not None and plan.algorithm == name
         text.setText(f"{_NAMES.get(name, name)}: {figures}")
         self.takes[name].setText(self.tr("✓ Taken") if taken else self.tr("Take"))
-        why_not = self.tr("This is the plan on show.") if taken else None if plan else self.tr("Make a plan first.")
-        self.takes[name].allow(why_not or self.model.why_not_edit)
+        self.takes[name].allow(self.model.guards.allocate(name))
 
     def _explain(self, own: DronePlan) -> str:
         mine, litres = set(own.plots), self.model.units.volume(sum(sortie.litres for sortie in own.sorties))
@@ -148,7 +152,7 @@ class PlanPage(Page):
 
     def _pick(self, number: int) -> None:
         if self.model.plan and 0 <= number < len(self.model.plan.drones):
-            self.model.drone = self.model.plan.drones[number].drone.system_id
+            self.model.ui.drone = self.model.plan.drones[number].drone.system_id
 
     def _preview(self, plan: Plan | None) -> None:
         at_s = self.slider.value()
@@ -178,13 +182,7 @@ class PlanPage(Page):
 
     def _export(self) -> None:
         def save(name: str) -> None:
-            path = Path(name)
-            into_folder = path.suffix in (".waypoints", ".plan")
-            if plan := self.model.plan:
-                work = partial(
-                    export_plan, plan, *((path.with_suffix(""), path.suffix[1:]) if into_folder else (path,))
-                )
-                self.model.tasks.parallel(lambda: self.tr("Saved {} files.").format(len(work())))
+            self.model.exports.save_plan(Path(name))
 
         filters = [
             "GeoJSON (*.geojson)",

@@ -30,9 +30,9 @@ class PlotsPage(Page):
         self.hint = self.tr("Open the plots, edit them, and mark what the drones must keep away from.")
         self.editor = editor = view.editor
         self._areas: dict[int, tuple[Plot, float]] = {}
-        self.open = Button(self.tr("&Open plots or a job…"), partial(self._choose, model.open))
-        self.demo = Button(self.tr("Fly the &demo village"), model.run_demo)
-        self.last = Button(self.tr("Go on with the last &job"), lambda: model.open(Path(model.preferences.last_job)))
+        self.open = Button(self.tr("&Open plots or a job…"), partial(self._choose, model.opening.open))
+        self.demo = Button(self.tr("Fly the &demo village"), model.demos.run)
+        self.last = Button(self.tr("Go on with the last &job"), model.opening.open_last_job)
         self.welcome = column(
             Text(self.tr("Start here"), "title"),
             Text(
@@ -52,7 +52,7 @@ class PlotsPage(Page):
         self.again = Button(self.tr("Read it again with these"), self._read_again)
         self.hints = column(
             form({"--crs": self.crs, "--axes": self.axes, "--encoding": self.encoding}),
-            row(self.again, Button(self.tr("Never mind"), partial(setattr, model, "unread_file", None))),
+            row(self.again, Button(self.tr("Never mind"), partial(setattr, model.ui, "unread_file", None))),
         )
         self.summary = Text(kind="title")
         self.table = Table({self.tr("Name"): 130, self.tr("Size"): 105, self.tr("Set"): 0}, self._pick)
@@ -64,9 +64,9 @@ class PlotsPage(Page):
             (self.warnings, ""),
         ):
             self.tabs.addTab(page, title)
-        self.obstacles = Button(self.tr("O&bstacle file…"), partial(self._choose, model.open_obstacles))
+        self.obstacles = Button(self.tr("O&bstacle file…"), partial(self._choose, model.editing.open_obstacles))
         self.save = Button(self.tr("Save…"), self._save)
-        self.new = Button(self.tr("Close"), model.close_job)
+        self.new = Button(self.tr("Close"), model.opening.close_job)
         self.listing = column(self.summary, self.tabs, row(self.obstacles, self.save, self.new), grow=self.tabs)
         self.side = column(self.welcome, self.open, self.hints, self.listing, None, grow=self.listing)
         names = (
@@ -79,7 +79,7 @@ class PlotsPage(Page):
         tools = Tool.PLOT, Tool.OBSTACLE, Tool.ZONE, Tool.SPLIT, Tool.WALK
         self.tools = {tool: Button(name, partial(self._use, tool)) for tool, name in zip(tools, names, strict=True)}
         self.delete = Button(self.tr("Delete"), editor.delete)
-        self.undo, self.redo = Button(self.tr("Undo"), model.undo), Button(self.tr("Redo"), model.redo)
+        self.undo, self.redo = Button(self.tr("Undo"), model.editing.undo), Button(self.tr("Redo"), model.editing.redo)
         self.toolbar = row(*self.tools.values(), self.delete, None, self.undo, self.redo)
         self.how, self.finish = Text(), Button(self.tr("Finish"), editor.finish, "main")
         back = Button(self.tr("Take back"), lambda: editor.corners.pop() if editor.corners else None)
@@ -110,57 +110,49 @@ class PlotsPage(Page):
 
     def refresh(self) -> NextAction:
         model, editor = self.model, self.editor
-        plots, obstacles, thing = editor.plots, model.spec.obstacles.obstacles, model.selected
-        self.welcome.setVisible(not plots and not obstacles and model.unread_file is None)
-        self.listing.setVisible(bool(plots or obstacles) and model.unread_file is None)
-        self.hints.setVisible(model.unread_file is not None and not model.tasks.busy)
+        plots, obstacles, thing = editor.plots, model.spec.obstacles.obstacles, model.ui.selected
+        self.welcome.setVisible(not plots and not obstacles and model.ui.unread_file is None)
+        self.listing.setVisible(bool(plots or obstacles) and model.ui.unread_file is None)
+        self.hints.setVisible(model.ui.unread_file is not None and not model.tasks.busy)
         if self.changed("list", plots, obstacles, model.units.rate_name):
             self._fill(plots, obstacles)
         if self.changed("selected", thing, model.units.rate_name):
             self._show_selected(thing)
-        locked, nowhere = (
-            model.why_not_edit,
-            None if self.map.placed else self.tr("Open a file, or connect a drone, so that the map has a place."),
-        )
-        adding = nowhere or (None if model.flying else locked)
-        unchosen = None if isinstance(thing, Plot) else self.tr("Tap a plot first.")
+        guards, draw = model.guards, editor.why_not_draw
+        nowhere = None if self.map.placed else self.tr("Open a file, or connect a drone, so that the map has a place.")
         for button, why_not in (
-            (self.open, model.why_busy),
-            (self.demo, model.why_busy),
-            (self.last, model.why_busy if model.preferences.last_job else self.tr("There is no job yet.")),
-            (self.obstacles, locked or (None if plots else self.tr("Open some plots first."))),
-            (self.new, model.why_busy),
-            (self.tools[Tool.PLOT], adding),
-            (self.tools[Tool.OBSTACLE], locked or nowhere),
-            (self.tools[Tool.ZONE], locked or nowhere),
-            (self.tools[Tool.SPLIT], locked or unchosen),
-            (self.tools[Tool.WALK], adding or (None if model.drone else self.tr("Choose a drone under Fleet first."))),
-            (
-                self.delete,
-                unchosen
-                if model.flying
-                else locked or (None if thing else self.tr("Tap a plot or an obstacle first.")),
-            ),
-            (self.undo, locked or (None if model.history else self.tr("There is nothing to undo."))),
-            (self.redo, locked or (None if model.undone else self.tr("There is nothing to redo."))),
+            (self.open, guards.open()),
+            (self.demo, guards.run_demo()),
+            (self.last, guards.open_last_job()),
+            (self.obstacles, guards.edit_around_plots()),
+            (self.save, guards.save_plots()),
+            (self.new, guards.close_job()),
+            (self.tools[Tool.PLOT], nowhere or draw(Tool.PLOT)),
+            (self.tools[Tool.OBSTACLE], draw(Tool.OBSTACLE) or nowhere),
+            (self.tools[Tool.ZONE], draw(Tool.ZONE) or nowhere),
+            (self.tools[Tool.SPLIT], draw(Tool.SPLIT)),
+            (self.tools[Tool.WALK], nowhere or draw(Tool.WALK) or guards.drone_chosen(model.ui.drone)),
+            (self.delete, guards.delete(thing)),
+            (self.undo, guards.undo()),
+            (self.redo, guards.redo()),
         ):
             button.allow(why_not)
         for part in (self.of_plot, self.of_obstacle):
-            part.setEnabled(not locked)
+            part.setEnabled(not guards.edit())
         self.toolbar.setVisible(editor.tool in (Tool.SELECT, Tool.PADS))
         self.drawing.setVisible(editor.tool not in (Tool.SELECT, Tool.PADS))
         self.how.setText(self._how())
         return NextAction(
             self.tr("Next: the fleet"),
-            partial(setattr, model, "step", Step.FLEET),
-            None if plots else self.tr("Open or draw some plots first."),
+            partial(setattr, model.ui, "step", Step.FLEET),
+            guards.has_plots(),
         )
 
     def _how(self) -> str:
         return {
             Tool.PLOT: self.tr("Tap each corner in turn."),
             Tool.SPLIT: self.tr("Tap a line across the plot, from outside it to outside it."),
-            Tool.WALK: self.tr("Carry or fly drone {} around the plot.").format(self.model.drone),
+            Tool.WALK: self.tr("Carry or fly drone {} around the plot.").format(self.model.ui.drone),
         }.get(self.editor.tool, self.tr("Tap once for a point, twice for a wire, or the corners of an area."))
 
     def _fill(self, plots: tuple[Plot, ...], obstacles: tuple[Obstacle, ...]) -> None:
@@ -209,12 +201,12 @@ class PlotsPage(Page):
             self.top.put(thing.height_m)
 
     def _set(self, **changes: Any) -> None:
-        if (thing := self.model.selected) and all(hasattr(thing, key) for key in changes):
-            self.model.tasks.now(lambda: self.editor.change(thing, replace(thing, **changes)))
+        if (thing := self.model.ui.selected) and all(hasattr(thing, key) for key in changes):
+            self.model.tasks.now(self.model.guards.edit, lambda: self.editor.change(thing, replace(thing, **changes)))
 
     def _pick(self, key: int) -> None:
         things: list[draft.Thing] = [*self.editor.plots, *self.model.spec.obstacles.obstacles]
-        self.model.selected = next((thing for thing in things if id(thing) == key), None)
+        self.model.ui.selected = next((thing for thing in things if id(thing) == key), None)
         self.map.show_selected()
 
     def _use(self, tool: Tool) -> None:
@@ -229,13 +221,13 @@ class PlotsPage(Page):
         )
 
     def _read_again(self) -> None:
-        if self.model.unread_file:
+        if self.model.ui.unread_file:
             texts = self.crs.text(), self.axes.currentText(), self.encoding.text()
-            self.model.open(self.model.unread_file, Hints(*(text.strip() or None for text in texts)))
+            self.model.opening.open(self.model.ui.unread_file, Hints(*(text.strip() or None for text in texts)))
 
     def _save(self) -> None:
         def save(name: str) -> None:
-            self.model.tasks.parallel(partial(self.model.save_plots, Path(name)))
+            self.model.exports.save_plots(Path(name))
 
         choose_file(
             self.side,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from groundstation.gui.model import AppModel
 from groundstation.gui.steps.page import NextAction, Page
 from groundstation.gui.table import Row, Table
 from groundstation.gui.widgets import Button, Text, choose_file, column, row, slider
-from groundstation.jobs import PlotRecord, Record, wording, write_record
+from groundstation.jobs import PlotRecord, Record, wording
 from groundstation.jobs.record import BASIS
 
 _STEPS = 2000
@@ -44,7 +45,7 @@ class RecordPage(Page):
         self.play = Button(self.tr("Replay"), lambda: self.slider.setValue(self.slider.value() % _STEPS))
         self.play.setCheckable(True)
         self.saves = {kind: Button(f"{kind}…", partial(self._save, kind)) for kind in ("CSV", "GeoJSON")}
-        self.update_button = Button(self.tr("Update"), model.show_record)
+        self.update_button = Button(self.tr("Update"), model.job.update_record)
         legend = Text(self.tr("On the map, blue is wet, hatched yellow is inferred and dotted red is dry."))
         self.side = column(
             self.summary,
@@ -57,17 +58,17 @@ class RecordPage(Page):
         )
 
     def refresh(self) -> NextAction:
-        model, record = self.model, self.model.record
+        model, record = self.model, self.model.current.record
         if self.changed("record", record, model.units.rate_name):
             self.summary.setText(
                 model.units.restate(wording.record_summary(record)) if record else self.tr("There is no record yet.")
             )
             self.table.fill([self._row(each) for each in record.plots] if record else [])
-        why_not = None if record else self.tr("Fly a job first.")
+        why_not = model.guards.save_record()
         for button in self.saves.values():
             button.allow(why_not)
-        self.update_button.allow(model.why_busy if model.job else why_not)
-        why_not_replay = None if model.tracks else self.tr("The job has no log yet.")
+        self.update_button.allow(model.guards.update_record())
+        why_not_replay = None if model.current.tracks else self.tr("The job has no log yet.")
         self.play.allow(
             self.tr("A replay would hide the drones that are in the air.") if model.drones_in_air else why_not_replay
         )
@@ -91,7 +92,7 @@ class RecordPage(Page):
         return Row(each.plot.id, cells, colour=self.model.theme.bad * (each.status != "done"))
 
     def _replay(self, record: Record | None) -> None:
-        tracks = self.model.tracks
+        tracks = self.model.current.tracks
         if self.play.isChecked():
             self.slider.setValue(self.slider.value() + 2)
         if self.slider.value() == _STEPS or not tracks or record is None:
@@ -110,16 +111,12 @@ class RecordPage(Page):
         ]
 
     def _pick(self, plot_id: str) -> None:
-        self.model.selected = next((plot for plot in self.map.editor.plots if plot.id == plot_id), None)
+        self.model.ui.selected = next((plot for plot in self.map.editor.plots if plot.id == plot_id), None)
         self.map.show_selected()
 
     def _save(self, kind: str) -> None:
         def save(name: str) -> None:
-            if record := self.model.record:
-                tasks, work = self.model.tasks, partial(write_record, record, name)
-                tasks.start(
-                    self.tr("Saving…"), lambda: " ".join([self.tr("Saved {}.").format(name), *tasks.in_worker(work)])
-                )
+            self.model.exports.save_record(Path(name))
 
         choose_file(
             self.side,

@@ -45,7 +45,7 @@ class SettingsForm(QObject):
         for box in self.boxes.values():
             box.valueChanged.connect(self._take)
         self.terrain.clicked.connect(self._take)
-        self.fence.clicked.connect(lambda on: setattr(model, "fence", on))
+        self.fence.clicked.connect(self._take_fence)
         self.widget = column(
             self.fence, form({fields[key][0]: box for key, box in self.boxes.items()}), self.terrain, None
         )
@@ -56,18 +56,21 @@ class SettingsForm(QObject):
         for key, box in self.boxes.items():
             box.put(getattr(settings, key))
         self.terrain.setChecked(settings.terrain)
-        self.fence.setChecked(self._model.fence)
+        self.fence.setChecked(self._model.current.fence)
+
+    def _take_fence(self, on: bool) -> None:
+        self._model.editing.set_fence(on)
+        self.fence.setChecked(self._model.current.fence)
 
     def _take(self) -> None:
-        def change() -> str:
+        def change() -> None:
             values: dict[str, Any] = {key: box.get() for key, box in self.boxes.items()} | {
                 "terrain": self.terrain.isChecked()
             }
             settings = SpraySettings(**asdict(model.spec.settings) | values)
             if settings != model.spec.settings:
-                model.edit(replace(model.spec, settings=settings))
-            return ""
+                model.editing.apply(replace(model.spec, settings=settings))
 
         model = self._model
-        model.tasks.now(change)
+        model.tasks.now(model.guards.edit, change)
         self.show()  # What was refused does not stay on show.

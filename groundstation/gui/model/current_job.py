@@ -1,0 +1,74 @@
+"""The plan on show, the job that is made of it, and its flying."""
+
+from __future__ import annotations
+
+import threading
+
+from groundstation.aircraft.motion import Floats
+from groundstation.gui.model.comparison import AlgorithmComparison
+from groundstation.jobs import DayView, Flying, Job, Record, Station
+from groundstation.planning import Plan
+
+
+class CurrentJob:
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        """Hold all can start the flying from the orders' thread. So a task holds this from asking its guard until
+        it has started, stopped or left the job. The window's thread does not wait for it, except to close."""
+        self.plan: Plan | None = None
+        self.comparison = AlgorithmComparison()
+        self.job: Job | None = None
+        self.fence = False
+        self.begun = False
+        """The job has been flown, so planning it afresh would spray ground twice."""
+        self.flying: Flying | None = None
+        self.record: Record | None = None
+        self.tracks: dict[int, Floats] = {}
+
+    @property
+    def view(self) -> DayView:
+        flying = self.flying
+        return flying.view if flying else DayView()
+
+    def drones_in_air(self, station: Station) -> list[int]:
+        airborne = {each.system_id for each in self.view.drones if each.airborne}
+        armed = {each.system_id for each in station.drones if each.armed}
+        return sorted(airborne | armed)
+
+    def set_plan(self, plan: Plan, comparison: AlgorithmComparison) -> None:
+        self.discard_plan()
+        self.plan, self.comparison = plan, comparison
+
+    def discard_plan(self) -> None:
+        """Of a job that has not begun. Only `close` ends one that has."""
+        assert not self.begun
+        assert self.flying is None
+        self.comparison.stop()
+        self.comparison = AlgorithmComparison()
+        self.plan, self.job, self.record, self.tracks = None, None, None, {}
+
+    def fly(self, station: Station) -> Flying:
+        """Start flying the job, unless it is being flown."""
+        assert self.job is not None
+        if self.flying is None:
+            self.flying = station.fly(self.job, fence=self.fence)
+        return self.flying
+
+    def stop_flying(self) -> None:
+        flying = self.flying
+        if flying is None:
+            return
+        self._note_if_begun(flying.view)  # First, or Hold all would find no job while this one closes.
+        self.flying = None
+        flying.close()
+        self._note_if_begun(flying.view)  # A drone may have launched meanwhile.
+
+    def close(self) -> None:
+        """The job stays in its folder."""
+        self.stop_flying()
+        self.begun = False
+        self.discard_plan()
+
+    def _note_if_begun(self, view: DayView) -> None:
+        if any(each.airborne or each.sorties_flown for each in view.drones):
+            self.begun = True

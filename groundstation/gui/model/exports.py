@@ -1,0 +1,48 @@
+"""Saving the plots, the plan and the record."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+
+from groundstation.gui.model.current_job import CurrentJob
+from groundstation.gui.model.guards import Guards
+from groundstation.gui.model.history import EditHistory
+from groundstation.gui.tasks import BackgroundTasks
+from groundstation.jobs import export_plan, write_record
+
+
+class Exports(QObject):
+    def __init__(self, history: EditHistory, current: CurrentJob, guards: Guards, tasks: BackgroundTasks) -> None:
+        super().__init__()
+        self._history, self._current, self._guards, self._tasks = history, current, guards, tasks
+
+    def save_plots(self, path: Path) -> None:
+        def work() -> str:
+            return self.tr("Saved {}.").format(", ".join(map(str, self._history.save(path))))
+
+        self._tasks.parallel(self._guards.save_plots, work)
+
+    def save_plan(self, path: Path) -> None:
+        """The plan that is on show now. Missions go into a folder of that name."""
+        plan = self._current.plan
+
+        def work() -> str:
+            assert plan is not None
+            if path.suffix in (".waypoints", ".plan"):
+                files = export_plan(plan, path.with_suffix(""), path.suffix[1:])
+            else:
+                files = export_plan(plan, path)
+            return self.tr("Saved {} files.").format(len(files))
+
+        self._tasks.parallel(self._guards.has_plan, work)
+
+    def save_record(self, path: Path) -> None:
+        def work() -> str:
+            assert self._current.record is not None
+            warnings = self._tasks.in_worker(partial(write_record, self._current.record, path))
+            return " ".join([self.tr("Saved {}.").format(path), *warnings])
+
+        self._tasks.start(self.tr("Saving…"), self._guards.save_record, work)

@@ -1,0 +1,116 @@
+"""What the operator and the crew say to the job that is being flown."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from groundstation.fields import Plot
+from groundstation.gui.model.current_job import CurrentJob
+from groundstation.gui.model.demo_switch import DemoSwitch
+from groundstation.gui.model.guards import Guards
+from groundstation.gui.model.ui_state import Step, UiState
+from groundstation.gui.tasks import BackgroundTasks, Guard
+from groundstation.jobs import Flying
+
+Give = Callable[[Flying], None]
+
+
+class FlightOrders:
+    """An order reaches the job that was open when it was given, or none."""
+
+    def __init__(
+        self, current: CurrentJob, switch: DemoSwitch, ui: UiState, guards: Guards, tasks: BackgroundTasks
+    ) -> None:
+        self._current = current
+        self._switch = switch
+        self._ui = ui
+        self._guards = guards
+        self._tasks = tasks
+
+    def hold_all(self) -> None:
+        self._to_all(lambda flying: flying.hold())
+
+    def return_all(self) -> None:
+        self._to_all(lambda flying: flying.send_home())
+
+    def resume_all(self) -> None:
+        self._urgent(self._guards.order, lambda flying: flying.resume())
+
+    def serviced(self, system_id: int, litres: float | None = None) -> None:
+        self._urgent(partial(self._guards.serviced, system_id), lambda flying: flying.serviced(system_id, litres))
+
+    def launch(self, system_ids: Sequence[int]) -> None:
+        """None is launched unless all are ready."""
+
+        def go(flying: Flying) -> None:
+            for system_id in system_ids:
+                flying.go(system_id)
+
+        self._urgent(partial(self._guards.launch, system_ids), go)
+
+    def hold(self, system_id: int) -> None:
+        self._urgent(partial(self._guards.drone_in_job, system_id), lambda flying: flying.hold(system_id))
+
+    def resume(self, system_id: int) -> None:
+        self._urgent(partial(self._guards.resume, system_id), lambda flying: flying.resume(system_id))
+
+    def send_home(self, system_id: int) -> None:
+        self._urgent(partial(self._guards.drone_in_air, system_id), lambda flying: flying.send_home(system_id))
+
+    def land(self, system_id: int) -> None:
+        self._urgent(partial(self._guards.drone_in_air, system_id), lambda flying: flying.land(system_id))
+
+    def tank_empty(self, system_id: int) -> None:
+        self._urgent(partial(self._guards.drone_in_air, system_id), lambda flying: flying.tank_empty(system_id))
+
+    def describe(self, **details: str) -> None:
+        self._urgent(self._guards.order, lambda flying: flying.describe(**details))
+
+    def drop(self, system_id: int) -> None:
+        self._replanning(partial(self._guards.drop, system_id), lambda flying: flying.drop(system_id))
+
+    def join(self, system_id: int) -> None:
+        self._replanning(partial(self._guards.join, system_id), lambda flying: flying.join(system_id))
+
+    def add_plots(self, plots: Sequence[Plot]) -> None:
+        self._replanning(self._guards.order, lambda flying: flying.add_plots(plots))
+
+    def remove_plot(self, plot_id: str) -> None:
+        self._replanning(self._guards.order, lambda flying: flying.remove_plot(plot_id))
+
+    def reallocate(self) -> None:
+        self._replanning(self._guards.order, lambda flying: flying.reallocate())
+
+    def respray(self) -> None:
+        self._replanning(self._guards.order, lambda flying: flying.respray())
+
+    def _urgent(self, guard: Guard, give: Give) -> None:
+        guard = self._guards.for_this_job(guard)
+        self._tasks.urgent(guard, partial(self._give, guard, give))
+
+    def _replanning(self, guard: Guard, give: Give) -> None:
+        """These take a while, and must not hold up the urgent ones."""
+        guard = self._guards.for_this_job(guard)
+        self._tasks.parallel(guard, partial(self._give, guard, give))
+
+    def _give(self, guard: Guard, give: Give) -> str:
+        with self._current.lock:
+            self._tasks.require(guard)
+            flying = self._current.flying
+        assert flying is not None
+        give(flying)
+        return ""
+
+    def _to_all(self, give: Give) -> None:
+        """If the operator has stopped flying the job, that starts again."""
+        guard = self._guards.for_this_job(self._guards.order_all)
+
+        def work() -> str:
+            with self._current.lock:
+                self._tasks.require(guard)
+                give(self._current.fly(self._switch.station))
+            return ""
+
+        if self._tasks.urgent(guard, work):
+            self._ui.question, self._ui.step = None, Step.FLY

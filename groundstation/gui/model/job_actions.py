@@ -1,0 +1,132 @@
+"""A job from its plan to its record: sharing out, uploading, flying and stopping."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from groundstation.aircraft import DroneSnapshot
+from groundstation.errors import OperationError
+from groundstation.gui.model.comparison import AlgorithmComparison
+from groundstation.gui.model.current_job import CurrentJob
+from groundstation.gui.model.demo_switch import DemoSwitch
+from groundstation.gui.model.guards import Guards
+from groundstation.gui.model.history import EditHistory
+from groundstation.gui.model.ui_state import Step, UiState
+from groundstation.gui.preferences import PreferenceFile
+from groundstation.gui.tasks import BackgroundTasks, Guard, always
+from groundstation.jobs import create_job, read_record, wording
+from groundstation.jobs.folder import new_job_folder
+from groundstation.jobs.tracks import read_tracks
+from groundstation.jobs.trials import Trial, trial_of
+
+
+class JobActions(QObject):
+    def __init__(
+        self,
+        history: EditHistory,
+        current: CurrentJob,
+        switch: DemoSwitch,
+        ui: UiState,
+        file: PreferenceFile,
+        guards: Guards,
+        tasks: BackgroundTasks,
+    ) -> None:
+        super().__init__()
+        self._history = history
+        self._current = current
+        self._switch = switch
+        self._ui = ui
+        self._file = file
+        self._guards = guards
+        self._tasks = tasks
+
+    def allocate(self, algorithm: str | None = None) -> None:
+        """With an algorithm, for the drones as they were in the plan on show."""
+        guard = partial(self._guards.allocate, algorithm)
+
+        def work() -> str:
+            if algorithm is None:
+                return self.make_plan(guard, "irr")
+            earlier = self._current.comparison
+            return self._make_plan(guard, algorithm, earlier.drones, earlier.trials)
+
+        if self._tasks.start(self.tr("Sharing out the plots…"), guard, work):
+            self._ui.step = Step.PLAN
+
+    def upload_and_fly(self) -> None:
+        self._tasks.start(self.tr("Uploading, and reading back…"), self._guards.upload_and_fly, self._upload_and_fly)
+
+    def stop_flying(self) -> None:
+        def work() -> str:
+            with self._current.lock:
+                self._current.stop_flying()
+            return ""
+
+        self._tasks.start(self.tr("Stopping…"), self._guards.stop_flying, work)
+
+    def show_record(self) -> None:
+        """The step can always be looked at. Its record is brought up to date if that is possible."""
+        self._ui.step = Step.RECORD
+        if not self._guards.update_record():
+            self.update_record()
+
+    def update_record(self) -> None:
+        def work() -> str:
+            job = self._current.job
+            assert job is not None
+            record = self._tasks.in_worker(partial(read_record, job))
+            self._tasks.require(guard)
+            self._current.record = record
+            tracks = self._tasks.in_worker(partial(read_tracks, job.folder))
+            self._tasks.require(guard)
+            self._current.tracks = tracks
+            return ""
+
+        guard = self._guards.for_this_job(self._guards.update_record)
+        self._tasks.start(self.tr("Drawing up the record…"), guard, work)
+
+    def make_plan(self, guard: Guard, algorithm: str) -> str:
+        """From within the long task, for the drones as they are now."""
+        if self._switch.station.drones:
+            return self._make_plan(guard, algorithm, self._switch.station.listen(0), {})
+        return self._make_plan(guard, algorithm, self._history.spec.drones, {})
+
+    def _make_plan(
+        self, guard: Guard, algorithm: str, drones: Sequence[DroneSnapshot], trials: dict[str, Trial]
+    ) -> str:
+        spec = self._history.spec
+        plan = self._tasks.in_worker(partial(spec.plan, drones, algorithm))
+        self._tasks.require(guard)
+        comparison = AlgorithmComparison(drones, trials | {plan.algorithm: trial_of(plan)})
+        self._current.set_plan(plan, comparison)
+        self._ui.selected = None
+        self._tasks.parallel(always, partial(comparison.try_the_rest, spec))
+        return wording.summary(plan)
+
+    def _upload_and_fly(self) -> str:
+        current = self._current
+        shares: dict[int, float] = {}
+
+        def progress(system_id: int, done: float) -> None:
+            shares[system_id] = done
+            self._tasks.progress = sum(shares.values()) / len(shares)
+
+        if current.job is None:
+            assert current.plan is not None
+            current.job = create_job(current.plan, new_job_folder())
+            self._file.remember_job(current.job.folder)
+        uploads = []
+        if not current.begun:
+            uploads = self._switch.station.upload_job(current.job, progress, fence=current.fence)
+        with current.lock:
+            self._tasks.require(self._guards.upload_and_fly)
+            current.fly(self._switch.station)
+        self._ui.step = Step.FLY
+        if errors := [upload.error for upload in uploads if upload.error]:
+            raise OperationError(self.tr("{} of {} uploads failed. {}").format(len(errors), len(uploads), errors[0]))
+        if not uploads:
+            return ""
+        return self.tr("Each drone has its first sortie, verified. The job is in {}.").format(current.job.folder)
