@@ -57,8 +57,8 @@ class Banner(QWidget):
         if any(alert.number not in self._sounded for alert in alarms):  # No question hides a new alarm.
             question = model.ui.question = None
         self._sound({alert.number for alert in alerts}, bool(alarms))
-        more = self.tr(" (and {} more, under Fly)").format(len(alerts) - 1) * (len(alerts) > 1)
-        text, kind = notice.text, "alarm" * notice.failed
+        more = self.tr(" (and {} more, under Fly)").format(len(alerts) - 1) if len(alerts) > 1 else ""
+        text, kind = notice.text, "alarm" if notice.failed else ""
         if question:
             text, kind = question.text, "caution"
         elif alerts and not (notice.failed and fresh) and (alarms or not (tasks.busy or (fresh and text))):

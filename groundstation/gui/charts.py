@@ -128,7 +128,7 @@ class Batteries(pg.PlotWidget):  # type: ignore[misc]
             minutes, charges, predictions = list(zip(*self.points.get(system_id, ()), strict=True)) or ((), (), ())
             real.setData(minutes, charges, pen=pen(drone_colour(system_id), 3 if system_id == model.ui.drone else 1))
             predicted.setData(minutes, predictions, pen=pen(drone_colour(system_id), 1, Qt.PenStyle.DashLine))
-            name.setText(str(system_id) * bool(minutes), model.theme.ink)
+            name.setText(str(system_id) if minutes else "", model.theme.ink)
             name.setPos(*((minutes[-1], charges[-1]) if minutes else (0, 0)))
         self.setXRange(0, 2 * (1 + max((int(self.points[each][-1][0] / 2 + 0.1) for each in shown), default=1)))
         self._reserve.setValue(100 * model.spec.settings.reserve)

@@ -152,7 +152,7 @@ class Window(QMainWindow):
         self.next.setText(self._next_action.text)
         self.next.allow(self._next_action.why_not)
         self.why_not.setText(self._next_action.why_not or self._next_action.caution or " ")
-        set_kind(self.why_not, "caution" * bool(self._next_action.caution and not self._next_action.why_not))
+        set_kind(self.why_not, "caution" if self._next_action.caution and not self._next_action.why_not else "")
         self.fly.chart.note(view.drones)
         self.banner.refresh(self.pages[step].hint)
         self.settings.refresh()
@@ -178,8 +178,9 @@ class Window(QMainWindow):
         if model.drones_in_air and not (self._leaving or model.demo):
             event.ignore()
             text = self.tr("Drone {} is in the air.").format(", ".join(map(str, model.drones_in_air)))
-            followed = any(each.airborne for each in model.view.drones)
-            model.ui.ask(f"{text} {wording.on_leaving(model.view) * followed}", self.tr("Close anyway"), self.leave)
+            if any(each.airborne for each in model.view.drones):
+                text += f" {wording.on_leaving(model.view)}"
+            model.ui.ask(text, self.tr("Close anyway"), self.leave)
             return
         self._timer.stop()
         self.map.shut()

@@ -128,7 +128,7 @@ class FleetPage(Page):
         cells = (
             str(drone.system_id),
             self.tr("lost for {} s").format(round(drone.silent_s)) if stale else wording.quality(drone),
-            f"{drone.mode}{' ▲' * bool(drone.armed)}",
+            f"{drone.mode} ▲" if drone.armed else f"{drone.mode}",
             unknown if drone.charge is None else f"{drone.charge:.0%}, {drone.energy_wh:.0f} Wh",
             f"~{self.model.units.volume(status.litres or 0)}" if status and status.airborne else unknown,
             self.tr("no fix") if drone.lat is None else self.tr("{} sats").format(wording.shown(drone.satellites)),

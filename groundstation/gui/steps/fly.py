@@ -168,7 +168,7 @@ class FlyPage(Page):
                 lands,
             ),
             each.system_id,
-            theme.bad * bad,
+            theme.bad if bad else "",
         )
 
     def _show_drone(self, each: DroneStatus | None) -> None:
@@ -214,7 +214,10 @@ class FlyPage(Page):
         landing = min(
             (each for each in view.drones if each.lands_in_s), key=lambda each: each.lands_in_s or 0, default=None
         )
-        now = self.tr("Needs you: {}. ").format(", ".join(needs[:5]) + "…" * (len(needs) > 5)) * bool(needs)
+        names = ", ".join(needs[:5])
+        if len(needs) > 5:
+            names += "…"
+        now = self.tr("Needs you: {}. ").format(names) if needs else ""
         return now + (self.tr("Lands next: {}.").format(landing.system_id) if landing else " ")
 
     def _show_day(self, view: DayView) -> None:

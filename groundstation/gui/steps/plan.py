@@ -135,6 +135,8 @@ class PlanPage(Page):
     def _explain(self, own: DronePlan) -> str:
         mine, litres = set(own.plots), self.model.units.volume(sum(sortie.litres for sortie in own.sorties))
         ranking = ", ".join(f"[{plot}]" if plot in mine else plot for plot in own.ranking[:_RANKS_SHOWN])
+        if len(own.ranking) > _RANKS_SHOWN:
+            ranking += "…"
         return "\n".join(
             (
                 self.tr("Plots: {}. Sorties: {}. {} in {}.").format(
@@ -144,9 +146,7 @@ class PlanPage(Page):
                     own.drone.charge, wording.weights(own.drone)
                 ),
                 self.tr("β: {:.2f} / {:.2f} / {:.2f}, so it ranks by {}.").format(*own.share.beta, own.share.dimension),
-                self.tr("Its ranking, best first, with its own in brackets: {}").format(
-                    ranking + "…" * (len(own.ranking) > _RANKS_SHOWN)
-                ),
+                self.tr("Its ranking, best first, with its own in brackets: {}").format(ranking),
             )
         )
 

@@ -172,7 +172,7 @@ class PlotsPage(Page):
         rate = "" if plot.rate_l_ha is None else f"{plot.rate_l_ha / units.rate_l_ha:.3g} {units.rate_name}"
         angle, pin = (
             "" if plot.angle_deg is None else f"{plot.angle_deg:g}°",
-            f"#{plot.pinned_to}" * bool(plot.pinned_to),
+            f"#{plot.pinned_to}" if plot.pinned_to else "",
         )
         return self.tr("left out") if plot.rate_l_ha == 0 else " ".join(filter(None, (rate, angle, pin)))
 

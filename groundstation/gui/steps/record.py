@@ -89,7 +89,7 @@ class RecordPage(Page):
             *(each.plot.id, each.status, units.area(each.area_ha), f"{each.covered:.1%}", f"{each.inferred:.1%}"),
             *(units.volume(each.litres), ", ".join(map(str, each.drones)), times, each.note),
         )
-        return Row(each.plot.id, cells, colour=self.model.theme.bad * (each.status != "done"))
+        return Row(each.plot.id, cells, colour="" if each.status == "done" else self.model.theme.bad)
 
     def _replay(self, record: Record | None) -> None:
         tracks = self.model.current.tracks
