@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
-from groundstation.gui.desk import Desk
+from groundstation.gui.model import AppModel
 from groundstation.gui.table import Row, Table
 from groundstation.gui.widgets import Button, Text, column, padded, row
 from groundstation.link.address import DEFAULT_LINK
@@ -16,9 +14,9 @@ _RADIO_BAUD = 57600
 
 
 class ConnectDialog(QDialog):
-    def __init__(self, desk: Desk, parent: QWidget) -> None:
+    def __init__(self, model: AppModel, parent: QWidget) -> None:
         super().__init__(parent)
-        self._desk = desk
+        self._model = model
         self.setWindowTitle(self.tr("Connect"))
         self.url = QLineEdit()
         self.url.setAccessibleName(self.tr("Link"))
@@ -35,10 +33,10 @@ class ConnectDialog(QDialog):
         self.resize(600, 380)
 
     def look(self) -> None:
-        links = dict.fromkeys(self._desk.preferences.links, self.tr("used before"))
+        links = dict.fromkeys(self._model.preferences.links, self.tr("used before"))
         links |= {f"{device},{_RADIO_BAUD}": name for device, name in serial_ports()}
         links.setdefault(DEFAULT_LINK, self.tr("a simulator on this computer"))
-        links |= dict.fromkeys(self._desk.station.links, self.tr("connected"))
+        links |= dict.fromkeys(self._model.station.links, self.tr("connected"))
         self.table.fill([Row(url, (url, about)) for url, about in links.items()])
         self.table.choose(first := next(iter(links)))
         self.url.setText(first)
@@ -46,15 +44,12 @@ class ConnectDialog(QDialog):
         self.show()
 
     def _offer(self) -> None:
-        why_not = self.tr("Drones are in the air.") if self._desk.aloft else None
-        self.drop.allow(
-            why_not if self.url.text() in self._desk.station.links else self.tr("That link is not connected.")
-        )
+        self.drop.allow(self._model.guards.disconnect_link(self.url.text()))
 
     def _connect(self) -> None:
-        self._desk.connect_to(self.url.text().strip())
+        self._model.fleet.connect_link(self.url.text().strip())
         self.close()
 
     def _disconnect(self) -> None:
-        self._desk.errands.aside(partial(self._desk.station.disconnect, self.url.text()))
+        self._model.fleet.disconnect_link(self.url.text())
         self.close()

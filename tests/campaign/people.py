@@ -1,4 +1,4 @@
-"""The operator and the crew of a campaign day. They go by what the station shows, and tell the referee what they say."""
+"""The operator and the crew of a campaign day. They go by what the station shows, and keep the referee told."""
 
 import asyncio
 import contextlib
