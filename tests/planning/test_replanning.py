@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from groundstation.planning import make_plan
 from groundstation.planning.inflight.course import STEP_S, Course
 from groundstation.planning.inflight.replanning import Site
-from groundstation.planning.inflight.separation import IN_FLIGHT, room
+from groundstation.planning.inflight.separation import IN_FLIGHT, separation_ratio
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.roster import CEILING_M
 from groundstation.planning.sorties.measures import wet_tracks
@@ -58,7 +58,9 @@ def test_a_timeline_takes_the_sorties_time_and_charge_and_stays_on_its_legs():
 def test_paths_that_cross_within_the_slack_conflict_unless_one_is_higher(aside_m, above_m, late):
     one = np.column_stack((np.linspace(-60, 60, 21), np.zeros(21), np.full(21, 10.0)))
     other = np.vstack((np.tile(one[-1], (late, 1)), one[::-1])) + np.array([0, aside_m, above_m])
-    assert (room(one, other, IN_FLIGHT) < 1) == (aside_m < IN_FLIGHT.apart_m and above_m < IN_FLIGHT.above_m)
+    assert (separation_ratio(one, other, IN_FLIGHT) < 1) == (
+        aside_m < IN_FLIGHT.apart_m and above_m < IN_FLIGHT.above_m
+    )
 
 
 def test_the_run_up_moves_only_the_lanes_starts_and_none_in_a_job_with_a_margin():
