@@ -16,7 +16,7 @@ from groundstation.jobs.folder import Job
 from groundstation.jobs.loading import check_is_as_planned, chosen_drones
 from groundstation.planning.plan import Plan, Sortie
 from groundstation.planning.site.roster import CEILING_M
-from groundstation.planning.sorties.measures import legs_of
+from groundstation.waypoints.legs import ground_track
 
 
 async def check_fleet(fleet: Fleet, job: Job | None, number: int, system_id: int | None) -> dict[int, list[Finding]]:
@@ -39,7 +39,7 @@ async def check_fleet(fleet: Fleet, job: Job | None, number: int, system_id: int
 
 def needs_of(plan: Plan, drone: DroneSnapshot, height_m: float, sortie: Sortie) -> Needs:
     frame = LocalFrame(drone.lat or 0, drone.lon or 0)
-    points = frame.to_metres(legs_of(sortie.mission)[0].reshape(-1, 2))
+    points = frame.to_metres(ground_track(sortie.mission)[0].reshape(-1, 2))
     # A failsafe returns in a straight line from anywhere on the track, so it must clear what stands in between.
     reach, clearance_m = shapely.MultiPoint(points).convex_hull, plan.settings.clearance_m
     tops_m = [

@@ -17,8 +17,8 @@ from groundstation.fields.plot import polygons
 from groundstation.files import check_folder, refuse_existing, write_new
 from groundstation.jobs.folder import mission_file
 from groundstation.planning.plan import Plan
-from groundstation.planning.sorties.measures import legs_of
 from groundstation.waypoints.formats import write_mission
+from groundstation.waypoints.legs import ground_track
 
 Shape = tuple[BaseGeometry, dict[str, object]]
 MISSION_FORMATS, MAP_FORMATS = ("waypoints", "plan"), ("geojson", "kml")
@@ -65,7 +65,7 @@ def _shapes(plan: Plan) -> Iterator[Shape]:
         pad = shapely.Point(each.drone.lon or 0, each.drone.lat or 0)
         yield pad, {"kind": "pad", "name": f"Pad {drone}", "drone": drone, "transit_height_m": each.transit_height_m}
         for number, sortie in enumerate(each.sorties, 1):
-            legs, wet = legs_of(sortie.mission)
+            legs, wet = ground_track(sortie.mission)
             moves = (legs[:, 0] != legs[:, 1]).any(axis=1)
             which = {"name": f"Drone {drone}, sortie {number}", "drone": drone, "sortie": number}
             figures = {

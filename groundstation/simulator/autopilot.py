@@ -13,7 +13,8 @@ from groundstation.simulator.mission_store import MissionStore
 from groundstation.simulator.parameters import Parameters
 from groundstation.simulator.payload import Sprayer
 from groundstation.simulator.trajectory import Trajectory, Vector
-from groundstation.waypoints.mission import Command, Item
+from groundstation.waypoints.legs import legs_of
+from groundstation.waypoints.mission import Command, Item, Mission
 
 TICK_S = 0.1
 Steps = Iterator[None]
@@ -221,13 +222,12 @@ class Autopilot:
         return east, north, max(0.1, item.z or here[2])
 
     def _wet_m(self) -> float:
-        wet_m, on, here = 0.0, self._sprayer.running, self.trajectory.position
-        for item in self._mission.rows[1:]:
-            if item.command == Command.DO_SPRAYER:
-                on = item.params[0] == 1
-            elif item.command in _FLY_TO:
-                start, here = here, self._place(item, here)
-                wet_m += on * math.dist(start[:2], here[:2])
+        mission = Mission(self._mission.home, tuple(self._mission.rows[1:]))
+        wet_m, here = 0.0, self.trajectory.position
+        for leg in legs_of(mission, ends_at=_FLY_TO, pump_on=self._sprayer.running):
+            start, here = here, self._place(leg.end, here)
+            if leg.wet:
+                wet_m += math.dist(start[:2], here[:2])
         return wet_m
 
 

@@ -11,8 +11,9 @@ from groundstation.aircraft import load_profile
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields import Plot
 from groundstation.planning import SpraySettings, make_plan
-from groundstation.planning.sorties.measures import legs_of, measure, wet_tracks
+from groundstation.planning.sorties.measures import measure, wet_tracks
 from groundstation.waypoints import Command
+from groundstation.waypoints.legs import ground_track
 from tests.support.ground import FRAME, HOME, box, drones, plot, sorties
 from tests.support.shapes import villages
 
@@ -74,7 +75,7 @@ def test_any_village_is_sprayed_within_its_plots_and_the_drones_limits(plots, ch
     shapes = {each.id: FRAME.project(each.outline) for each in plots}
     for each in plan.drones:
         for number, sortie in enumerate(each.sorties):
-            legs, wet = legs_of(sortie.mission)
+            legs, wet = ground_track(sortie.mission)
             lines = shapely.linestrings(FRAME.to_metres(legs))
             own = shapely.union_all([shapes[name] for name in sortie.plots])
             assert shapely.covers(own, lines[wet]).all()
@@ -96,7 +97,7 @@ def test_the_drone_goes_around_a_hole_and_inside_a_concave_edge():
     shape = shapely.box(120, 100, 200, 200).difference(hole).difference(bay)
     plan = make_plan([plot("a", shape)], drones(1), SpraySettings(rate_l_ha=5))
     (sortie,) = sorties(plan)
-    low = shapely.linestrings(FRAME.to_metres(legs_of(sortie.mission)[0][2:-2]))
+    low = shapely.linestrings(FRAME.to_metres(ground_track(sortie.mission)[0][2:-2]))
     assert not shapely.intersects(hole.buffer(-0.1), low).any()
     assert not shapely.intersects(bay.buffer(-1.6), low).any()
     assert measure(wet_tracks([sortie.mission]), plan.plots, 5).covered > 0.99

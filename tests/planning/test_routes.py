@@ -13,8 +13,9 @@ from groundstation.fields import Obstacle, read_plots
 from groundstation.fields.frame import distance_m
 from groundstation.jobs.spec import new_drones
 from groundstation.planning import SpraySettings, make_plan
-from groundstation.planning.sorties.measures import legs_of, measure, wet_tracks
+from groundstation.planning.sorties.measures import measure, wet_tracks
 from groundstation.waypoints import Command, Frame
+from groundstation.waypoints.legs import ground_track
 from tests.support.ground import FRAME, box, drones, plot, sorties
 from tests.support.shapes import scattered_obstacles, villages
 
@@ -42,7 +43,7 @@ def flown(sortie):
     """Each leg in metres, and the lower of its two heights."""
     heights = np.array([0, *(item.z for item in sortie.mission.items if item.command == Command.NAV_WAYPOINT)])
     heights[0] = sortie.mission.items[1].z
-    return shapely.linestrings(FRAME.to_metres(legs_of(sortie.mission)[0])), np.minimum(heights[:-1], heights[1:])
+    return shapely.linestrings(FRAME.to_metres(ground_track(sortie.mission)[0])), np.minimum(heights[:-1], heights[1:])
 
 
 @settings(max_examples=50)
@@ -59,7 +60,7 @@ def test_among_any_obstacles_no_leg_enters_one_and_every_sortie_fits(plots, seed
     shapes = {each.id: FRAME.project(each.outline) for each in plots}
     for each in plan.drones:
         for sortie in each.sorties:
-            (lines, heights), wet = flown(sortie), legs_of(sortie.mission)[1]
+            (lines, heights), wet = flown(sortie), ground_track(sortie.mission)[1]
             own = shapely.union_all([shapes[name] for name in sortie.plots])
             swaths = shapely.buffer(lines[wet], 2.5, cap_style="flat")
             assert shapely.covers(own, lines[wet]).all()

@@ -22,7 +22,7 @@ from groundstation.jobs.flying.ledger import Flight, Member
 from groundstation.planning import Plan, Sortie
 from groundstation.planning.inflight.course import Course
 from groundstation.planning.sorties.fence import fence_for
-from groundstation.planning.sorties.measures import legs_of
+from groundstation.waypoints.legs import ground_track
 
 T = TypeVar("T")
 
@@ -129,7 +129,7 @@ class Artist:
             painter.drawPolygon(line_of(self.frame.to_metres([(item.y / 1e7, item.x / 1e7) for item in around])))
 
     def _route(self, sortie: Sortie) -> tuple[QPainterPath, QPainterPath]:
-        legs, wet = legs_of(sortie.mission)
+        legs, wet = ground_track(sortie.mission)
         legs_m = self.frame.to_metres(legs)
         return legs_path(legs_m[wet]), legs_path(legs_m[~wet & (np.abs(legs_m[:, 1] - legs_m[:, 0]).sum(axis=1) > 15)])
 

@@ -24,7 +24,8 @@ from groundstation.aircraft.motion import (
 from groundstation.aircraft.profile import Motion, Profile
 from groundstation.aircraft.usage import drawn_ah
 from groundstation.fields.frame import LocalFrame
-from groundstation.waypoints.mission import Command, Mission
+from groundstation.waypoints.legs import legs_of
+from groundstation.waypoints.mission import Mission
 
 STEP_S = 0.5
 Span = tuple[float, float]  # from one place to another
@@ -45,20 +46,15 @@ class Timeline:
 class Course:
     def __init__(self, mission: Mission, frame: LocalFrame, profile: Profile, litres: float = 0.0) -> None:
         self._profile, self._litres = profile, litres
-        points, legs = [(mission.home.y, mission.home.x, 0.0)], []
-        pumping, speed_m_s = False, profile.transit_speed_m_s
-        for seq, item in enumerate(mission.items, 1):
-            if item.command == Command.DO_SPRAYER:
-                pumping = item.params[0] == 1
-            elif item.command == Command.DO_CHANGE_SPEED:
-                speed_m_s = item.params[1]
-            elif item.has_position:
-                points.append((item.y, item.x, item.z))
-                legs.append((seq, pumping, speed_m_s))
+        legs = legs_of(mission)
+        points = [(mission.home.y, mission.home.x, 0.0)] + [(leg.end.y, leg.end.x, leg.end.z) for leg in legs]
         self.points_m = np.array(points, np.float64)
         self.points_m[:, :2] = frame.to_metres(self.points_m[:, :2] / 1e7)
-        self._seqs, wet, self._speeds_m_s = np.array(legs).T
-        self.wet = wet.astype(bool)
+        self.wet = np.array([leg.wet for leg in legs], bool)
+        self._seqs = np.array([leg.seq for leg in legs])
+        self._speeds_m_s = np.array(
+            [profile.transit_speed_m_s if leg.speed_m_s is None else leg.speed_m_s for leg in legs], np.float64
+        )
         self._lengths_m = np.hypot(*np.diff(self.points_m[:, :2], axis=0).T)
         self._before_m = np.append(0.0, np.cumsum(self._lengths_m * self.wet))
         self.length_m = float(self._before_m[-1])

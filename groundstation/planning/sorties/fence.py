@@ -13,7 +13,7 @@ from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.plot import polygons
 from groundstation.planning.plan import Plan, Sortie
-from groundstation.planning.sorties.measures import legs_of
+from groundstation.waypoints.legs import ground_track
 from groundstation.waypoints.mission import Frame, Item
 
 _INCLUDE_VERTEX, _EXCLUDE_VERTEX, _EXCLUDE_CIRCLE = 5001, 5002, 5004
@@ -34,7 +34,7 @@ class Fence:
 def fence_for(plan: Plan, drone: DroneSnapshot, height_m: float, sorties: Sequence[Sortie]) -> Fence:
     """A fence has no height, so an obstacle that this drone may fly over is not in it."""
     frame = LocalFrame(drone.lat or 0, drone.lon or 0)
-    legs = frame.to_metres(np.concatenate([legs_of(sortie.mission)[0] for sortie in sorties]))
+    legs = frame.to_metres(np.concatenate([ground_track(sortie.mission)[0] for sortie in sorties]))
     track = shapely.multilinestrings(legs)
     # Sides at fixed bearings, each pushed out until the whole track is behind it.
     bearings = np.arange(_SIDES) * 2 * np.pi / _SIDES

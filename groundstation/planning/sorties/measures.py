@@ -11,7 +11,8 @@ import shapely
 from groundstation.aircraft.motion import Floats
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.plot import Plot
-from groundstation.waypoints.mission import Command, Mission
+from groundstation.waypoints.legs import ground_track
+from groundstation.waypoints.mission import Mission
 
 
 @dataclass(frozen=True)
@@ -25,21 +26,8 @@ class Measures:
     """Pump-on length × swath. 1 is exact."""
 
 
-def legs_of(mission: Mission) -> tuple[Floats, np.typing.NDArray[np.bool_]]:
-    """The mission's legs, (k, 2, 2) in degrees with longitude first, and whether the pump is on along each."""
-    points, wet, on = [(mission.home.y, mission.home.x)], [], False
-    for item in mission.items:
-        if item.command == Command.DO_SPRAYER:
-            on = item.params[0] == 1
-        elif item.command == Command.NAV_WAYPOINT:
-            points.append((item.y, item.x))
-            wet.append(on)
-    line = np.array(points) / 1e7
-    return np.stack((line[:-1], line[1:]), axis=1), np.array(wet, bool)
-
-
 def wet_tracks(missions: Iterable[Mission]) -> list[Floats]:
-    return [leg for legs, wet in map(legs_of, missions) for leg in legs[wet]]
+    return [leg for legs, wet in map(ground_track, missions) for leg in legs[wet]]
 
 
 def measure(tracks: Sequence[Floats], plots: Sequence[Plot], swath_m: float) -> Measures:

@@ -13,6 +13,7 @@ from groundstation.planning.plan import Sortie
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.sorties.packing import Day
+from groundstation.waypoints.legs import waypoint_legs
 from groundstation.waypoints.mission import Command, Frame, Item, Mission
 
 _RUN_UP_M, _RUN_UP_CLEARANCE_M = 0.9, 4.0
@@ -48,19 +49,18 @@ def with_run_up(mission: Mission, frame: LocalFrame, settings: SpraySettings) ->
     """
     if settings.margin_m or settings.clearance_m < _RUN_UP_CLEARANCE_M:
         return mission
-    items = list(mission.items)
-    places = [k for k, item in enumerate(items) if item.command == Command.NAV_WAYPOINT]
-    for above, start, end in zip(places, places[1:], places[2:], strict=False):
-        if _pump(True) in items[start:end]:
-            start_m, end_m = frame.to_metres(
-                [(mission.items[k].y / 1e7, mission.items[k].x / 1e7) for k in (start, end)]
-            )
-            back_m = start_m - _RUN_UP_M * (end_m - start_m) / max(float(np.hypot(*(end_m - start_m))), _RUN_UP_M)
-            lon, lat = np.round(frame.to_degrees(back_m) * 1e7).astype(np.int64).tolist()
-            descends = (items[above].x, items[above].y) == (items[start].x, items[start].y)
-            for k in (above, start) if descends else (start,):
-                items[k] = replace(items[k], x=lat, y=lon)
-    return Mission(mission.home, tuple(items))
+    rows = list(mission.rows)
+    legs = waypoint_legs(mission)
+    for transit, approach, lane in zip(legs, legs[1:], legs[2:], strict=False):
+        if approach.wet or not lane.wet:
+            continue
+        start_m, end_m = frame.to_metres([(item.y / 1e7, item.x / 1e7) for item in (lane.start, lane.end)])
+        back_m = start_m - _RUN_UP_M * (end_m - start_m) / max(float(np.hypot(*(end_m - start_m))), _RUN_UP_M)
+        lon, lat = np.round(frame.to_degrees(back_m) * 1e7).astype(np.int64).tolist()
+        rows[approach.seq] = replace(approach.end, x=lat, y=lon)
+        if (approach.start.x, approach.start.y) == (approach.end.x, approach.end.y):  # A descent stays vertical.
+            rows[transit.seq] = replace(transit.end, x=lat, y=lon)
+    return Mission(mission.home, tuple(rows[1:]))
 
 
 def way_back(from_m: Floats, flyer: PlannedDrone, frame: LocalFrame) -> Mission | None:
