@@ -14,7 +14,7 @@ from groundstation.errors import BadInputError
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
-from groundstation.planning import cautions
+from groundstation.planning import plan_warnings
 from groundstation.planning.assignment.sharing import share_out
 from groundstation.planning.coverage.work import works_on
 from groundstation.planning.plan import DronePlan, Plan, Unserved
@@ -24,7 +24,7 @@ from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.site.refusals import beyond_range
 from groundstation.planning.site.roster import Roster, enlist
 from groundstation.planning.sorties.mission import sorties_for
-from groundstation.planning.sorties.packing import Day
+from groundstation.planning.sorties.packing import DroneSchedule
 
 
 def make_plan(
@@ -47,52 +47,54 @@ def make_plan(
     # A plot whose rate is 0 keeps others off its ground, however far it reaches.
     reasons = _out_of_range([plot for plot in plots if plot.rate_l_ha != 0], roster)
     grounds = prepare([p for p in plots if p.id not in reasons], roster.frame, roster.airspace, settings, warnings)
-    grounds = [within_reach(ground, roster.flyers, warnings) for ground in grounds] if obstacles else grounds
+    grounds = [within_reach(ground, roster.drones, warnings) for ground in grounds] if obstacles else grounds
     progress(0.1)
     works = []
-    for ground, work in zip(grounds, works_on(grounds, roster.flyers[0], roster.airspace), strict=True):
+    for ground, work in zip(grounds, works_on(grounds, roster.drones[0], roster.airspace), strict=True):
         if work.patches:
             works.append(work)
         else:
             reasons[ground.plot.id] = ground.reason
 
     progress(0.35)
-    sharing = share_out(works, roster.flyers, algorithm, seed)
+    sharing = share_out(works, roster.drones, algorithm, seed)
     progress(0.85)
     reasons |= sharing.refusals
     plans = tuple(
         _drone_plan(*each, roster.frame)
-        for each in zip(roster.flyers, sharing.days, sharing.shares, sharing.rankings, strict=True)
+        for each in zip(roster.drones, sharing.schedules, sharing.shares, sharing.rankings, strict=True)
     )
 
     warnings = [
-        *([cautions.about_an_empty_plan(plots, roster.flyers[0])] if len(reasons) == len(plots) else []),
-        *cautions.about_fleet(roster.flyers, grounds),
-        *cautions.about_drones(plans, sharing.days, roster),
+        *([plan_warnings.about_an_empty_plan(plots, roster.drones[0])] if len(reasons) == len(plots) else []),
+        *plan_warnings.about_fleet(roster.drones, grounds),
+        *plan_warnings.about_drones(plans, sharing.schedules, roster),
         *warnings,
-        *cautions.about_pins(works, plans),
-        *cautions.about_work([work for work in works if work.plot_id not in reasons], settings.swath_m),
+        *plan_warnings.about_pins(works, plans),
+        *plan_warnings.about_work([work for work in works if work.plot_id not in reasons], settings.swath_m),
     ]
     unserved = tuple(Unserved(plot.id, reasons[plot.id]) for plot in plots if plot.id in reasons)
-    told = tuple(dict.fromkeys(warnings))
-    return Plan(tuple(plots), tuple(obstacles), settings, algorithm, plans, unserved, told, sharing.refined)
+    distinct = tuple(dict.fromkeys(warnings))
+    return Plan(tuple(plots), tuple(obstacles), settings, algorithm, plans, unserved, distinct, sharing.refined)
 
 
 def _out_of_range(plots: Sequence[Plot], roster: Roster) -> dict[str, str]:
     """Found before any lane is laid: far from its centre, the frame distorts shapes."""
-    pads = np.array([flyer.pad_m for flyer in roster.flyers])
-    ranges = np.array([flyer.profile.range_m for flyer in roster.flyers])
+    pads = np.array([drone.pad_m for drone in roster.drones])
+    ranges = np.array([drone.profile.range_m for drone in roster.drones])
     reasons = {}
     for plot in plots:
         corners = roster.frame.to_metres(shapely.get_coordinates(plot.outline))
         far_m = np.hypot(*(corners[:, None] - pads).transpose(2, 0, 1)).max(axis=0)
         nearest = int(np.argmin(far_m - ranges))
         if far_m[nearest] > ranges[nearest]:
-            reasons[plot.id] = beyond_range(far_m[nearest], roster.flyers[nearest])
+            reasons[plot.id] = beyond_range(far_m[nearest], roster.drones[nearest])
     return reasons
 
 
-def _drone_plan(flyer: PlannedDrone, day: Day, share: Share, ranking: tuple[str, ...], frame: LocalFrame) -> DronePlan:
-    sorties = sorties_for(day, flyer, frame)
+def _drone_plan(
+    drone: PlannedDrone, schedule: DroneSchedule, share: Share, ranking: tuple[str, ...], frame: LocalFrame
+) -> DronePlan:
+    sorties = sorties_for(schedule, drone, frame)
     plots = tuple(dict.fromkeys(plot for sortie in sorties for plot in sortie.plots))
-    return DronePlan(flyer.drone, plots, share, flyer.transit_height_m, sorties, ranking)
+    return DronePlan(drone.snapshot, plots, share, drone.transit_height_m, sorties, ranking)

@@ -22,7 +22,7 @@ _DRAWS = 100_000
 
 
 @dataclass(frozen=True)
-class Trial:
+class ExperimentTrial:
     """One drawn problem."""
 
     experiment: str
@@ -34,7 +34,7 @@ class Trial:
 
 @dataclass(frozen=True)
 class Result:
-    trial: Trial
+    trial: ExperimentTrial
     algorithm: str
     worst_ratio: float
     worst_ratio_at_least: float
@@ -43,9 +43,9 @@ class Result:
     seconds: float
 
 
-def trials(seed: int, runs: int) -> list[Trial]:
+def trials(seed: int, runs: int) -> list[ExperimentTrial]:
     return [
-        Trial(experiment, reading, *size, seed + run)
+        ExperimentTrial(experiment, reading, *size, seed + run)
         for experiment, sizes in SIZES.items()
         for reading in READINGS
         for size in sizes
@@ -53,7 +53,7 @@ def trials(seed: int, runs: int) -> list[Trial]:
     ]
 
 
-def run(trial: Trial) -> Iterator[Result]:
+def run(trial: ExperimentTrial) -> Iterator[Result]:
     problem = paper_problem(trial.drones, trial.plots, trial.seed, trial.reading)
     for algorithm in ALGORITHMS:
         # Where it is timed, nothing is cached, so `refined` pays for the MMS bounds that it needs.

@@ -15,9 +15,9 @@ def costed():
     random = np.random.default_rng(1)
     plots = [box(str(k), 100 * k, 200 * (k % 3), *random.uniform(25, 99, 2)) for k in range(1, 26)]
     roster = enlist(drones(1), plots, (), SpraySettings(), [])
-    (flyer,), airspace = roster.flyers, roster.airspace
-    works = works_on(prepare(plots, roster.frame, airspace, SpraySettings(), []), flyer, airspace)
-    return works, flyer, CostModel(works).costs(flyer).table
+    (drone,), airspace = roster.drones, roster.airspace
+    works = works_on(prepare(plots, roster.frame, airspace, SpraySettings(), []), drone, airspace)
+    return works, drone, CostModel(works).costs(drone).table
 
 
 def test_costs_respect_the_bounds_and_rank_plots_differently(costed):
@@ -28,13 +28,13 @@ def test_costs_respect_the_bounds_and_rank_plots_differently(costed):
 
 
 def test_a_plots_cost_is_close_to_flying_it_alone(costed):
-    works, flyer, table = costed
+    works, drone, table = costed
     flown = np.array(
         [
             np.sum(
                 [
                     (f.usage.duration_s / 60, f.usage.charge_ah, f.usage.life)
-                    for f in Packer([work], [flyer]).day(0, [0]).flights
+                    for f in Packer([work], [drone]).schedule(0, [0]).sorties
                 ],
                 0,
             )

@@ -35,8 +35,8 @@ def test_what_is_left_is_planned_again_exactly(plots, charge, share, in_order):
     pieces = site.pieces(planned[0], fleet[0], [(done_m, np.inf)]) + [
         p for s in planned[1:] for p in site.pieces(s, fleet[0])
     ]
-    flyers = [site.planned_drone(drone, 10 + 5 * k, charge, 1, 0) for k, drone in enumerate(fleet)]
-    again = site.in_order(pieces, flyers[0]) if in_order else site.share_out(pieces, flyers)
+    planned_drones = [site.planned_drone(drone, 10 + 5 * k, charge, 1, 0) for k, drone in enumerate(fleet)]
+    again = site.in_order(pieces, planned_drones[0]) if in_order else site.share_out(pieces, planned_drones)
     new = lanes([sortie for own in again.sorties.values() for sortie in own])
     refused_m = sum(piece.length_m for piece, _ in again.refused)
     assert new.length + refused_m == pytest.approx(lanes(planned).length - done_m, abs=4)

@@ -12,7 +12,7 @@ from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S, Motion
 from groundstation.aircraft.usage import drawn_ah, worn
 from groundstation.planning.coverage.work import Work
 from groundstation.planning.site.planned_drone import PlannedDrone
-from groundstation.planning.site.refusals import ENCLOSED, TOO_MUCH, beyond_range, too_tiring
+from groundstation.planning.site.refusals import ENCLOSED, RATE_TOO_HIGH, beyond_range, too_far_for_pack
 
 LEAST_LOAD = 0.05  # A plot where a full pack sprays less than this share of a tank is out of reach.
 _FRAME_ITEMS = 12  # Home, pump off, take-off, speeds, the flights out and back, and the return.
@@ -44,22 +44,22 @@ class CostModel:
         self._items = np.array([sum(2 * len(ways[0].wet) + 6 for ways in work.patches) for work in works])
         self._timed: dict[tuple[bytes, Motion], Floats] = {}
 
-    def costs(self, flyer: PlannedDrone) -> Costs:
-        profile, trip = flyer.profile, _Trip(flyer)
-        dosings = [flyer.dosing(rate) for rate in self._rates.tolist()]
+    def costs(self, drone: PlannedDrone) -> Costs:
+        profile, trip = drone.profile, _Trip(drone)
+        dosings = [drone.dosing(rate) for rate in self._rates.tolist()]
         speed_m_s, tank_m = np.array([(d.speed_m_s, d.tank_m) for d in dosings]).reshape(-1, 2)[self._rate_of].T
         spraying_s, turning_s = self._spraying_s(np.maximum(speed_m_s, SLOWEST_SPRAY_M_S), profile.motion)
         work_s, tanks = spraying_s + (self._patches - 1) * trip.hop_s, self._wet_m / tank_m
-        detour_m = self._detours_m(flyer)
+        detour_m = self._detours_m(drone)
         enclosed, detour_m = np.isinf(detour_m), np.nan_to_num(detour_m, posinf=0)
-        distance_m = np.hypot(*(self.centres_m - flyer.pad_m).T) + detour_m
+        distance_m = np.hypot(*(self.centres_m - drone.pad_m).T) + detour_m
         out_s = trip.leg_s(distance_m)
 
         # With the work in k equal sorties, each draws a + b/k + c/k². Find the fewest that the pack allows.
         a = trip.drawn_ah(out_s, 0 * work_s, 0 * tanks)
         c = drawn_ah(profile, 0 * work_s, work_s * tanks / 2)
         b = trip.drawn_ah(out_s, work_s, tanks) - a - c
-        spare = np.maximum(flyer.budget_ah() - a, 1e-3)
+        spare = np.maximum(drone.budget_ah() - a, 1e-3)
         by_pack = (b + np.sqrt(b * b + 4 * c * spare)) / (2 * spare)
         share_of_sorties = np.maximum.reduce([tanks, by_pack, self._items / (profile.mission_items - _FRAME_ITEMS)])
         sorties = np.ceil(share_of_sorties)
@@ -68,15 +68,15 @@ class CostModel:
         cruise_s = np.maximum(0, 2 * distance_m / profile.transit_speed_m_s - out_s)
         manoeuvring_s = total_s - sorties * 2 * cruise_s - (spraying_s - turning_s)
         charge_ah = sorties * trip.drawn_ah(out_s, work_s / sorties, tanks / sorties)
-        day_s = share_of_sorties * (2 * out_s + trip.fixed_s + flyer.settings.swap_s) + work_s + trip.hop_s
+        day_s = share_of_sorties * (2 * out_s + trip.fixed_s + drone.settings.swap_s) + work_s + trip.hop_s
 
-        far_m = np.maximum.reduceat(np.hypot(*(self._points - flyer.pad_m).T), self._firsts)
+        far_m = np.maximum.reduceat(np.hypot(*(self._points - drone.pad_m).T), self._firsts)
         least = np.minimum(LEAST_LOAD, tanks)
-        tiring = trip.drawn_ah(trip.leg_s(far_m + detour_m), least * work_s / tanks, least) > flyer.budget_ah()
-        refusals = {k: too_tiring(far_m[k] + detour_m[k]) for k in np.flatnonzero(tiring).tolist()}
+        too_far = trip.drawn_ah(trip.leg_s(far_m + detour_m), least * work_s / tanks, least) > drone.budget_ah()
+        refusals = {k: too_far_for_pack(far_m[k] + detour_m[k]) for k in np.flatnonzero(too_far).tolist()}
         refusals |= dict.fromkeys(np.flatnonzero(enclosed).tolist(), ENCLOSED)
-        refusals |= {k: beyond_range(far_m[k], flyer) for k in np.flatnonzero(far_m > profile.range_m).tolist()}
-        refusals |= dict.fromkeys(np.flatnonzero(speed_m_s < SLOWEST_SPRAY_M_S).tolist(), TOO_MUCH)
+        refusals |= {k: beyond_range(far_m[k], drone) for k in np.flatnonzero(far_m > profile.range_m).tolist()}
+        refusals |= dict.fromkeys(np.flatnonzero(speed_m_s < SLOWEST_SPRAY_M_S).tolist(), RATE_TOO_HIGH)
         return Costs(
             np.array([total_s / 60, charge_ah, worn(profile, total_s, manoeuvring_s)]),
             day_s,
@@ -94,27 +94,27 @@ class CostModel:
                     self._timed[key][:, plot] += legs.duration_s.sum(), legs.manoeuvring_s.sum()
         return self._timed[key]
 
-    def _detours_m(self, flyer: PlannedDrone) -> Floats:
+    def _detours_m(self, drone: PlannedDrone) -> Floats:
         """How much longer obstacles make the way to each plot. Infinite where there is no way."""
         detours = np.zeros(len(self._entries_m))
-        for patch in flyer.level.blocked(flyer.pad_m, self._entries_m):
+        for patch in drone.level.blocked(drone.pad_m, self._entries_m):
             entry = self._entries_m[patch]
-            way = flyer.way(flyer.pad_m, entry)
-            length_m = np.inf if way is None else np.hypot(*np.diff([flyer.pad_m, *way, entry], axis=0).T).sum()
-            detours[patch] = length_m - np.hypot(*(entry - flyer.pad_m))
+            way = drone.way(drone.pad_m, entry)
+            length_m = np.inf if way is None else np.hypot(*np.diff([drone.pad_m, *way, entry], axis=0).T).sum()
+            detours[patch] = length_m - np.hypot(*(entry - drone.pad_m))
         return np.maximum.reduceat(detours, np.cumsum(self._patches) - self._patches)
 
 
 class _Trip:
     """The parts of a sortie that do not depend on the plot."""
 
-    def __init__(self, flyer: PlannedDrone) -> None:
-        self._profile, high, low = flyer.profile, flyer.transit_height_m, flyer.settings.height_m
+    def __init__(self, drone: PlannedDrone) -> None:
+        self._profile, high, low = drone.profile, drone.transit_height_m, drone.settings.height_m
         heights = np.array([(0, 0, z) for z in (0, high, low, high)], np.float64)
-        take_off_s, self._down_s, up_s = fly(heights, 1.0, flyer.profile.motion).alone_s.tolist()
+        take_off_s, self._down_s, up_s = fly(heights, 1.0, drone.profile.motion).alone_s.tolist()
         self._climbing_s = SPOOL_UP_S + take_off_s + up_s
         self.hop_s = self._down_s + up_s
-        self.fixed_s = self._climbing_s + self._down_s + landing_s(high, flyer.profile.motion)
+        self.fixed_s = self._climbing_s + self._down_s + landing_s(high, drone.profile.motion)
 
     def leg_s(self, distance_m: Floats) -> Floats:
         return level_leg_s(distance_m, self._profile.transit_speed_m_s, self._profile.motion)

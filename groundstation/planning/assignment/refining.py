@@ -23,7 +23,7 @@ def quickest(start: Allocation, day_s: Floats, packer: Packer) -> Allocation:
     drones = len(day_s)
 
     def finish_s(owners: Indices) -> Floats:
-        return np.array([day.finish_s for day in packer.days(Allocation.from_owners(owners, drones))])
+        return np.array([schedule.finish_s for schedule in packer.schedules(Allocation.from_owners(owners, drones))])
 
     def error_s(owners: Indices) -> Floats:
         return finish_s(owners) - loads_of(day_s, owners)

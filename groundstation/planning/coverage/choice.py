@@ -26,12 +26,12 @@ from groundstation.planning.coverage.pattern import Pattern, best_pattern, with_
 
 _JUDGED = [MISSED_M2, OUTSIDE_M2, SPRAYED_M2]
 _GOALS = np.array([0.013, 0.023, 1.064])  # Shares of the area, a little inside 1.5%, 2.5% and a dose of 1.07.
-_GRAVITY = np.array([5.0, 2.0, 1.0])  # Of being over each goal, where they cannot all be met.
+_PENALTIES = np.array([5.0, 2.0, 1.0])  # Of being over each goal, where they cannot all be met.
 _MOST_TIME = 1.3
 _ROUNDS = 80
 _RAGGED = 0.04  # A patch with this share missed or outside is also offered a lap of its edge.
 
-Menu = tuple[Floats, Callable[[int], Pattern]]  # the figures of each choice, and a way to get it
+Candidates = tuple[Floats, Callable[[int], Pattern]]  # the figures of each choice, and a way to get it
 
 
 def patterns_for(patches: Sequence[tuple[Polygon, LaneRules]]) -> list[Pattern | None]:
@@ -47,14 +47,14 @@ def patterns_for(patches: Sequence[tuple[Polygon, LaneRules]]) -> list[Pattern |
             shapely.length(outlines).sum() / shapely.union_all(shapely.buffer(outlines, 0.1, quad_segs=1)).length
         )
     if (totals[_JUDGED] > goals).any():
-        menus = [_menu(patch, rules, pattern) for _, patch, rules, pattern in laid]
-        choices = _choose([figures for figures, _ in menus], goals, area_m2, totals[SECONDS] * _MOST_TIME)
-        for (k, *_), (_, get), choice in zip(laid, menus, choices, strict=True):
+        candidates = [_candidates(patch, rules, pattern) for _, patch, rules, pattern in laid]
+        choices = _choose([figures for figures, _ in candidates], goals, area_m2, totals[SECONDS] * _MOST_TIME)
+        for (k, *_), (_, get), choice in zip(laid, candidates, choices, strict=True):
             patterns[k] = get(choice)
     return patterns
 
 
-def _menu(patch: Polygon, rules: LaneRules, usual: Pattern) -> Menu:
+def _candidates(patch: Polygon, rules: LaneRules, usual: Pattern) -> Candidates:
     ragged = rules.angle_rad is None and usual.figures[[MISSED_M2, OUTSIDE_M2]].sum() > _RAGGED * patch.area
     ready = [usual, *filter(None, [with_lap(patch, rules) if ragged else None])]
     figures, lanes = other_layouts(patch, rules)
@@ -62,15 +62,17 @@ def _menu(patch: Polygon, rules: LaneRules, usual: Pattern) -> Menu:
     return all_figures, lambda k: ready[k] if k < len(ready) else Pattern.of(lanes(k - len(ready)))
 
 
-def _choose(menus: Sequence[Floats], goals: Floats, area_m2: float, most_s: float) -> list[int]:
-    """One choice from each menu: those that are least over the goals, and of these the cheapest."""
-    table = np.stack([menu[np.minimum(np.arange(max(map(len, menus))), len(menu) - 1)] for menu in menus])
-    prices, choices, found = PRICES.copy(), np.zeros(len(menus), np.intp), []
+def _choose(candidates: Sequence[Floats], goals: Floats, area_m2: float, most_s: float) -> list[int]:
+    """One choice from each patch's candidates: those that are least over the goals, and of these the cheapest."""
+    table = np.stack(
+        [figures[np.minimum(np.arange(max(map(len, candidates))), len(figures) - 1)] for figures in candidates]
+    )
+    prices, choices, found = PRICES.copy(), np.zeros(len(candidates), np.intp), []
     for step in range(_ROUNDS):
-        totals = table[np.arange(len(menus)), choices].sum(axis=0)
+        totals = table[np.arange(len(candidates)), choices].sum(axis=0)
         over = totals[_JUDGED] - goals
         if totals[SECONDS] <= most_s:
-            found.append((float(np.maximum(over, 0) @ _GRAVITY) / area_m2, float(totals @ PRICES), step, choices))
+            found.append((float(np.maximum(over, 0) @ _PENALTIES) / area_m2, float(totals @ PRICES), step, choices))
         change = np.exp(np.sign(over) * 0.35 * (1 - step / _ROUNDS))
         prices[_JUDGED] = np.maximum(PRICES[_JUDGED], prices[_JUDGED] * change)
         choices = np.argmin(table @ prices, axis=1)

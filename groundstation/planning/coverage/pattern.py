@@ -81,8 +81,8 @@ def _splits(area: Polygon, swath_m: float) -> Iterator[list[Polygon]]:
 
 def _stays_inside(pattern: Pattern, patch: Polygon, rules: LaneRules) -> bool:
     lines = shapely.linestrings(np.concatenate([part.ends_m() for part in pattern.parts]))
-    roomy = patch.buffer(_STRAY_M, join_style="mitre")
-    return bool(shapely.covers(roomy, shapely.buffer(lines, rules.swath_m / 2, cap_style="flat")).all())
+    padded = patch.buffer(_STRAY_M, join_style="mitre")
+    return bool(shapely.covers(padded, shapely.buffer(lines, rules.swath_m / 2, cap_style="flat")).all())
 
 
 def with_lap(patch: Polygon, rules: LaneRules) -> Pattern | None:

@@ -46,17 +46,17 @@ class Sweep:
 
 def sweeps(patch: Polygon, pattern: Pattern, airspace: Airspace) -> tuple[Sweep, ...]:
     """From either end of the first lane, and each of those backwards."""
-    blocks, steps = [block for part in pattern.parts for block in _blocks(part)], _Steps(patch, airspace)
-    forwards = [steps.join(_in_order(blocks, pattern.laps, corner)) for corner in ((0, 1) if blocks else (0,))]
+    blocks, connector = [block for part in pattern.parts for block in _blocks(part)], _LaneConnector(patch, airspace)
+    forwards = [connector.join(_in_order(blocks, pattern.laps, corner)) for corner in ((0, 1) if blocks else (0,))]
     return (*forwards, *(sweep.reversed() for sweep in forwards))
 
 
 def free_area(patch: Polygon, airspace: Airspace) -> BaseGeometry:
     """Where a drone that sprays this patch may be at the spraying height."""
-    roomy = filled(patch).buffer(_LEEWAY_M, join_style="mitre", mitre_limit=1.5)
-    near = airspace.keep_outs.geometries[airspace.keep_outs.query(roomy, "intersects")]
+    padded = filled(patch).buffer(_LEEWAY_M, join_style="mitre", mitre_limit=1.5)
+    near = airspace.keep_outs.geometries[airspace.keep_outs.query(padded, "intersects")]
     closed = [shape.buffer(-GRAZE_M) for shape in (*map(Polygon, patch.interiors), *near)]
-    return roomy.difference(shapely.union_all(closed)) if closed else roomy
+    return padded.difference(shapely.union_all(closed)) if closed else padded
 
 
 def _blocks(lanes: Lanes) -> list[Floats]:
@@ -99,7 +99,7 @@ def _in_order(blocks: list[Floats], laps: tuple[Floats, ...], corner: int) -> Fl
     return np.concatenate(legs)
 
 
-class _Steps:
+class _LaneConnector:
     """The dry steps between wet legs, led around holes and obstacles and inside concave edges."""
 
     def __init__(self, patch: Polygon, airspace: Airspace) -> None:
@@ -110,8 +110,8 @@ class _Steps:
     @cached_property
     def _pathfinders(self) -> tuple[Pathfinder, Pathfinder]:
         """A few corners with room to spare, and for narrow necks every corner."""
-        roomy = self._patch.buffer(-0.6, join_style="mitre").simplify(0.5)
-        return Pathfinder(self._free, inward_corners(roomy)), Pathfinder(self._free, inward_corners(self._patch))
+        inset = self._patch.buffer(-0.6, join_style="mitre").simplify(0.5)
+        return Pathfinder(self._free, inward_corners(inset)), Pathfinder(self._free, inward_corners(self._patch))
 
     def join(self, legs: Floats) -> Sweep:
         ends = legs.reshape(-1, 2)

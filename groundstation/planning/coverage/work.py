@@ -39,15 +39,15 @@ class Work:
         return sum(float(ways[0].lengths_m @ ways[0].wet) for ways in self.patches)
 
 
-def works_on(grounds: Sequence[Ground], flyer: PlannedDrone, airspace: Airspace) -> list[Work]:
+def works_on(grounds: Sequence[Ground], drone: PlannedDrone, airspace: Airspace) -> list[Work]:
     """Lanes are laid once, for one drone's speed, and serve whichever drone gets the plot."""
-    settings = flyer.settings
+    settings = drone.settings
     rates = [ground.plot.rate_l_ha or settings.rate_l_ha for ground in grounds]
 
     def rules(rate_l_ha: float, angle_deg: float | None) -> LaneRules:
-        speed_m_s = max(flyer.dosing(rate_l_ha).speed_m_s, SLOWEST_SPRAY_M_S)
+        speed_m_s = max(drone.dosing(rate_l_ha).speed_m_s, SLOWEST_SPRAY_M_S)
         angle_rad = settings.lane_angle_rad if angle_deg is None else math.radians(90 - angle_deg)
-        return LaneRules(settings.swath_m, speed_m_s, flyer.profile.motion, angle_rad, settings.margin_m > 0)
+        return LaneRules(settings.swath_m, speed_m_s, drone.profile.motion, angle_rad, settings.margin_m > 0)
 
     patterns = iter(
         patterns_for(

@@ -113,8 +113,8 @@ class Course:
             (0, len(timeline.legs)) if leg is None else timeline.legs.searchsorted([leg - 1, leg + 2]).tolist()
         )
         away_m = np.linalg.norm(timeline.points_m[first:last] - point_m, axis=1)
-        doubt = 0.15 * np.sqrt(np.abs(np.arange(first, last) - expected))
-        return int(first + np.argmin(away_m + doubt + 0.5 * (timeline.legs[first:last] != leg)))
+        timing_penalty = 0.15 * np.sqrt(np.abs(np.arange(first, last) - expected))
+        return int(first + np.argmin(away_m + timing_penalty + 0.5 * (timeline.legs[first:last] != leg)))
 
 
 def descent(above_m: Floats, motion: Motion, wait_s: float | None = None) -> Floats:

@@ -80,17 +80,17 @@ class Site:
         found = (self._piece(*run) for span in spans for run in runs(course, span, plots_at))
         return [piece for piece in found if piece.length_m >= SHORTEST_M]
 
-    def lay(self, new: Sequence[str], flyer: PlannedDrone, warnings: list[str]) -> tuple[list[Piece], dict[str, str]]:
+    def lay(self, new: Sequence[str], drone: PlannedDrone, warnings: list[str]) -> tuple[list[Piece], dict[str, str]]:
         """The lanes of plots that have been added, and why any of them has none."""
         grounds = prepare(list(self.plots.values()), self.frame, self.airspace, self.settings, warnings)
         grounds = [ground for ground in grounds if ground.plot.id in new]
-        works = works_on(grounds, flyer, self.airspace)
+        works = works_on(grounds, drone, self.airspace)
         pieces = [
             self._piece(work.plot_id, ways[0].points_m, ways[0].wet.tolist()) for work in works for ways in work.patches
         ]
         return pieces, {g.plot.id: g.reason for g, work in zip(grounds, works, strict=True) if not work.patches}
 
-    def in_order(self, pieces: Sequence[Piece], flyer: PlannedDrone, litres: float | None = None) -> Replanned:
+    def in_order(self, pieces: Sequence[Piece], drone: PlannedDrone, litres: float | None = None) -> Replanned:
         """The first sortie starts where the first piece does, and sprays no more than `litres`."""
         refused: list[tuple[Piece, str]] = []
         while True:
@@ -100,23 +100,26 @@ class Site:
                 longer = stops and stops[-1][0] == piece.plot and joined(stops[-1][1], sweep, 0)
                 stops[len(stops) - bool(longer) :] = [(piece.plot, longer or sweep)]
             try:
-                day = in_order(stops, {plot: self._rate(plot) for plot, _ in stops}, flyer, litres)
-                return Replanned({flyer.drone.system_id: sorties_for(day, flyer, self.frame)}, tuple(refused))
+                schedule = in_order(stops, {plot: self._rate(plot) for plot, _ in stops}, drone, litres)
+                return Replanned({drone.system_id: sorties_for(schedule, drone, self.frame)}, tuple(refused))
             except UnflyableError as error:
                 refused += [(piece, error.reason) for piece in pieces if piece.plot == error.plot_id]
                 pieces = [piece for piece in pieces if piece.plot != error.plot_id]
 
-    def share_out(self, pieces: Sequence[Piece], flyers: Sequence[PlannedDrone]) -> Replanned:
-        if not flyers or not pieces:
-            nothing: dict[int, tuple[Sortie, ...]] = {flyer.drone.system_id: () for flyer in flyers}
+    def share_out(self, pieces: Sequence[Piece], drones: Sequence[PlannedDrone]) -> Replanned:
+        if not drones or not pieces:
+            nothing: dict[int, tuple[Sortie, ...]] = {drone.system_id: () for drone in drones}
             return Replanned(nothing, tuple((piece, "No drone is there to take it.") for piece in pieces))
         by_plot: dict[str, list[Sweep]] = {}
         for piece in pieces:
             by_plot.setdefault(piece.plot, []).append(self._sweep(piece))
         works = [self._work(plot, sweeps) for plot, sweeps in by_plot.items()]
-        sharing = share_out(works, flyers, "irr", 0, weigh_refined=False)
+        sharing = share_out(works, drones, "irr", 0, weigh_refined=False)
         return Replanned(
-            {f.drone.system_id: sorties_for(day, f, self.frame) for f, day in zip(flyers, sharing.days, strict=True)},
+            {
+                drone.system_id: sorties_for(schedule, drone, self.frame)
+                for drone, schedule in zip(drones, sharing.schedules, strict=True)
+            },
             tuple((piece, sharing.refusals[piece.plot]) for piece in pieces if piece.plot in sharing.refusals),
         )
 

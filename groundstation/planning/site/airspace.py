@@ -94,6 +94,6 @@ class Level:
     def _pathfinder(self, near: frozenset[int]) -> Pathfinder:
         everywhere = shapely.box(-1e6, -1e6, 1e6, 1e6)
         islands = shapely.MultiPolygon([self._islands[k] for k in sorted(near)])
-        roomy = islands.buffer(_ROUNDING_M, join_style="mitre", mitre_limit=2).simplify(_ROUNDING_M / 2)
+        padded = islands.buffer(_ROUNDING_M, join_style="mitre", mitre_limit=2).simplify(_ROUNDING_M / 2)
         cores = shapely.union_all(self._cores.geometries[sorted(near)])
-        return Pathfinder(everywhere.difference(cores), inward_corners(everywhere.difference(roomy)))
+        return Pathfinder(everywhere.difference(cores), inward_corners(everywhere.difference(padded)))

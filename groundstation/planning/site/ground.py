@@ -21,18 +21,18 @@ from groundstation.planning.site.planned_drone import PlannedDrone
 
 @dataclass(frozen=True)
 class Ground:
-    """One plot's connected patches. With none, `why_none` says why."""
+    """One plot's connected patches. With none, `refusal` says why."""
 
     plot: Plot
     patches: tuple[Polygon, ...]
     area_m2: float
     """With the scraps that are too narrow to be patches."""
-    why_none: str = ""
+    refusal: str = ""
 
     @property
     def reason(self) -> str:
         """Why it got no lanes."""
-        return self.why_none or "It is too narrow to hold a lane's swath."
+        return self.refusal or "It is too narrow to hold a lane's swath."
 
 
 def prepare(
@@ -66,27 +66,27 @@ def prepare(
             own = own.difference(shapely.union_all([inside[k] for k in others]))
         free = _clear_of_obstacles(own, airspace, settings)
         patches = _patches(free, settings)
-        why_none = ""
+        refusal = ""
         if not patches:
             if _patches(own, settings):
-                why_none = "Obstacles and no-spray zones leave no room for a lane."
+                refusal = "Obstacles and no-spray zones leave no room for a lane."
             elif dry and _patches(area, settings) and all(plots[k].rate_l_ha == 0 for k in others):
-                why_none = "Plots whose rate is 0 leave no room for a lane."
+                refusal = "Plots whose rate is 0 leave no room for a lane."
             elif names and _patches(area, settings):
-                why_none = f"It lies within plot {names}, and is sprayed as part of that."
+                refusal = f"It lies within plot {names}, and is sprayed as part of that."
             else:
                 buffered = "Inside its margin it" if settings.margin_m or settings.wind_m_s else "It"
-                why_none = f"{buffered} is narrower than half the swath, so most of the spray would miss it."
-        grounds.append(Ground(plot, patches, free.area, why_none))
+                refusal = f"{buffered} is narrower than half the swath, so most of the spray would miss it."
+        grounds.append(Ground(plot, patches, free.area, refusal))
     return grounds
 
 
-def within_reach(ground: Ground, flyers: Sequence[PlannedDrone], warnings: list[str]) -> Ground:
+def within_reach(ground: Ground, drones: Sequence[PlannedDrone], warnings: list[str]) -> Ground:
     """Without the patches that obstacles enclose, if the plot has others."""
     if len(ground.patches) < 2:
         return ground
     points = shapely.get_coordinates(shapely.point_on_surface(ground.patches))
-    open_to_some = (any(flyer.way(flyer.pad_m, point) is not None for flyer in flyers) for point in points)
+    open_to_some = (any(drone.way(drone.pad_m, point) is not None for drone in drones) for point in points)
     patches = tuple(itertools.compress(ground.patches, open_to_some))
     if len(patches) in (0, len(ground.patches)):
         return ground
@@ -121,8 +121,8 @@ def _clear_of_obstacles(area: BaseGeometry, airspace: Airspace, settings: SprayS
     reach_m = 1.2 * keep_m + float(np.hypot(*settings.drift_m))
     zones = [grown(zone, keep_m) for zone in airspace.zones.geometries[airspace.zones.query(area, "dwithin", reach_m)]]
     zones += [_upwind_of_edges(zone, settings) for zone in zones if settings.wind_m_s]
-    taken = [*zones, *airspace.keep_outs.geometries[airspace.keep_outs.query(area, "intersects")]]
-    return area.difference(shapely.union_all(taken)) if taken else area
+    excluded = [*zones, *airspace.keep_outs.geometries[airspace.keep_outs.query(area, "intersects")]]
+    return area.difference(shapely.union_all(excluded)) if excluded else area
 
 
 def _patches(area: BaseGeometry, settings: SpraySettings) -> tuple[Polygon, ...]:

@@ -30,7 +30,7 @@ class Dosing:
 
 @dataclass(frozen=True, eq=False)
 class PlannedDrone:
-    drone: DroneSnapshot
+    snapshot: DroneSnapshot
     settings: SpraySettings
     pad_m: Floats
     charge: float
@@ -42,8 +42,12 @@ class PlannedDrone:
     """A share of the pack that is kept beside the reserve."""
 
     @property
+    def system_id(self) -> int:
+        return self.snapshot.system_id
+
+    @property
     def profile(self) -> Profile:
-        return self.drone.profile
+        return self.snapshot.profile
 
     def dosing(self, rate_l_ha: float) -> Dosing:
         sprayer, litres_a_metre = self.profile.sprayer, rate_l_ha * self.settings.swath_m / 1e4

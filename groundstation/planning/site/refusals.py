@@ -6,13 +6,13 @@ from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S
 from groundstation.planning.site.planned_drone import PlannedDrone
 
 ENCLOSED = "Obstacles close every way to it that is within range."
-TOO_MUCH = f"The pump cannot give its rate even at {SLOWEST_SPRAY_M_S} m/s. Lower the rate or the swath."
+RATE_TOO_HIGH = f"The pump cannot give its rate even at {SLOWEST_SPRAY_M_S} m/s. Lower the rate or the swath."
 
 
-def beyond_range(far_m: float, flyer: PlannedDrone) -> str:
-    range_m = flyer.profile.range_m
+def beyond_range(far_m: float, drone: PlannedDrone) -> str:
+    range_m = drone.profile.range_m
     return f"It reaches {far_m:,.0f} m from the pad, beyond the range of {range_m:,.0f} m. Move the pads nearer."
 
 
-def too_tiring(far_m: float) -> str:
+def too_far_for_pack(far_m: float) -> str:
     return f"After a flight of {far_m:,.0f} m each way, a full pack leaves nothing for spraying. Move the pads nearer."

@@ -30,7 +30,7 @@ _FRAME_RADIUS_M = 100_000
 class Roster:
     frame: LocalFrame
     airspace: Airspace
-    flyers: list[PlannedDrone]
+    drones: list[PlannedDrone]
     """By system id."""
 
 
@@ -55,7 +55,7 @@ def enlist(
         else:
             pads[drone] = (drone.lon, drone.lat)
 
-    flyers: list[PlannedDrone] = []
+    planned: list[PlannedDrone] = []
     if pads:
         frame = _frame(list(pads.values()), plots)
         airspace = airspace_for(list(pads), obstacles, frame, settings)
@@ -66,16 +66,16 @@ def enlist(
             elif solid := airspace.solid_at(pad_m):
                 left_out[drone.system_id] = f"Its pad is within the clearance of obstacle {solid.name}. Move it."
             else:
-                taken = Counter(flyer.transit_height_m for flyer in flyers)
-                height_m = min(levels(drone, settings), key=taken.__getitem__)
-                flyers.append(
+                drones_at = Counter(other.transit_height_m for other in planned)
+                height_m = min(levels(drone, settings), key=drones_at.__getitem__)
+                planned.append(
                     PlannedDrone(drone, settings, pad_m, drone.charge or 0.0, height_m, airspace.level(height_m))
                 )
-    told = [f"Drone {system_id} gets no work. {reason}" for system_id, reason in sorted(left_out.items())]
-    if not flyers:
-        raise OperationError(f"No drone is fit for work. {' '.join(told[:3])}")
-    warnings += told
-    return Roster(frame, airspace, flyers)
+    messages = [f"Drone {system_id} gets no work. {reason}" for system_id, reason in sorted(left_out.items())]
+    if not planned:
+        raise OperationError(f"No drone is fit for work. {' '.join(messages[:3])}")
+    warnings += messages
+    return Roster(frame, airspace, planned)
 
 
 def airspace_for(

@@ -17,9 +17,9 @@ from groundstation.waypoints.legs import ground_track
 from groundstation.waypoints.mission import Frame, Item
 
 _INCLUDE_VERTEX, _EXCLUDE_VERTEX, _EXCLUDE_CIRCLE = 5001, 5002, 5004
-_ROOM_M = 15.0
+_BUFFER_M = 15.0
 _SIDES = 12
-_SKIN_M = 1.0  # Around an obstacle. The track keeps at least 3 m away.
+_OBSTACLE_BUFFER_M = 1.0  # Around an obstacle. The track keeps at least 3 m away.
 _MOST_VERTICES = 255
 
 
@@ -39,7 +39,7 @@ def fence_for(plan: Plan, drone: DroneSnapshot, height_m: float, sorties: Sequen
     # Sides at fixed bearings, each pushed out until the whole track is behind it.
     bearings = np.arange(_SIDES) * 2 * np.pi / _SIDES
     normals = np.column_stack((np.cos(bearings), np.sin(bearings)))
-    reach = (legs.reshape(-1, 2) @ normals.T).max(axis=0) + _ROOM_M
+    reach = (legs.reshape(-1, 2) @ normals.T).max(axis=0) + _BUFFER_M
     pairs = np.stack((normals, np.roll(normals, -1, axis=0)), axis=1)
     around = Polygon(np.linalg.solve(pairs, np.column_stack((reach, np.roll(reach, -1)))[..., None])[..., 0])
 
@@ -51,7 +51,7 @@ def fence_for(plan: Plan, drone: DroneSnapshot, height_m: float, sorties: Sequen
 
     found = []
     for obstacle in plan.obstacles:
-        shape, radius_m = frame.project(obstacle.shape), obstacle.radius_m + _SKIN_M
+        shape, radius_m = frame.project(obstacle.shape), obstacle.radius_m + _OBSTACLE_BUFFER_M
         cleared = (obstacle.height_m or np.inf) + plan.settings.clearance_m <= height_m
         if not obstacle.solid or cleared or shape.distance(around) > radius_m:
             continue
@@ -59,7 +59,7 @@ def fence_for(plan: Plan, drone: DroneSnapshot, height_m: float, sorties: Sequen
             lon, lat = np.round(corners[0] * 1e7).astype(np.int64).tolist()
             items = [Item(_EXCLUDE_CIRCLE, Frame.ABOVE_SEA, (float(np.ceil(radius_m)), 0, 0, 0), lat, lon)]
         else:
-            parts = polygons(shape.buffer(radius_m, quad_segs=1).simplify(_SKIN_M / 2))
+            parts = polygons(shape.buffer(radius_m, quad_segs=1).simplify(_OBSTACLE_BUFFER_M / 2))
             # A fence has no holes, so a ring around the drone's own work cannot be one.
             fits = all(
                 len(p.exterior.coords) <= _MOST_VERTICES and not Polygon(p.exterior).intersects(track) for p in parts

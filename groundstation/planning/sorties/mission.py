@@ -1,4 +1,4 @@
-"""From a flight in metres to mission items."""
+"""From a sortie in metres to mission items."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from groundstation.fields.frame import LocalFrame
 from groundstation.planning.plan import Sortie
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.planned_drone import PlannedDrone
-from groundstation.planning.sorties.packing import Day
+from groundstation.planning.sorties.packing import DroneSchedule
 from groundstation.waypoints.legs import waypoint_legs
 from groundstation.waypoints.mission import Command, Frame, Item, Mission
 
@@ -20,24 +20,24 @@ _RUN_UP_M, _RUN_UP_CLEARANCE_M = 0.9, 4.0
 _GROUND_SPEED, _SAME_THROTTLE = 1.0, -1.0
 
 
-def sorties_for(day: Day, flyer: PlannedDrone, frame: LocalFrame) -> tuple[Sortie, ...]:
+def sorties_for(schedule: DroneSchedule, drone: PlannedDrone, frame: LocalFrame) -> tuple[Sortie, ...]:
     sorties, clock_s = [], 0.0
-    for number, flight in enumerate(day.flights):
-        swap_first = number > 0 or day.swap_first
-        clock_s += swap_first * day.swap_s
+    for number, packed in enumerate(schedule.sorties):
+        swap_first = number > 0 or schedule.swap_first
+        clock_s += swap_first * schedule.swap_s
         sorties.append(
             Sortie(
-                mission_for(flight.points_m, flight.wet, flight.speed_m_s, frame, flyer.settings.terrain),
-                flight.plots,
+                mission_for(packed.points_m, packed.wet, packed.speed_m_s, frame, drone.settings.terrain),
+                packed.plots,
                 start_s=clock_s,
-                duration_s=flight.usage.duration_s,
-                energy_wh=flight.usage.charge_ah * flyer.profile.battery.wh_per_ah,
-                litres=flight.litres,
-                pump_percent=round(flight.pump_percent, 4),
+                duration_s=packed.usage.duration_s,
+                energy_wh=packed.usage.charge_ah * drone.profile.battery.wh_per_ah,
+                litres=packed.litres,
+                pump_percent=round(packed.pump_percent, 4),
                 swap_first=swap_first,
             )
         )
-        clock_s += flight.usage.duration_s
+        clock_s += packed.usage.duration_s
     return tuple(sorties)
 
 
@@ -63,15 +63,15 @@ def with_run_up(mission: Mission, frame: LocalFrame, settings: SpraySettings) ->
     return Mission(mission.home, tuple(rows[1:]))
 
 
-def way_back(from_m: Floats, flyer: PlannedDrone, frame: LocalFrame) -> Mission | None:
+def way_back(from_m: Floats, drone: PlannedDrone, frame: LocalFrame) -> Mission | None:
     """From anywhere in the air to the pad, around the obstacles. In the air a take-off is a climb."""
-    way = flyer.way(from_m, flyer.pad_m)
+    way = drone.way(from_m, drone.pad_m)
     if way is None:
         return None
-    points_m = np.pad(np.vstack((from_m[:2], from_m[:2], way, flyer.pad_m)), ((0, 0), (0, 1)))
-    points_m[1:, 2] = flyer.transit_height_m
-    speeds_m_s = np.full(len(points_m) - 1, flyer.profile.transit_speed_m_s)
-    return mission_for(points_m, np.zeros(len(speeds_m_s), bool), speeds_m_s, frame, flyer.settings.terrain)
+    points_m = np.pad(np.vstack((from_m[:2], from_m[:2], way, drone.pad_m)), ((0, 0), (0, 1)))
+    points_m[1:, 2] = drone.transit_height_m
+    speeds_m_s = np.full(len(points_m) - 1, drone.profile.transit_speed_m_s)
+    return mission_for(points_m, np.zeros(len(speeds_m_s), bool), speeds_m_s, frame, drone.settings.terrain)
 
 
 def mission_for(

@@ -21,12 +21,12 @@ _SHORTEST_LEG_M = 0.05
 class UnflyableError(Exception):
     """The estimate let a drone have a plot that no real sortie of its can serve."""
 
-    def __init__(self, flyer: PlannedDrone, plot_id: str, reason: str) -> None:
-        self.flyer, self.plot_id, self.reason = flyer, plot_id, reason
+    def __init__(self, drone: PlannedDrone, plot_id: str, reason: str) -> None:
+        self.drone, self.plot_id, self.reason = drone, plot_id, reason
 
 
 @dataclass(frozen=True)
-class Flight:
+class PackedSortie:
     """From the ground at the pad until the drone is back over it."""
 
     points_m: Floats  # (k + 1, 3)
@@ -47,15 +47,15 @@ class Flight:
 class Route:
     """A place on the route is given as the metres sprayed before it."""
 
-    def __init__(self, stops: Sequence[Stop], flyer: PlannedDrone, dosing: Dosing) -> None:
-        self.flyer, self.dosing = flyer, dosing
-        self.flights_tried = 0
+    def __init__(self, stops: Sequence[Stop], drone: PlannedDrone, dosing: Dosing) -> None:
+        self.drone, self.dosing = drone, dosing
+        self.sorties_tried = 0
         self._ids = [plot_id for plot_id, _ in stops]
         points: list[Floats] = []
         wet: list[bool] = []
         stop: list[int] = []
         for index, (plot_id, sweep) in enumerate(stops):
-            low = np.column_stack((sweep.points_m, np.full(len(sweep.points_m), flyer.settings.height_m)))
+            low = np.column_stack((sweep.points_m, np.full(len(sweep.points_m), drone.settings.height_m)))
             if points and stops[index - 1][1].leads_into(sweep):
                 wet.append(False)
             elif points:
@@ -75,15 +75,15 @@ class Route:
     def plot_at(self, place_m: float) -> str:
         return self._ids[int(self._stop[self._lane_starting(place_m)])]
 
-    def flight(self, start_m: float, end_m: float) -> Flight:
+    def sortie(self, start_m: float, end_m: float) -> PackedSortie:
         """The sortie that sprays from one place to another."""
-        self.flights_tried += 1
-        flyer, first, last = self.flyer, self._lane_starting(start_m), self._lane_ending(end_m)
+        self.sorties_tried += 1
+        drone, first, last = self.drone, self._lane_starting(start_m), self._lane_ending(end_m)
         plots = tuple(dict.fromkeys(self._ids[self._stop[first] : self._stop[last] + 1]))
         legs = slice(self._lanes[first], self._lanes[last] + 1)
         work = self._points[legs.start : legs.stop + 1].copy()
         work[0], work[-1] = self._point(first, start_m), self._point(last, end_m)
-        pad = np.array([[*flyer.pad_m, 0.0]])
+        pad = np.array([[*drone.pad_m, 0.0]])
         out, back = self._transit(pad[0], work[0], plots[0]), self._transit(work[-1], pad[0], plots[-1])
         points = np.concatenate((pad, out, work, back))
         wet = np.concatenate((np.zeros(len(out) + 1, bool), self._wet[legs], np.zeros(len(back), bool)))
@@ -92,11 +92,11 @@ class Route:
             points, wet, lengths = points[np.append(True, kept)], wet[kept], lengths[kept]
         # The speed changes on the vertical legs, where it has no effect, so that it is in force for the next.
         speed = np.where(
-            points[1:, 2] > flyer.settings.height_m, flyer.profile.transit_speed_m_s, self.dosing.speed_m_s
+            points[1:, 2] > drone.settings.height_m, drone.profile.transit_speed_m_s, self.dosing.speed_m_s
         )
         litres = lengths * wet * self.dosing.litres_a_metre
-        usage = sortie_usage(flyer.profile, fly(points, speed, flyer.profile.motion), litres, flyer.transit_height_m)
-        return Flight(points, wet, speed, plots, float(litres.sum()), self.dosing.pump_percent, usage)
+        usage = sortie_usage(drone.profile, fly(points, speed, drone.profile.motion), litres, drone.transit_height_m)
+        return PackedSortie(points, wet, speed, plots, float(litres.sum()), self.dosing.pump_percent, usage)
 
     def tidy_cut(self, start_m: float, end_m: float, least_m: float) -> float:
         """A place at or before `end_m` that leaves no stub of a lane, and starts no patch for under `least_m`."""
@@ -126,13 +126,13 @@ class Route:
 
     def _transit(self, start: Floats, end: Floats, plot_id: str) -> Floats:
         """The points at the drone's own height, from above one place to above another."""
-        flyer = self.flyer
-        way = flyer.way(start, end)
+        drone = self.drone
+        way = drone.way(start, end)
         if way is None:  # Two patches that are each in reach may have no way between them but over the pad.
-            there, onward = flyer.way(start, flyer.pad_m), flyer.way(flyer.pad_m, end)
+            there, onward = drone.way(start, drone.pad_m), drone.way(drone.pad_m, end)
             if there is None or onward is None:
-                raise UnflyableError(flyer, plot_id, ENCLOSED)
-            way = np.vstack((there, flyer.pad_m, onward))
-        points = np.full((len(way) + 2, 3), flyer.transit_height_m)
+                raise UnflyableError(drone, plot_id, ENCLOSED)
+            way = np.vstack((there, drone.pad_m, onward))
+        points = np.full((len(way) + 2, 3), drone.transit_height_m)
         points[0, :2], points[1:-1, :2], points[-1, :2] = start[:2], way, end[:2]
         return points

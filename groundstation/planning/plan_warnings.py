@@ -16,7 +16,7 @@ from groundstation.planning.plan import DronePlan
 from groundstation.planning.site.ground import Ground
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.site.roster import Roster
-from groundstation.planning.sorties.packing import Day
+from groundstation.planning.sorties.packing import DroneSchedule
 
 _BESIDE_M = 10.0
 _PADS_APART_M = 5.0
@@ -24,29 +24,29 @@ _FAILSAFE = 0.15  # BATT_LOW_MAH in assets/ardupilot/sprayer.parm.
 _MOST_MISSED, _MOST_OUTSIDE, _MOST_DOSE = 0.05, 0.15, 1.25
 
 
-def about_fleet(flyers: Sequence[PlannedDrone], grounds: Sequence[Ground]) -> Iterator[str]:
+def about_fleet(drones: Sequence[PlannedDrone], grounds: Sequence[Ground]) -> Iterator[str]:
     patches = [(ground.plot.id, patch) for ground in grounds for patch in ground.patches]
     tree = shapely.STRtree([patch for _, patch in patches])
-    settings = flyers[0].settings
-    for flyer in flyers:
-        name, pad = f"Drone {flyer.drone.system_id}", shapely.Point(flyer.pad_m)
-        yield from (f"{name}: {problem}" for problem in flyer.drone.problems)
+    settings = drones[0].settings
+    for drone in drones:
+        name, pad = f"Drone {drone.system_id}", shapely.Point(drone.pad_m)
+        yield from (f"{name}: {problem}" for problem in drone.snapshot.problems)
         near = sorted(tree.query(pad, "dwithin", _BESIDE_M), key=lambda k: (patches[k][1].distance(pad), k))
         for plot_id, patch in (patches[k] for k in near[:1]):
             place = "in" if patch.intersects(pad) else f"{patch.distance(pad):.0f} m from"
             yield f"{name}'s pad is {place} plot {plot_id}, which will be sprayed. Keep the crew clear, or move it."
-        narrowest, widest = flyer.profile.sprayer.swath_m
+        narrowest, widest = drone.profile.sprayer.swath_m
         if not narrowest <= settings.swath_m <= widest:
             yield (
-                f"The {flyer.profile.name} sprays {narrowest:g} to {widest:g} m wide, "
+                f"The {drone.profile.name} sprays {narrowest:g} to {widest:g} m wide, "
                 f"and the swath is {settings.swath_m:g} m. Check its nozzles."
             )
-    for one, other in itertools.combinations(flyers, 2):
+    for one, other in itertools.combinations(drones, 2):
         if (apart_m := np.hypot(*(one.pad_m - other.pad_m))) < _PADS_APART_M:
-            pair = f"{one.drone.system_id} and {other.drone.system_id}"
+            pair = f"{one.system_id} and {other.system_id}"
             yield f"The pads of drones {pair} are {apart_m:.1f} m apart. Move them to 10 m or more, and plan again."
-    if len({flyer.transit_height_m for flyer in flyers}) < len(flyers):
-        highest_m = max(flyer.transit_height_m for flyer in flyers)
+    if len({drone.transit_height_m for drone in drones}) < len(drones):
+        highest_m = max(drone.transit_height_m for drone in drones)
         yield f"There are more drones than transit heights up to {highest_m:g} m, so some share one."
     if settings.reserve <= _FAILSAFE:
         yield f"The usual battery failsafe returns at {_FAILSAFE:.0%}, so with this reserve it will cut sorties short."
@@ -64,14 +64,14 @@ def about_work(works: Sequence[Work], swath_m: float) -> Iterator[str]:
             yield f"Plot {work.plot_id} is narrow or ragged for this swath: {', and '.join(filter(None, flaws))}."
 
 
-def about_drones(plans: Sequence[DronePlan], days: Sequence[Day], roster: Roster) -> Iterator[str]:
-    for plan, day, flyer in zip(plans, days, roster.flyers, strict=True):
+def about_drones(plans: Sequence[DronePlan], schedules: Sequence[DroneSchedule], roster: Roster) -> Iterator[str]:
+    for plan, schedule, drone in zip(plans, schedules, roster.drones, strict=True):
         name = f"Drone {plan.drone.system_id}"
-        if day.swap_first:
-            yield f"{name} has only {flyer.charge:.0%}, too little for a sortie. Its day starts with a battery swap."
+        if schedule.swap_first:
+            yield f"{name} has only {drone.charge:.0%}, too little for a sortie. Its day starts with a battery swap."
         if len({sortie.pump_percent for sortie in plan.sorties}) > 1:
             yield f"{name}'s plots have different rates. Set SPRAY_PUMP_RATE to each sortie's own figure."
-        if any(flyer.level.blocks_return(flyer.pad_m, flight.points_m[:, :2]) for flight in day.flights):
+        if any(drone.level.blocks_return(drone.pad_m, sortie.points_m[:, :2]) for sortie in schedule.sorties):
             yield (
                 f"{name} has obstacles between its track and its pad, and a failsafe returns in a straight line. "
                 "Set its RTL height above them, or give it a fence that it avoids."
@@ -80,9 +80,9 @@ def about_drones(plans: Sequence[DronePlan], days: Sequence[Day], roster: Roster
             yield f"Theorem 1's bound on fairness does not apply: {plan.share.no_theorem}."
 
 
-def about_an_empty_plan(plots: Sequence[Plot], flyer: PlannedDrone) -> str:
+def about_an_empty_plan(plots: Sequence[Plot], drone: PlannedDrone) -> str:
     lon, lat = plots[0].outline.centroid.coords[0]
-    swapped = abs(lon) <= 90 and distance_m(lon, lat, flyer.drone.lat or 0, flyer.drone.lon or 0) < 100_000
+    swapped = abs(lon) <= 90 and distance_m(lon, lat, drone.snapshot.lat or 0, drone.snapshot.lon or 0) < 100_000
     hint = " With latitude and longitude swapped they would be near the drones: see --axes." if swapped else ""
     return f"No plot can be served.{hint}"
 
