@@ -13,6 +13,7 @@ from groundstation.fields.frame import distance_m
 from groundstation.fields.plot import Plot
 from groundstation.planning.coverage.work import Work
 from groundstation.planning.plan import DronePlan
+from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.ground import Ground
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.site.roster import Roster
@@ -24,10 +25,9 @@ _FAILSAFE = 0.15  # BATT_LOW_MAH in assets/ardupilot/sprayer.parm.
 _MOST_MISSED, _MOST_OUTSIDE, _MOST_DOSE = 0.05, 0.15, 1.25
 
 
-def about_fleet(drones: Sequence[PlannedDrone], grounds: Sequence[Ground]) -> Iterator[str]:
+def about_fleet(drones: Sequence[PlannedDrone], grounds: Sequence[Ground], settings: SpraySettings) -> Iterator[str]:
     patches = [(ground.plot.id, patch) for ground in grounds for patch in ground.patches]
     tree = shapely.STRtree([patch for _, patch in patches])
-    settings = drones[0].settings
     for drone in drones:
         name, pad = f"Drone {drone.system_id}", shapely.Point(drone.pad_m)
         yield from (f"{name}: {problem}" for problem in drone.snapshot.problems)

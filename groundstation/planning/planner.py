@@ -4,9 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-import numpy as np
-import shapely
-
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.allocation import Share
 from groundstation.allocation.algorithms import check_algorithm
@@ -21,8 +18,8 @@ from groundstation.planning.plan import DronePlan, Plan, Unserved
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.ground import prepare, within_reach
 from groundstation.planning.site.planned_drone import PlannedDrone
-from groundstation.planning.site.refusals import beyond_range
-from groundstation.planning.site.roster import Roster, enlist
+from groundstation.planning.site.refusals import out_of_range
+from groundstation.planning.site.roster import enlist
 from groundstation.planning.sorties.mission import sorties_for
 from groundstation.planning.sorties.packing import DroneSchedule
 
@@ -45,19 +42,21 @@ def make_plan(
     warnings: list[str] = []
     roster = enlist(drones, plots, obstacles, settings, warnings)
     # A plot whose rate is 0 keeps others off its ground, however far it reaches.
-    reasons = _out_of_range([plot for plot in plots if plot.rate_l_ha != 0], roster)
+    reasons = out_of_range([plot for plot in plots if plot.rate_l_ha != 0], roster)
     grounds = prepare([p for p in plots if p.id not in reasons], roster.frame, roster.airspace, settings, warnings)
     grounds = [within_reach(ground, roster.drones, warnings) for ground in grounds] if obstacles else grounds
     progress(0.1)
     works = []
-    for ground, work in zip(grounds, works_on(grounds, roster.drones[0], roster.airspace), strict=True):
+    for ground, work in zip(
+        grounds, works_on(grounds, roster.drones[0].profile, roster.airspace, settings), strict=True
+    ):
         if work.patches:
             works.append(work)
         else:
             reasons[ground.plot.id] = ground.reason
 
     progress(0.35)
-    sharing = share_out(works, roster.drones, algorithm, seed)
+    sharing = share_out(works, roster.drones, settings, algorithm, seed)
     progress(0.85)
     reasons |= sharing.refusals
     plans = tuple(
@@ -67,7 +66,7 @@ def make_plan(
 
     warnings = [
         *([plan_warnings.about_an_empty_plan(plots, roster.drones[0])] if len(reasons) == len(plots) else []),
-        *plan_warnings.about_fleet(roster.drones, grounds),
+        *plan_warnings.about_fleet(roster.drones, grounds, settings),
         *plan_warnings.about_drones(plans, sharing.schedules, roster),
         *warnings,
         *plan_warnings.about_pins(works, plans),
@@ -76,20 +75,6 @@ def make_plan(
     unserved = tuple(Unserved(plot.id, reasons[plot.id]) for plot in plots if plot.id in reasons)
     distinct = tuple(dict.fromkeys(warnings))
     return Plan(tuple(plots), tuple(obstacles), settings, algorithm, plans, unserved, distinct, sharing.refined)
-
-
-def _out_of_range(plots: Sequence[Plot], roster: Roster) -> dict[str, str]:
-    """Found before any lane is laid: far from its centre, the frame distorts shapes."""
-    pads = np.array([drone.pad_m for drone in roster.drones])
-    ranges = np.array([drone.profile.range_m for drone in roster.drones])
-    reasons = {}
-    for plot in plots:
-        corners = roster.frame.to_metres(shapely.get_coordinates(plot.outline))
-        far_m = np.hypot(*(corners[:, None] - pads).transpose(2, 0, 1)).max(axis=0)
-        nearest = int(np.argmin(far_m - ranges))
-        if far_m[nearest] > ranges[nearest]:
-            reasons[plot.id] = beyond_range(far_m[nearest], roster.drones[nearest])
-    return reasons
 
 
 def _drone_plan(

@@ -39,7 +39,8 @@ def lanes(name: str) -> Figure:
     plots, settings = plots_near(name), SpraySettings()
     roster = enlist(new_drones(1, VILLAGES[name][1]), plots, (), settings, [])
     grounds = prepare(plots, roster.frame, roster.airspace, settings, [])
-    seconds = timeit.repeat(lambda: works_on(grounds, roster.drones[0], roster.airspace), number=1, repeat=5)
+    profile = roster.drones[0].profile
+    seconds = timeit.repeat(lambda: works_on(grounds, profile, roster.airspace, settings), number=1, repeat=5)
     return Figure(f"lanes for a plot, {name}", 1000 * statistics.median(seconds) / len(plots), "ms", at_most=3)
 
 

@@ -16,8 +16,10 @@ def costed():
     plots = [box(str(k), 100 * k, 200 * (k % 3), *random.uniform(25, 99, 2)) for k in range(1, 26)]
     roster = enlist(drones(1), plots, (), SpraySettings(), [])
     (drone,), airspace = roster.drones, roster.airspace
-    works = works_on(prepare(plots, roster.frame, airspace, SpraySettings(), []), drone, airspace)
-    return works, drone, CostModel(works).costs(drone).table
+    works = works_on(
+        prepare(plots, roster.frame, airspace, SpraySettings(), []), drone.profile, airspace, SpraySettings()
+    )
+    return works, drone, CostModel(works, SpraySettings()).costs(drone).table
 
 
 def test_costs_respect_the_bounds_and_rank_plots_differently(costed):
@@ -34,7 +36,7 @@ def test_a_plots_cost_is_close_to_flying_it_alone(costed):
             np.sum(
                 [
                     (f.usage.duration_s / 60, f.usage.charge_ah, f.usage.life)
-                    for f in Packer([work], [drone]).schedule(0, [0]).sorties
+                    for f in Packer([work], [drone], SpraySettings()).schedule(0, [0]).sorties
                 ],
                 0,
             )

@@ -10,11 +10,13 @@ import numpy as np
 from groundstation.aircraft.motion import SPOOL_UP_S, Floats, fly, landing_s, level_leg_s
 from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S, Motion
 from groundstation.aircraft.usage import drawn_ah, worn
+from groundstation.planning.coverage.dosing import dosing_for
 from groundstation.planning.coverage.work import Work
+from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.site.refusals import ENCLOSED, RATE_TOO_HIGH, beyond_range, too_far_for_pack
+from groundstation.planning.sorties.packing import LEAST_LOAD
 
-LEAST_LOAD = 0.05  # A plot where a full pack sprays less than this share of a tank is out of reach.
 _FRAME_ITEMS = 12  # Home, pump off, take-off, speeds, the flights out and back, and the return.
 
 
@@ -31,8 +33,8 @@ class Costs:
 
 
 class CostModel:
-    def __init__(self, works: Sequence[Work]) -> None:
-        self._works = works
+    def __init__(self, works: Sequence[Work], settings: SpraySettings) -> None:
+        self._works, self._settings = works, settings
         points = [work.points_m for work in works]
         self._points = np.concatenate([np.empty((0, 2)), *points])
         self._firsts = np.cumsum([0, *map(len, points)])[:-1].astype(np.intp)
@@ -45,8 +47,8 @@ class CostModel:
         self._timed: dict[tuple[bytes, Motion], Floats] = {}
 
     def costs(self, drone: PlannedDrone) -> Costs:
-        profile, trip = drone.profile, _Trip(drone)
-        dosings = [drone.dosing(rate) for rate in self._rates.tolist()]
+        profile, trip = drone.profile, _Trip(drone, self._settings.height_m)
+        dosings = [dosing_for(profile, rate, self._settings.swath_m) for rate in self._rates.tolist()]
         speed_m_s, tank_m = np.array([(d.speed_m_s, d.tank_m) for d in dosings]).reshape(-1, 2)[self._rate_of].T
         spraying_s, turning_s = self._spraying_s(np.maximum(speed_m_s, SLOWEST_SPRAY_M_S), profile.motion)
         work_s, tanks = spraying_s + (self._patches - 1) * trip.hop_s, self._wet_m / tank_m
@@ -68,9 +70,10 @@ class CostModel:
         cruise_s = np.maximum(0, 2 * distance_m / profile.transit_speed_m_s - out_s)
         manoeuvring_s = total_s - sorties * 2 * cruise_s - (spraying_s - turning_s)
         charge_ah = sorties * trip.drawn_ah(out_s, work_s / sorties, tanks / sorties)
-        day_s = share_of_sorties * (2 * out_s + trip.fixed_s + drone.settings.swap_s) + work_s + trip.hop_s
+        day_s = share_of_sorties * (2 * out_s + trip.fixed_s + self._settings.swap_s) + work_s + trip.hop_s
 
         far_m = np.maximum.reduceat(np.hypot(*(self._points - drone.pad_m).T), self._firsts)
+        # A plot where a full pack cannot spray the least load is out of reach.
         least = np.minimum(LEAST_LOAD, tanks)
         too_far = trip.drawn_ah(trip.leg_s(far_m + detour_m), least * work_s / tanks, least) > drone.budget_ah()
         refusals = {k: too_far_for_pack(far_m[k] + detour_m[k]) for k in np.flatnonzero(too_far).tolist()}
@@ -108,8 +111,9 @@ class CostModel:
 class _Trip:
     """The parts of a sortie that do not depend on the plot."""
 
-    def __init__(self, drone: PlannedDrone) -> None:
-        self._profile, high, low = drone.profile, drone.transit_height_m, drone.settings.height_m
+    def __init__(self, drone: PlannedDrone, spray_height_m: float) -> None:
+        self._profile = drone.profile
+        high, low = drone.transit_height_m, spray_height_m
         heights = np.array([(0, 0, z) for z in (0, high, low, high)], np.float64)
         take_off_s, self._down_s, up_s = fly(heights, 1.0, drone.profile.motion).alone_s.tolist()
         self._climbing_s = SPOOL_UP_S + take_off_s + up_s

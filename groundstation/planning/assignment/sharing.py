@@ -12,6 +12,7 @@ from groundstation.planning.assignment.costs import CostModel, Costs
 from groundstation.planning.assignment.refining import quickest
 from groundstation.planning.coverage.work import Work
 from groundstation.planning.plan import Outcome
+from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.sorties.packing import DroneSchedule, Packer
 from groundstation.planning.sorties.route import UnflyableError
@@ -30,10 +31,15 @@ class Sharing:
 
 
 def share_out(
-    works: Sequence[Work], drones: Sequence[PlannedDrone], algorithm: str, seed: int, weigh_refined: bool = True
+    works: Sequence[Work],
+    drones: Sequence[PlannedDrone],
+    settings: SpraySettings,
+    algorithm: str,
+    seed: int,
+    weigh_refined: bool = True,
 ) -> Sharing:
     """Without `weigh_refined`, which takes about a second, `refined` stands for plain IRR."""
-    model = CostModel(works)
+    model = CostModel(works, settings)
     costs = [model.costs(drone) for drone in drones]
     _keep_pins(works, drones, costs)
     _refuse_light_loads(costs)
@@ -47,7 +53,7 @@ def share_out(
             refusals[works[plot].plot_id] = costs[nearest].refusals[plot]
         try:
             schedules, shares, refined, rankings = _share(
-                works, drones, costs, servable, algorithm, seed, weigh_refined
+                works, drones, settings, costs, servable, algorithm, seed, weigh_refined
             )
             return Sharing(schedules, shares, refined, refusals, rankings)
         except UnflyableError as error:  # Each time, one drone loses one plot, so this ends.
@@ -76,6 +82,7 @@ def _refuse_light_loads(costs: Sequence[Costs]) -> None:
 def _share(
     works: Sequence[Work],
     drones: Sequence[PlannedDrone],
+    settings: SpraySettings,
     costs: Sequence[Costs],
     servable: np.typing.NDArray[np.bool_],
     algorithm: str,
@@ -91,7 +98,7 @@ def _share(
         life_per_time=[drone.profile.wear_per_min for drone in drones],
         servable=servable[:, served],
     )
-    packer = Packer([works[plot] for plot in served.tolist()], drones)
+    packer = Packer([works[plot] for plot in served.tolist()], drones, settings)
     day_s = np.where(servable, [each.day_s for each in costs], np.inf)[:, served]
     refined = quickest(allocate(problem, "irr"), day_s, packer) if weigh_refined else allocate(problem, "irr")
     outcome = Outcome(

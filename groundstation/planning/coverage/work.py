@@ -10,13 +10,15 @@ from functools import cached_property
 import numpy as np
 
 from groundstation.aircraft.motion import Floats
-from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S
+from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S, Profile
+from groundstation.fields.plot import Plot
 from groundstation.planning.coverage.choice import patterns_for
+from groundstation.planning.coverage.dosing import dosing_for
 from groundstation.planning.coverage.lanes import MISSED_M2, OUTSIDE_M2, LaneRules
 from groundstation.planning.coverage.sweep import Sweep, sweeps
+from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.airspace import Airspace
 from groundstation.planning.site.ground import Ground
-from groundstation.planning.site.planned_drone import PlannedDrone
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,36 +41,42 @@ class Work:
         return sum(float(ways[0].lengths_m @ ways[0].wet) for ways in self.patches)
 
 
-def works_on(grounds: Sequence[Ground], drone: PlannedDrone, airspace: Airspace) -> list[Work]:
-    """Lanes are laid once, for one drone's speed, and serve whichever drone gets the plot."""
-    settings = drone.settings
-    rates = [ground.plot.rate_l_ha or settings.rate_l_ha for ground in grounds]
+def works_on(grounds: Sequence[Ground], profile: Profile, airspace: Airspace, settings: SpraySettings) -> list[Work]:
+    """Lanes are laid once, for one aircraft's speed, and serve whichever drone gets the plot."""
+    patches = []
+    for ground in grounds:
+        patches += [(patch, _lane_rules(ground.plot, profile, settings)) for patch in ground.patches]
+    patterns = iter(patterns_for(patches))
 
-    def rules(rate_l_ha: float, angle_deg: float | None) -> LaneRules:
-        speed_m_s = max(drone.dosing(rate_l_ha).speed_m_s, SLOWEST_SPRAY_M_S)
-        angle_rad = settings.lane_angle_rad if angle_deg is None else math.radians(90 - angle_deg)
-        return LaneRules(settings.swath_m, speed_m_s, drone.profile.motion, angle_rad, settings.margin_m > 0)
-
-    patterns = iter(
-        patterns_for(
-            [(p, rules(rate, g.plot.angle_deg)) for g, rate in zip(grounds, rates, strict=True) for p in g.patches]
-        )
-    )
     works = []
-    for ground, rate_l_ha in zip(grounds, rates, strict=True):
-        laid = [(patch, pattern) for patch in ground.patches if (pattern := next(patterns))]
-        ways = tuple(sweeps(patch, pattern, airspace) for patch, pattern in laid)
-        missed_m2 = ground.area_m2 - sum(patch.area - pattern.figures[MISSED_M2] for patch, pattern in laid)
-        outside_m2 = sum(pattern.figures[OUTSIDE_M2] for _, pattern in laid)
+    for ground in grounds:
+        laid = []
+        for patch in ground.patches:
+            pattern = next(patterns)
+            if pattern is not None:
+                laid.append((patch, pattern))
+        covered_m2 = sum(patch.area - pattern.figures[MISSED_M2] for patch, pattern in laid)
         works.append(
             Work(
-                ground.plot.id,
-                rate_l_ha,
-                ways,
-                ground.area_m2,
-                float(missed_m2),
-                float(outside_m2),
-                ground.plot.pinned_to,
+                plot_id=ground.plot.id,
+                rate_l_ha=rate_of(ground.plot, settings),
+                patches=tuple(sweeps(patch, pattern, airspace) for patch, pattern in laid),
+                area_m2=ground.area_m2,
+                missed_m2=float(ground.area_m2 - covered_m2),
+                outside_m2=float(sum(pattern.figures[OUTSIDE_M2] for _, pattern in laid)),
+                pinned_to=ground.plot.pinned_to,
             )
         )
     return works
+
+
+def rate_of(plot: Plot, settings: SpraySettings) -> float:
+    """The plot's own rate in litres a hectare, or else the job's."""
+    return plot.rate_l_ha or settings.rate_l_ha
+
+
+def _lane_rules(plot: Plot, profile: Profile, settings: SpraySettings) -> LaneRules:
+    dosing = dosing_for(profile, rate_of(plot, settings), settings.swath_m)
+    speed_m_s = max(dosing.speed_m_s, SLOWEST_SPRAY_M_S)
+    angle_rad = settings.lane_angle_rad if plot.angle_deg is None else math.radians(90 - plot.angle_deg)
+    return LaneRules(settings.swath_m, speed_m_s, profile.motion, angle_rad, contained=settings.margin_m > 0)

@@ -17,7 +17,7 @@ from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot, polygons
 from groundstation.planning.assignment.sharing import share_out
 from groundstation.planning.coverage.sweep import Sweep, free_area
-from groundstation.planning.coverage.work import Work, works_on
+from groundstation.planning.coverage.work import Work, rate_of, works_on
 from groundstation.planning.inflight.course import Course, Span
 from groundstation.planning.inflight.pieces import SHORTEST_M, Piece, joined, rejoin, runs
 from groundstation.planning.plan import Sortie
@@ -61,9 +61,16 @@ class Site:
     def planned_drone(
         self, drone: DroneSnapshot, height_m: float, charge: float, energy_factor: float, margin: float
     ) -> PlannedDrone:
-        pad_m = self.frame.to_metres((drone.lon or 0, drone.lat or 0))
         return PlannedDrone(
-            drone, self.settings, pad_m, charge, height_m, self.airspace.level(height_m), energy_factor, margin
+            snapshot=drone,
+            pad_m=self.frame.to_metres((drone.lon or 0, drone.lat or 0)),
+            charge=charge,
+            transit_height_m=height_m,
+            terrain=self.settings.terrain,
+            level=self.airspace.level(height_m),
+            reserve=self.settings.reserve,
+            energy_factor=energy_factor,
+            margin=margin,
         )
 
     def pieces(self, sortie: Sortie, drone: DroneSnapshot, spans: Iterable[Span] = ((0, np.inf),)) -> list[Piece]:
@@ -84,7 +91,7 @@ class Site:
         """The lanes of plots that have been added, and why any of them has none."""
         grounds = prepare(list(self.plots.values()), self.frame, self.airspace, self.settings, warnings)
         grounds = [ground for ground in grounds if ground.plot.id in new]
-        works = works_on(grounds, drone, self.airspace)
+        works = works_on(grounds, drone.profile, self.airspace, self.settings)
         pieces = [
             self._piece(work.plot_id, ways[0].points_m, ways[0].wet.tolist()) for work in works for ways in work.patches
         ]
@@ -100,7 +107,7 @@ class Site:
                 longer = stops and stops[-1][0] == piece.plot and joined(stops[-1][1], sweep, 0)
                 stops[len(stops) - bool(longer) :] = [(piece.plot, longer or sweep)]
             try:
-                schedule = in_order(stops, {plot: self._rate(plot) for plot, _ in stops}, drone, litres)
+                schedule = in_order(stops, {plot: self._rate(plot) for plot, _ in stops}, drone, self.settings, litres)
                 return Replanned({drone.system_id: sorties_for(schedule, drone, self.frame)}, tuple(refused))
             except UnflyableError as error:
                 refused += [(piece, error.reason) for piece in pieces if piece.plot == error.plot_id]
@@ -114,7 +121,7 @@ class Site:
         for piece in pieces:
             by_plot.setdefault(piece.plot, []).append(self._sweep(piece))
         works = [self._work(plot, sweeps) for plot, sweeps in by_plot.items()]
-        sharing = share_out(works, drones, "irr", 0, weigh_refined=False)
+        sharing = share_out(works, drones, self.settings, "irr", 0, weigh_refined=False)
         return Replanned(
             {
                 drone.system_id: sorties_for(schedule, drone, self.frame)
@@ -135,7 +142,7 @@ class Site:
         return Sweep(self.frame.to_metres(piece.points), np.array(piece.wet), self._free(piece.plot))
 
     def _rate(self, plot: str) -> float:
-        return self.plots[plot].rate_l_ha or self.settings.rate_l_ha
+        return rate_of(self.plots[plot], self.settings)
 
     def _project(self, plot: str) -> BaseGeometry:
         return shapely.make_valid(self.frame.project(self.plots[plot].outline), method="structure")

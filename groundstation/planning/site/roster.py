@@ -69,7 +69,15 @@ def enlist(
                 drones_at = Counter(other.transit_height_m for other in planned)
                 height_m = min(levels(drone, settings), key=drones_at.__getitem__)
                 planned.append(
-                    PlannedDrone(drone, settings, pad_m, drone.charge or 0.0, height_m, airspace.level(height_m))
+                    PlannedDrone(
+                        snapshot=drone,
+                        pad_m=pad_m,
+                        charge=drone.charge or 0.0,
+                        transit_height_m=height_m,
+                        terrain=settings.terrain,
+                        level=airspace.level(height_m),
+                        reserve=settings.reserve,
+                    )
                 )
     messages = [f"Drone {system_id} gets no work. {reason}" for system_id, reason in sorted(left_out.items())]
     if not planned:

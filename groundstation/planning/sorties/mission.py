@@ -27,7 +27,7 @@ def sorties_for(schedule: DroneSchedule, drone: PlannedDrone, frame: LocalFrame)
         clock_s += swap_first * schedule.swap_s
         sorties.append(
             Sortie(
-                mission_for(packed.points_m, packed.wet, packed.speed_m_s, frame, drone.settings.terrain),
+                mission_for(packed.points_m, packed.wet, packed.speed_m_s, frame, drone.terrain),
                 packed.plots,
                 start_s=clock_s,
                 duration_s=packed.usage.duration_s,
@@ -71,7 +71,7 @@ def way_back(from_m: Floats, drone: PlannedDrone, frame: LocalFrame) -> Mission 
     points_m = np.pad(np.vstack((from_m[:2], from_m[:2], way, drone.pad_m)), ((0, 0), (0, 1)))
     points_m[1:, 2] = drone.transit_height_m
     speeds_m_s = np.full(len(points_m) - 1, drone.profile.transit_speed_m_s)
-    return mission_for(points_m, np.zeros(len(speeds_m_s), bool), speeds_m_s, frame, drone.settings.terrain)
+    return mission_for(points_m, np.zeros(len(speeds_m_s), bool), speeds_m_s, frame, drone.terrain)
 
 
 def mission_for(

@@ -8,12 +8,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from groundstation.allocation import Allocation
-from groundstation.planning.assignment.costs import LEAST_LOAD
+from groundstation.planning.coverage.dosing import dosing_for
 from groundstation.planning.coverage.work import Work
+from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.sorties.route import PackedSortie, Route, UnflyableError
 from groundstation.planning.sorties.tour import Stop, backwards, nearest_first, tour
 
+LEAST_LOAD = 0.05  # Less than this share of a tank is not worth a visit to a patch.
 _WORTHWHILE_LOAD = 0.15  # Rather than spray less than this share of a tank on a part-used pack, swap it first.
 _FRESH = 0.9  # A pack this full is not worth swapping.
 _FULL_ENOUGH, _AIM = 0.988, 0.995
@@ -39,8 +41,8 @@ class DroneSchedule:
 class Packer:
     """Each drone's day under any allocation. A bundle is packed once, however often it is asked for."""
 
-    def __init__(self, works: Sequence[Work], drones: Sequence[PlannedDrone]) -> None:
-        self._works, self._drones = works, drones
+    def __init__(self, works: Sequence[Work], drones: Sequence[PlannedDrone], settings: SpraySettings) -> None:
+        self._works, self._drones, self._settings = works, drones, settings
         self._schedules: dict[tuple[int, tuple[int, ...]], DroneSchedule] = {}
         self.effort = 0
         """The sorties that have been tried so far. It measures work done, and unlike a clock it repeats."""
@@ -56,10 +58,10 @@ class Packer:
             for plot in key[1]:
                 by_rate.setdefault(self._works[plot].rate_l_ha, []).append(self._works[plot])
             # The job's own rate goes first, since that is what the pump is likely to be set to.
-            rates = sorted(by_rate, key=lambda rate: (rate != drone.settings.rate_l_ha, rate))
+            rates = sorted(by_rate, key=lambda rate: (rate != self._settings.rate_l_ha, rate))
             parts = [self._pack(by_rate[rate], drone, 1.0 if k else drone.charge) for k, rate in enumerate(rates)]
             sorties = tuple(sortie for part in parts for sortie in part.sorties)
-            self._schedules[key] = DroneSchedule(sorties, any(part.swap_first for part in parts), drone.settings.swap_s)
+            self._schedules[key] = DroneSchedule(sorties, any(part.swap_first for part in parts), self._settings.swap_s)
         return self._schedules[key]
 
     def _pack(self, works: Sequence[Work], drone: PlannedDrone, charge: float) -> DroneSchedule:
@@ -68,13 +70,17 @@ class Packer:
         Flown inwards, the far end gets full sorties and the odd remainder is near. A part-used pack does most at the
         near end.
         """
-        stops, dosing, swap_s = tour(works, drone.pad_m), drone.dosing(works[0].rate_l_ha), drone.settings.swap_s
-        outwards, inwards = Route(stops, drone, dosing), Route(backwards(stops), drone, dosing)
+        settings, rate_l_ha = self._settings, works[0].rate_l_ha
+        stops, swap_s = tour(works, drone.pad_m), settings.swap_s
+        outwards, inwards = (
+            _route(stops, rate_l_ha, drone, settings),
+            _route(backwards(stops), rate_l_ha, drone, settings),
+        )
         firsts = [_first(route, charge) for route in (outwards, inwards)]
         if charge < 1 and not any(firsts):  # With plots on both sides of the pad, both ends of the tour may be far.
             nearer = nearest_first(stops, drone.pad_m)
-            if first := _first(route := Route(nearer, drone, dosing), charge):
-                outwards, inwards, firsts = route, Route(backwards(nearer), drone, dosing), [first, None]
+            if first := _first(route := _route(nearer, rate_l_ha, drone, settings), charge):
+                outwards, inwards, firsts = route, _route(backwards(nearer), rate_l_ha, drone, settings), [first, None]
         ways = [(firsts[1], inwards, firsts[1][0] if firsts[1] else 0.0, inwards.length_m)]
         if firsts[0] and firsts[0][1].litres < 0.9 * drone.profile.sprayer.tank_l:
             ways.append((firsts[0], inwards, 0.0, inwards.length_m - firsts[0][0]))
@@ -85,7 +91,7 @@ class Packer:
                 (*([first[1]] if first else []), *_cut(route, start_m, end_m)), charge < 1 and not first, swap_s
             )
             for first, route, start_m, end_m in (
-                ways if outwards.length_m < _LONG_DAY_TANKS * dosing.tank_m else ways[:1]
+                ways if outwards.length_m < _LONG_DAY_TANKS * outwards.dosing.tank_m else ways[:1]
             )
         ]
         self.effort += outwards.sorties_tried + inwards.sorties_tried + len(stops)
@@ -93,13 +99,17 @@ class Packer:
 
 
 def in_order(
-    stops: Sequence[Stop], rates: Mapping[str, float], drone: PlannedDrone, litres: float | None
+    stops: Sequence[Stop],
+    rates: Mapping[str, float],
+    drone: PlannedDrone,
+    settings: SpraySettings,
+    litres: float | None,
 ) -> DroneSchedule:
     """Sorties that take the stops as they come. The first is on the pack that is in, and sprays at most `litres`."""
     sorties: list[PackedSortie] = []
     swap_first = False
     for rate, group in itertools.groupby(stops, lambda stop: rates[stop[0]]):
-        route, start_m = Route(list(group), drone, drone.dosing(rate)), 0.0
+        route, start_m = _route(list(group), rate, drone, settings), 0.0
         if not sorties:
             most_m = route.length_m if litres is None else litres / route.dosing.litres_a_metre
             end_m = route.length_m if most_m >= route.length_m else route.tidy_cut(0.0, most_m, 0.0)
@@ -107,7 +117,11 @@ def in_order(
             first = _Cutter(route, drone.budget_ah(drone.charge)).longest(0.0, end_m, least_m)
             start_m, sorties, swap_first = (first[0], [first[1]], False) if first else (0.0, [], True)
         sorties += _cut(route, start_m, route.length_m)
-    return DroneSchedule(tuple(sorties), swap_first, drone.settings.swap_s)
+    return DroneSchedule(tuple(sorties), swap_first, settings.swap_s)
+
+
+def _route(stops: Sequence[Stop], rate_l_ha: float, drone: PlannedDrone, settings: SpraySettings) -> Route:
+    return Route(stops, drone, dosing_for(drone.profile, rate_l_ha, settings.swath_m), settings.height_m)
 
 
 def _first(route: Route, charge: float) -> Cut | None:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from groundstation.aircraft.motion import Floats, fly
 from groundstation.aircraft.usage import Usage, sortie_usage
-from groundstation.planning.site.planned_drone import Dosing, PlannedDrone
+from groundstation.planning.coverage.dosing import Dosing
+from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.site.refusals import ENCLOSED
 from groundstation.planning.sorties.tour import Stop
 
@@ -47,15 +48,16 @@ class PackedSortie:
 class Route:
     """A place on the route is given as the metres sprayed before it."""
 
-    def __init__(self, stops: Sequence[Stop], drone: PlannedDrone, dosing: Dosing) -> None:
+    def __init__(self, stops: Sequence[Stop], drone: PlannedDrone, dosing: Dosing, spray_height_m: float) -> None:
         self.drone, self.dosing = drone, dosing
+        self._spray_height_m = spray_height_m
         self.sorties_tried = 0
         self._ids = [plot_id for plot_id, _ in stops]
         points: list[Floats] = []
         wet: list[bool] = []
         stop: list[int] = []
         for index, (plot_id, sweep) in enumerate(stops):
-            low = np.column_stack((sweep.points_m, np.full(len(sweep.points_m), drone.settings.height_m)))
+            low = np.column_stack((sweep.points_m, np.full(len(sweep.points_m), spray_height_m)))
             if points and stops[index - 1][1].leads_into(sweep):
                 wet.append(False)
             elif points:
@@ -91,9 +93,7 @@ class Route:
         if not (kept := wet | (lengths > _SHORTEST_LEG_M)).all():
             points, wet, lengths = points[np.append(True, kept)], wet[kept], lengths[kept]
         # The speed changes on the vertical legs, where it has no effect, so that it is in force for the next.
-        speed = np.where(
-            points[1:, 2] > drone.settings.height_m, drone.profile.transit_speed_m_s, self.dosing.speed_m_s
-        )
+        speed = np.where(points[1:, 2] > self._spray_height_m, drone.profile.transit_speed_m_s, self.dosing.speed_m_s)
         litres = lengths * wet * self.dosing.litres_a_metre
         usage = sortie_usage(drone.profile, fly(points, speed, drone.profile.motion), litres, drone.transit_height_m)
         return PackedSortie(points, wet, speed, plots, float(litres.sum()), self.dosing.pump_percent, usage)
