@@ -31,8 +31,9 @@ def about_fleet(drones: Sequence[PlannedDrone], grounds: Sequence[Ground], setti
     for drone in drones:
         name, pad = f"Drone {drone.system_id}", shapely.Point(drone.pad_m)
         yield from (f"{name}: {problem}" for problem in drone.snapshot.problems)
-        near = sorted(tree.query(pad, "dwithin", _BESIDE_M), key=lambda k: (patches[k][1].distance(pad), k))
-        for plot_id, patch in (patches[k] for k in near[:1]):
+        near = tree.query(pad, "dwithin", _BESIDE_M)
+        if len(near):
+            plot_id, patch = patches[min(near, key=lambda k: (patches[k][1].distance(pad), k))]
             place = "in" if patch.intersects(pad) else f"{patch.distance(pad):.0f} m from"
             yield f"{name}'s pad is {place} plot {plot_id}, which will be sprayed. Keep the crew clear, or move it."
         narrowest, widest = drone.profile.sprayer.swath_m
@@ -55,13 +56,15 @@ def about_fleet(drones: Sequence[PlannedDrone], grounds: Sequence[Ground], setti
 def about_work(works: Sequence[Work], swath_m: float) -> Iterator[str]:
     for work in works:
         missed, outside, dose = (m2 / work.area_m2 for m2 in (work.missed_m2, work.outside_m2, work.wet_m * swath_m))
-        flaws = [
-            f"{missed:.0%} of it stays dry" * (missed > _MOST_MISSED),
-            f"{work.outside_m2:.0f} m² beyond its edge gets wet" * (outside > _MOST_OUTSIDE),
-            f"it takes {dose:.0%} of its litres" * (dose > _MOST_DOSE),
-        ]
-        if any(flaws):
-            yield f"Plot {work.plot_id} is narrow or ragged for this swath: {', and '.join(filter(None, flaws))}."
+        flaws = []
+        if missed > _MOST_MISSED:
+            flaws.append(f"{missed:.0%} of it stays dry")
+        if outside > _MOST_OUTSIDE:
+            flaws.append(f"{work.outside_m2:.0f} m² beyond its edge gets wet")
+        if dose > _MOST_DOSE:
+            flaws.append(f"it takes {dose:.0%} of its litres")
+        if flaws:
+            yield f"Plot {work.plot_id} is narrow or ragged for this swath: {', and '.join(flaws)}."
 
 
 def about_drones(plans: Sequence[DronePlan], schedules: Sequence[DroneSchedule], roster: Roster) -> Iterator[str]:
@@ -90,5 +93,7 @@ def about_an_empty_plan(plots: Sequence[Plot], drone: PlannedDrone) -> str:
 def about_pins(works: Sequence[Work], plans: Sequence[DronePlan]) -> Iterator[str]:
     owners = {plot: plan.drone.system_id for plan in plans for plot in plan.plots}
     for work in works:
-        if work.pinned_to not in (None, owners.get(work.plot_id, work.pinned_to)):
+        if work.pinned_to is None or work.plot_id not in owners:
+            continue
+        if owners[work.plot_id] != work.pinned_to:
             yield f"Plot {work.plot_id} is pinned to drone {work.pinned_to}, which cannot serve it, so another does."

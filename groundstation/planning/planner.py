@@ -44,7 +44,8 @@ def make_plan(
     # A plot whose rate is 0 keeps others off its ground, however far it reaches.
     reasons = out_of_range([plot for plot in plots if plot.rate_l_ha != 0], roster)
     grounds = prepare([p for p in plots if p.id not in reasons], roster.frame, roster.airspace, settings, warnings)
-    grounds = [within_reach(ground, roster.drones, warnings) for ground in grounds] if obstacles else grounds
+    if obstacles:
+        grounds = [within_reach(ground, roster.drones, warnings) for ground in grounds]
     progress(0.1)
     works = []
     for ground, work in zip(
@@ -65,13 +66,14 @@ def make_plan(
     )
 
     warnings = [
-        *([plan_warnings.about_an_empty_plan(plots, roster.drones[0])] if len(reasons) == len(plots) else []),
         *plan_warnings.about_fleet(roster.drones, grounds, settings),
         *plan_warnings.about_drones(plans, sharing.schedules, roster),
         *warnings,
         *plan_warnings.about_pins(works, plans),
         *plan_warnings.about_work([work for work in works if work.plot_id not in reasons], settings.swath_m),
     ]
+    if len(reasons) == len(plots):
+        warnings.insert(0, plan_warnings.about_an_empty_plan(plots, roster.drones[0]))
     unserved = tuple(Unserved(plot.id, reasons[plot.id]) for plot in plots if plot.id in reasons)
     distinct = tuple(dict.fromkeys(warnings))
     return Plan(tuple(plots), tuple(obstacles), settings, algorithm, plans, unserved, distinct, sharing.refined)

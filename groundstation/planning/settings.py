@@ -43,7 +43,8 @@ class SpraySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tru
 
     def __post_init__(self) -> None:
         for key, (least, most, name, unit) in LIMITS.items():
-            if (value := getattr(self, key)) is not None and not least <= value <= most:
+            value = getattr(self, key)
+            if value is not None and not least <= value <= most:
                 raise BadInputError(f"{name} is {value:g}. Give {least:g} to {most:g}{unit}.")
         low, high = RESERVE_LIMITS
         if not low <= self.reserve <= high:
@@ -58,7 +59,9 @@ class SpraySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tru
         """Anticlockwise from east."""
         if self.angle_deg is not None:
             return math.radians(90 - self.angle_deg)
-        return None if self.wind_from_deg is None else math.radians(-self.wind_from_deg)
+        if self.wind_from_deg is not None:
+            return math.radians(-self.wind_from_deg)
+        return None
 
     @property
     def drift_m(self) -> tuple[float, float]:

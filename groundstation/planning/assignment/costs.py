@@ -52,14 +52,14 @@ class CostModel:
         speed_m_s, tank_m = np.array([(d.speed_m_s, d.tank_m) for d in dosings]).reshape(-1, 2)[self._rate_of].T
         spraying_s, turning_s = self._spraying_s(np.maximum(speed_m_s, SLOWEST_SPRAY_M_S), profile.motion)
         work_s, tanks = spraying_s + (self._patches - 1) * trip.hop_s, self._wet_m / tank_m
-        detour_m = self._detours_m(drone)
-        enclosed, detour_m = np.isinf(detour_m), np.nan_to_num(detour_m, posinf=0)
+        detour_m, enclosed = self._detours(drone)
         distance_m = np.hypot(*(self.centres_m - drone.pad_m).T) + detour_m
         out_s = trip.leg_s(distance_m)
 
         # With the work in k equal sorties, each draws a + b/k + c/k². Find the fewest that the pack allows.
-        a = trip.drawn_ah(out_s, 0 * work_s, 0 * tanks)
-        c = drawn_ah(profile, 0 * work_s, work_s * tanks / 2)
+        zeros = np.zeros(len(work_s))
+        a = trip.drawn_ah(out_s, zeros, zeros)
+        c = drawn_ah(profile, zeros, work_s * tanks / 2)
         b = trip.drawn_ah(out_s, work_s, tanks) - a - c
         spare = np.maximum(drone.budget_ah() - a, 1e-3)
         by_pack = (b + np.sqrt(b * b + 4 * c * spare)) / (2 * spare)
@@ -89,7 +89,8 @@ class CostModel:
 
     def _spraying_s(self, speeds_m_s: Floats, motion: Motion) -> Floats:
         """(2, m): the time from the first lane to the last, and the part of it that is spent manoeuvring."""
-        if (key := (speeds_m_s.tobytes(), motion)) not in self._timed:
+        key = speeds_m_s.tobytes(), motion
+        if key not in self._timed:
             self._timed[key] = np.zeros((2, len(self._works)))
             for plot, work in enumerate(self._works):
                 for ways in work.patches:
@@ -97,15 +98,21 @@ class CostModel:
                     self._timed[key][:, plot] += legs.duration_s.sum(), legs.manoeuvring_s.sum()
         return self._timed[key]
 
-    def _detours_m(self, drone: PlannedDrone) -> Floats:
-        """How much longer obstacles make the way to each plot. Infinite where there is no way."""
-        detours = np.zeros(len(self._entries_m))
+    def _detours(self, drone: PlannedDrone) -> tuple[Floats, np.typing.NDArray[np.bool_]]:
+        """By plot: how much longer obstacles make the way to it, and whether they enclose it, which leaves no way."""
+        detours_m = np.zeros(len(self._entries_m))
+        no_way = np.zeros(len(self._entries_m), bool)
         for patch in drone.level.blocked(drone.pad_m, self._entries_m):
             entry = self._entries_m[patch]
             way = drone.way(drone.pad_m, entry)
-            length_m = np.inf if way is None else np.hypot(*np.diff([drone.pad_m, *way, entry], axis=0).T).sum()
-            detours[patch] = length_m - np.hypot(*(entry - drone.pad_m))
-        return np.maximum.reduceat(detours, np.cumsum(self._patches) - self._patches)
+            if way is None:
+                no_way[patch] = True
+            else:
+                length_m = np.hypot(*np.diff([drone.pad_m, *way, entry], axis=0).T).sum()
+                detours_m[patch] = length_m - np.hypot(*(entry - drone.pad_m))
+        first_patches = np.cumsum(self._patches) - self._patches
+        enclosed = np.logical_or.reduceat(no_way, first_patches)
+        return np.where(enclosed, 0.0, np.maximum.reduceat(detours_m, first_patches)), enclosed
 
 
 class _Trip:

@@ -29,7 +29,7 @@ def quickest(start: Allocation, day_s: Floats, packer: Packer) -> Allocation:
         return finish_s(owners) - loads_of(day_s, owners)
 
     best = latest = start.owners(day_s.shape[1])
-    finish_s(best)
+    finish_s(best)  # Packed first, so that it does not count against the effort.
     limit = packer.effort + _EFFORT
     for _ in range(_ROUNDS):
         latest = balance(day_s, latest, base=error_s(latest), effort=max(1, day_s.shape[1] / 600))

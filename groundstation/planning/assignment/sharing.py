@@ -100,11 +100,16 @@ def _share(
     )
     packer = Packer([works[plot] for plot in served.tolist()], drones, settings)
     day_s = np.where(servable, [each.day_s for each in costs], np.inf)[:, served]
-    refined = quickest(allocate(problem, "irr"), day_s, packer) if weigh_refined else allocate(problem, "irr")
-    outcome = Outcome(
-        worst_ratio(assess(problem, refined)) or 0.0, max(schedule.finish_s for schedule in packer.schedules(refined))
-    )
+    refined = allocate(problem, "irr")
+    if weigh_refined:
+        refined = quickest(refined, day_s, packer)
+    refined_ratio = worst_ratio(assess(problem, refined)) or 0.0
+    outcome = Outcome(refined_ratio, max(schedule.finish_s for schedule in packer.schedules(refined)))
     allocation = refined if algorithm == "refined" else allocate(problem, algorithm, seed=seed)
-    shares, ids = assess(problem, allocation), [works[plot].plot_id for plot in served.tolist()]
-    orders = (problem.ranking(k, DIMENSIONS.index(share.dimension)).tolist() for k, share in enumerate(shares))
-    return packer.schedules(allocation), shares, outcome, [tuple(ids[plot] for plot in order) for order in orders]
+    shares = assess(problem, allocation)
+    ids = [works[plot].plot_id for plot in served.tolist()]
+    rankings = []
+    for index, share in enumerate(shares):
+        order = problem.ranking(index, DIMENSIONS.index(share.dimension))
+        rankings.append(tuple(ids[plot] for plot in order.tolist()))
+    return packer.schedules(allocation), shares, outcome, rankings

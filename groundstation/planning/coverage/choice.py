@@ -56,10 +56,18 @@ def patterns_for(patches: Sequence[tuple[Polygon, LaneRules]]) -> list[Pattern |
 
 def _candidates(patch: Polygon, rules: LaneRules, usual: Pattern) -> Candidates:
     ragged = rules.angle_rad is None and usual.figures[[MISSED_M2, OUTSIDE_M2]].sum() > _RAGGED * patch.area
-    ready = [usual, *filter(None, [with_lap(patch, rules) if ragged else None])]
+    ready = [usual]
+    if ragged and (lapped := with_lap(patch, rules)):
+        ready.append(lapped)
     figures, lanes = other_layouts(patch, rules)
     all_figures = np.vstack([*(pattern.figures for pattern in ready), figures])
-    return all_figures, lambda k: ready[k] if k < len(ready) else Pattern.of(lanes(k - len(ready)))
+
+    def pattern(choice: int) -> Pattern:
+        if choice < len(ready):
+            return ready[choice]
+        return Pattern.of(lanes(choice - len(ready)))
+
+    return all_figures, pattern
 
 
 def _choose(candidates: Sequence[Floats], goals: Floats, area_m2: float, most_s: float) -> list[int]:

@@ -189,9 +189,8 @@ class _Outline:
         run = forward @ self.sample_steps.T  # Negative where the area lies below the edge.
         place = (sideways @ self.samples.T - first[:, None]) / spacing[:, None]
         place = np.where(run < 0, place, gaps[:, None] - place)
-        beyond = (place - np.minimum(np.maximum(np.floor(place), -1), gaps[:, None])) * spacing[
-            :, None
-        ] - self.rules.swath_m / 2
+        last_inside = np.minimum(np.maximum(np.floor(place), -1), gaps[:, None])
+        beyond = (place - last_inside) * spacing[:, None] - self.rules.swath_m / 2
         errors = beyond * np.abs(run)
         missed = np.maximum(errors, 0).sum(axis=1)
         return missed, missed - errors.sum(axis=1)

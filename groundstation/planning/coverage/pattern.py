@@ -42,25 +42,33 @@ class Pattern:
 
 def best_pattern(patch: Polygon, rules: LaneRules) -> Pattern | None:
     """The cheapest at the usual prices. None where no lane fits."""
-    plain = _in_parts(patch, rules, lay_lanes(patch, rules), _SPLIT_DEPTH)
-    return with_lap(patch, rules) if rules.contained and not (plain and _stays_inside(plain, patch, rules)) else plain
+    lanes = lay_lanes(patch, rules)
+    plain = _in_parts(patch, rules, lanes, _SPLIT_DEPTH) if lanes else None
+    if not rules.contained or (plain and _stays_inside(plain, patch, rules)):
+        return plain
+    return with_lap(patch, rules)
 
 
-def _in_parts(area: Polygon, rules: LaneRules, lanes: Lanes | None, depth: int) -> Pattern | None:
+def _in_parts(area: Polygon, rules: LaneRules, lanes: Lanes, depth: int) -> Pattern:
     """`lanes` cover the whole area. Split it where that is quicker and no worse."""
-    if lanes is None:
-        return None
     whole = Pattern.of(lanes)
     if not depth or rules.angle_rad is not None or filled(area).area > _CONCAVE * area.convex_hull.area:
         return whole
-    best: tuple[Pattern, list[Polygon]] = whole, []
+    best = whole
+    best_pieces: list[Polygon] = []
     for pieces in _splits(area, rules.swath_m):
-        laid = [lanes for piece in pieces if (lanes := lay_lanes(piece, rules))]
-        pattern = Pattern.of(*laid) if len(laid) == len(pieces) else whole
-        if pattern.figures[SECONDS] < whole.figures[SECONDS] and pattern.cost < best[0].cost:
-            best = pattern, pieces
-    deeper = [_in_parts(piece, rules, part, depth - 1) for piece, part in zip(best[1], best[0].parts, strict=False)]
-    return Pattern.of(*(part for pattern in deeper if pattern for part in pattern.parts)) if deeper else whole
+        laid = [part for piece in pieces if (part := lay_lanes(piece, rules))]
+        if len(laid) < len(pieces):
+            continue
+        pattern = Pattern.of(*laid)
+        if pattern.figures[SECONDS] < whole.figures[SECONDS] and pattern.cost < best.cost:
+            best, best_pieces = pattern, pieces
+    if not best_pieces:
+        return whole
+    parts: list[Lanes] = []
+    for piece, part in zip(best_pieces, best.parts, strict=True):
+        parts += _in_parts(piece, rules, part, depth - 1).parts
+    return Pattern.of(*parts)
 
 
 def _splits(area: Polygon, swath_m: float) -> Iterator[list[Polygon]]:
@@ -96,7 +104,8 @@ def with_lap(patch: Polygon, rules: LaneRules) -> Pattern | None:
         return None
     # The lanes reach a little way into the lap's swath, which closes most of the gaps at their slanted ends.
     inner = polygons(track.buffer(-0.8 * half_m, join_style="mitre"))
-    prices = np.where(np.arange(len(PRICES)) == OUTSIDE_M2, 0, PRICES)
+    prices = PRICES.copy()
+    prices[OUTSIDE_M2] = 0
     parts = [lanes for area in inner if (lanes := lay_lanes(area, replace(rules, contained=False), prices))]
     legs = [*(part.ends_m() for part in parts), *(np.stack((lap[:-1], lap[1:]), axis=1) for lap in laps)]
     lines = np.asarray(shapely.linestrings(np.concatenate(legs)))

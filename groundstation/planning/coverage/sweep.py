@@ -47,7 +47,8 @@ class Sweep:
 def sweeps(patch: Polygon, pattern: Pattern, airspace: Airspace) -> tuple[Sweep, ...]:
     """From either end of the first lane, and each of those backwards."""
     blocks, connector = [block for part in pattern.parts for block in _blocks(part)], _LaneConnector(patch, airspace)
-    forwards = [connector.join(_in_order(blocks, pattern.laps, corner)) for corner in ((0, 1) if blocks else (0,))]
+    corners = (0, 1) if blocks else (0,)
+    forwards = [connector.join(_in_order(blocks, pattern.laps, corner)) for corner in corners]
     return (*forwards, *(sweep.reversed() for sweep in forwards))
 
 
@@ -76,7 +77,8 @@ def _blocks(lanes: Lanes) -> list[Floats]:
         if len(before) == 1 and beside(before[0], +1) == [stretch]:
             block_of[stretch] = block_of[before[0]]
         else:
-            blocks.append(block_of.setdefault(stretch, []))
+            block_of[stretch] = []
+            blocks.append(block_of[stretch])
         block_of[stretch].append(stretch)
     ends = lanes.ends_m()
     return [ends[block] for block in blocks]
@@ -85,18 +87,31 @@ def _blocks(lanes: Lanes) -> list[Floats]:
 def _in_order(blocks: list[Floats], laps: tuple[Floats, ...], corner: int) -> Floats:
     """Every wet leg as flown, (k, 2, 2). After each block comes the one with the nearest corner, and then the laps."""
     corners = np.array([block[[0, -1]].reshape(4, 2) for block in blocks])
-    taken, legs, index = np.zeros((len(blocks), 1)), [], 0
+    flown = np.zeros(len(blocks), bool)
+    legs = []
+    index = 0
     for _ in blocks:
-        taken[index] = np.inf
-        run = (blocks[index] if corner < 2 else blocks[index][::-1]).copy()
-        run[1 - corner % 2 :: 2] = run[1 - corner % 2 :: 2, ::-1]
-        legs.append(run)
+        flown[index] = True
+        legs.append(_back_and_forth(blocks[index], corner))
         if len(legs) < len(blocks):
-            index, corner = divmod(int(np.argmin(np.linalg.norm(corners - run[-1, 1], axis=2) + taken)), 4)
+            away_m = np.linalg.norm(corners - legs[-1][-1, 1], axis=2)
+            index, corner = divmod(int(np.argmin(np.where(flown[:, None], np.inf, away_m))), 4)
     for lap in laps:
-        ring = np.roll(lap[:-1], -int(np.argmin(np.hypot(*(lap[:-1] - (legs[-1][-1, 1] if legs else 0)).T))), axis=0)
+        here_m = legs[-1][-1, 1] if legs else np.zeros(2)
+        nearest = int(np.argmin(np.hypot(*(lap[:-1] - here_m).T)))
+        ring = np.roll(lap[:-1], -nearest, axis=0)
         legs.append(np.stack((ring, np.roll(ring, -1, axis=0)), axis=1))
     return np.concatenate(legs)
+
+
+def _back_and_forth(block: Floats, corner: int) -> Floats:
+    """A block's legs as flown. Corners 0 and 1 are the start and end of its first lane, and 2 and 3 of its last."""
+    if corner >= 2:
+        block = block[::-1]
+    backwards = np.arange(len(block)) % 2 == 1
+    if corner in (1, 3):
+        backwards = ~backwards
+    return np.where(backwards[:, None, None], block[:, ::-1], block)
 
 
 class _LaneConnector:

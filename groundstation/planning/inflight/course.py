@@ -72,10 +72,9 @@ class Course:
         start_m, end_m = self.span_of(leg)
         if start_m == end_m:
             return start_m
-        (east, north), (ahead_east, ahead_north) = (
-            (point_m[:2] - self.points_m[leg, :2]).tolist(),
-            ((self.points_m[leg + 1, :2] - self.points_m[leg, :2]) / self._lengths_m[leg]).tolist(),
-        )
+        start, end = self.points_m[leg : leg + 2, :2]
+        east, north = (point_m[:2] - start).tolist()
+        ahead_east, ahead_north = ((end - start) / self._lengths_m[leg]).tolist()
         if abs(east * ahead_north - north * ahead_east) > _ON_LEG_M:
             return start_m
         return float(min(end_m, start_m + max(0.0, east * ahead_east + north * ahead_north)))
@@ -109,9 +108,10 @@ class Course:
     def moment(self, leg: int | None, point_m: Floats, expected: float) -> int:
         """The entry of the timeline at which a drone on this leg is. Where it hovers, the one nearest `expected`."""
         timeline = self.timeline
-        first, last = (
-            (0, len(timeline.legs)) if leg is None else timeline.legs.searchsorted([leg - 1, leg + 2]).tolist()
-        )
+        if leg is None:
+            first, last = 0, len(timeline.legs)
+        else:
+            first, last = timeline.legs.searchsorted([leg - 1, leg + 2]).tolist()
         away_m = np.linalg.norm(timeline.points_m[first:last] - point_m, axis=1)
         timing_penalty = 0.15 * np.sqrt(np.abs(np.arange(first, last) - expected))
         return int(first + np.argmin(away_m + timing_penalty + 0.5 * (timeline.legs[first:last] != leg)))
@@ -119,7 +119,8 @@ class Course:
 
 def descent(above_m: Floats, motion: Motion, wait_s: float | None = None) -> Floats:
     """Each `STEP_S` of a landing. Unless `wait_s` is given, it first waits as RTL does."""
-    wait_s = motion.return_wait_s + EASING_S if wait_s is None else wait_s
+    if wait_s is None:
+        wait_s = motion.return_wait_s + EASING_S
     high_m = max(0.0, float(above_m[2]))
     slow_m = min(high_m, SLOW_LANDING_M)
     knees_s = np.cumsum([wait_s, (high_m - slow_m) / motion.descent_m_s, slow_m / motion.landing_m_s])

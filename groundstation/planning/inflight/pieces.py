@@ -38,14 +38,13 @@ def runs(
         return
     plots = plots_at(np.array([ends.mean(axis=0) for _, ends in lanes]))
     climbs = np.cumsum(np.diff(course.points_m[:, 2]) != 0)
-    for (plot, _), group in itertools.groupby(zip(plots, lanes, strict=True), lambda x: (x[0], climbs[x[1][0]])):
-        (first, start), *rest = (lane for _, lane in group)
-        last, end = rest[-1] if rest else (first, start)
-        yield (
-            plot,
-            np.vstack((start[0], course.points_m[first + 1 : last + 1, :2], end[1])),
-            course.wet[first : last + 1].tolist(),
-        )
+    keys = [(plot, climbs[leg]) for plot, (leg, _) in zip(plots, lanes, strict=True)]
+    for (plot, _), group in itertools.groupby(range(len(lanes)), keys.__getitem__):
+        run = [lanes[k] for k in group]
+        first, first_ends = run[0]
+        last, last_ends = run[-1]
+        points_m = np.vstack((first_ends[0], course.points_m[first + 1 : last + 1, :2], last_ends[1]))
+        yield plot, points_m, course.wet[first : last + 1].tolist()
 
 
 def joined(first: Sweep, second: Sweep, reach_m: float) -> Sweep | None:
@@ -56,9 +55,12 @@ def joined(first: Sweep, second: Sweep, reach_m: float) -> Sweep | None:
             return None
         return Sweep(np.vstack((first.points_m, second.points_m)), np.r_[first.wet, False, second.wet], first.free)
     before, after = first.lengths_m[-1], second.lengths_m[0]
-    straight = int(before + after - np.hypot(*(second.points_m[1] - first.points_m[-2])) < 0.001)
-    points = np.vstack((first.points_m[: len(first.points_m) - straight], second.points_m[1:]))
-    return Sweep(points, np.r_[first.wet, second.wet[straight:]], first.free)
+    straight = before + after - np.hypot(*(second.points_m[1] - first.points_m[-2])) < 0.001
+    if straight:  # The two legs that meet become one.
+        points, wet = np.vstack((first.points_m[:-1], second.points_m[1:])), np.r_[first.wet, second.wet[1:]]
+    else:
+        points, wet = np.vstack((first.points_m, second.points_m[1:])), np.r_[first.wet, second.wet]
+    return Sweep(points, wet, first.free)
 
 
 def rejoin(sweeps: Sequence[Sweep], reach_m: float) -> list[Sweep]:

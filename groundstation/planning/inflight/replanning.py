@@ -75,10 +75,8 @@ class Site:
 
     def pieces(self, sortie: Sortie, drone: DroneSnapshot, spans: Iterable[Span] = ((0, np.inf),)) -> list[Piece]:
         """A sortie's work, or those spans of it."""
-        course, plots = (
-            Course(sortie.mission, self.frame, drone.profile),
-            sorted(sortie.plots, key=self._numbers.__getitem__),
-        )
+        course = Course(sortie.mission, self.frame, drone.profile)
+        plots = sorted(sortie.plots, key=self._numbers.__getitem__)
         outlines = np.array([self.outline(plot) for plot in plots], object)[:, None]
 
         def plots_at(points_m: Floats) -> list[str]:  # Ground that two plots share is the first's.
@@ -101,11 +99,7 @@ class Site:
         """The first sortie starts where the first piece does, and sprays no more than `litres`."""
         refused: list[tuple[Piece, str]] = []
         while True:
-            stops: list[Stop] = []
-            for piece in pieces:
-                sweep = self._sweep(piece)
-                longer = stops and stops[-1][0] == piece.plot and joined(stops[-1][1], sweep, 0)
-                stops[len(stops) - bool(longer) :] = [(piece.plot, longer or sweep)]
+            stops = self._stops(pieces)
             try:
                 schedule = in_order(stops, {plot: self._rate(plot) for plot, _ in stops}, drone, self.settings, litres)
                 return Replanned({drone.system_id: sorties_for(schedule, drone, self.frame)}, tuple(refused))
@@ -129,6 +123,17 @@ class Site:
             },
             tuple((piece, sharing.refusals[piece.plot]) for piece in pieces if piece.plot in sharing.refusals),
         )
+
+    def _stops(self, pieces: Sequence[Piece]) -> list[Stop]:
+        """A piece that starts where the last ended, in the same plot, is joined to it."""
+        stops: list[Stop] = []
+        for piece in pieces:
+            sweep = self._sweep(piece)
+            if stops and stops[-1][0] == piece.plot and (longer := joined(stops[-1][1], sweep, 0)):
+                stops[-1] = (piece.plot, longer)
+            else:
+                stops.append((piece.plot, sweep))
+        return stops
 
     def _work(self, plot: str, sweeps: Sequence[Sweep]) -> Work:
         ways = tuple((sweep, sweep.reversed()) for sweep in rejoin(sweeps, _REACH_SWATHS * self.settings.swath_m))

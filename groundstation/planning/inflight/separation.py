@@ -90,9 +90,9 @@ class WayHome:
         homeward_m = self.pad_m - point_m[:2]
         away_m, (east, north, up) = math.hypot(*homeward_m), velocity_m_s.tolist()
         if away_m < 2.5:
-            return [
-                descent(point_m, self.motion, wait_s) for wait_s in ((0.0,) if up < -0.3 else (0.0, 4.0, 8.0, 12.0))
-            ]
+            if up < -0.3:  # It is on its way down.
+                return [descent(point_m, self.motion, 0.0)]
+            return [descent(point_m, self.motion, wait_s) for wait_s in (0.0, 4.0, 8.0, 12.0)]
         closing_m_s = float(homeward_m @ (east, north)) / away_m
         if math.hypot(east, north) - closing_m_s > 1 or (point_m[2] < self.height_m - 3 and closing_m_s > 1):
             return [self.starting(point_m, velocity_m_s), self._from(point_m, 0.0, max(up, 0.0))]

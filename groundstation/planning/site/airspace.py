@@ -37,13 +37,15 @@ class Airspace:
         self.zones = shapely.STRtree(
             [grown(shape, o.radius_m) for o, shape in zip(obstacles, shapes, strict=True) if not o.solid]
         )
-        self._tops_m = np.array([(solid.height_m or math.inf) + clearance_m for solid in self.solids])
+        self._clearance_m = clearance_m
         self._levels: dict[int, Level] = {}
 
     def level(self, height_m: float) -> Level:
         """What is in the way at this height."""
-        tall = self._tops_m > height_m
-        if (count := int(tall.sum())) not in self._levels:
+        # An obstacle whose height is unknown is in the way at every height.
+        tall = np.array([not s.height_m or s.height_m + self._clearance_m > height_m for s in self.solids], bool)
+        count = int(tall.sum())
+        if count not in self._levels:
             self._levels[count] = Level(self.keep_outs.geometries[tall])
         return self._levels[count]
 
@@ -76,7 +78,9 @@ class Level:
 
     def way(self, start_m: Floats, end_m: Floats) -> Floats | None:
         """The corners to pass between two points, or None where obstacles close the way."""
-        return self._way(*start_m[:2].tolist(), *end_m[:2].tolist()) if self._islands else _STRAIGHT
+        if not self._islands:
+            return _STRAIGHT
+        return self._way(*start_m[:2].tolist(), *end_m[:2].tolist())
 
     def _find(self, *coordinates: float) -> Floats | None:
         """Most obstacles are nowhere near, so each is taken into account only once it is in the way."""

@@ -103,8 +103,11 @@ def _without(area: BaseGeometry, dry: Sequence[BaseGeometry], settings: SpraySet
 
 
 def _within_margin(area: BaseGeometry, settings: SpraySettings) -> BaseGeometry:
-    inside = area.buffer(-settings.margin_m, join_style="mitre", mitre_limit=2) if settings.margin_m else area
-    return inside.difference(_upwind_of_edges(inside, settings)) if settings.wind_m_s else inside
+    if settings.margin_m:
+        area = area.buffer(-settings.margin_m, join_style="mitre", mitre_limit=2)
+    if settings.wind_m_s:
+        area = area.difference(_upwind_of_edges(area, settings))
+    return area
 
 
 def _upwind_of_edges(area: BaseGeometry, settings: SpraySettings) -> BaseGeometry:
@@ -120,7 +123,8 @@ def _clear_of_obstacles(area: BaseGeometry, airspace: Airspace, settings: SprayS
     keep_m = settings.margin_m or settings.swath_m / 2
     reach_m = 1.2 * keep_m + float(np.hypot(*settings.drift_m))
     zones = [grown(zone, keep_m) for zone in airspace.zones.geometries[airspace.zones.query(area, "dwithin", reach_m)]]
-    zones += [_upwind_of_edges(zone, settings) for zone in zones if settings.wind_m_s]
+    if settings.wind_m_s:
+        zones += [_upwind_of_edges(zone, settings) for zone in zones]
     excluded = [*zones, *airspace.keep_outs.geometries[airspace.keep_outs.query(area, "intersects")]]
     return area.difference(shapely.union_all(excluded)) if excluded else area
 

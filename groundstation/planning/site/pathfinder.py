@@ -32,15 +32,18 @@ class Pathfinder:
             waiting[node] = False
             through = best[node] + np.hypot(*(nodes - nodes[node]).T)
             nearer = np.flatnonzero(waiting & (through < best - 1e-9) & (through + to_end <= best[-1]))
-            nearer = nearer[self.clear(nodes[node][None], nodes[nearer])] if len(nearer) else nearer
+            if len(nearer):
+                nearer = nearer[self.clear(nodes[node][None], nodes[nearer])]
             best[nearer], came_from[nearer] = through[nearer], node
             estimates = np.where(waiting, best + to_end, np.inf)
             node = len(nodes) - 1 - int(np.argmin(estimates[::-1]))
             if estimates[node] == np.inf:
                 return None
         way = []
-        while node := int(came_from[node]):
+        node = int(came_from[node])
+        while node != 0:
             way.append(node)
+            node = int(came_from[node])
         return nodes[way[::-1]].reshape(-1, 2)
 
 

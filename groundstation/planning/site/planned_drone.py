@@ -42,6 +42,8 @@ class PlannedDrone:
     def way(self, start_m: Floats, end_m: Floats) -> Floats | None:
         """The corners to pass in transit, or None where no way around the obstacles stays in range."""
         way = self.level.way(start_m, end_m)
-        return (
-            None if way is None or (len(way) and np.hypot(*(way - self.pad_m).T).max() > self.profile.range_m) else way
-        )
+        if way is None or not len(way):
+            return way
+        if np.hypot(*(way - self.pad_m).T).max() > self.profile.range_m:
+            return None
+        return way

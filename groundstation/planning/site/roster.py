@@ -96,7 +96,9 @@ def airspace_for(
 
 def levels(drone: DroneSnapshot, settings: SpraySettings) -> list[float]:
     """The transit heights that this drone could take, lowest first."""
-    highest = min(CEILING_M, _RANGEFINDER_SHARE * (drone.profile.rangefinder_m or 0)) if settings.terrain else CEILING_M
+    highest = CEILING_M
+    if settings.terrain:
+        highest = min(CEILING_M, _RANGEFINDER_SHARE * (drone.profile.rangefinder_m or 0))
     return list(np.arange(settings.height_m + _ABOVE_SPRAY_M, highest + 1e-6, _LEVEL_STEP_M).round(2).tolist())
 
 

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 import shapely
 from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
 
+from groundstation.aircraft.motion import Floats
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.fields.frame import LocalFrame
+from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import polygons
 from groundstation.planning.plan import Plan, Sortie
 from groundstation.waypoints.legs import ground_track
@@ -35,37 +39,47 @@ def fence_for(plan: Plan, drone: DroneSnapshot, height_m: float, sorties: Sequen
     """A fence has no height, so an obstacle that this drone may fly over is not in it."""
     frame = LocalFrame(drone.lat or 0, drone.lon or 0)
     legs = frame.to_metres(np.concatenate([ground_track(sortie.mission)[0] for sortie in sorties]))
-    track = shapely.multilinestrings(legs)
-    # Sides at fixed bearings, each pushed out until the whole track is behind it.
-    bearings = np.arange(_SIDES) * 2 * np.pi / _SIDES
-    normals = np.column_stack((np.cos(bearings), np.sin(bearings)))
-    reach = (legs.reshape(-1, 2) @ normals.T).max(axis=0) + _BUFFER_M
-    pairs = np.stack((normals, np.roll(normals, -1, axis=0)), axis=1)
-    around = Polygon(np.linalg.solve(pairs, np.column_stack((reach, np.roll(reach, -1)))[..., None])[..., 0])
-
-    def outline(polygon: Polygon, command: int) -> list[Item]:
-        corners = (
-            np.round(frame.to_degrees(shapely.get_coordinates(polygon.exterior)[:-1]) * 1e7).astype(np.int64).tolist()
-        )
-        return [Item(command, Frame.ABOVE_SEA, (len(corners), 0, 0, 0), lat, lon) for lon, lat in corners]
-
+    track = cast(BaseGeometry, shapely.multilinestrings(legs))
+    around = _convex_outline(legs.reshape(-1, 2))
     found = []
     for obstacle in plan.obstacles:
-        shape, radius_m = frame.project(obstacle.shape), obstacle.radius_m + _OBSTACLE_BUFFER_M
-        cleared = (obstacle.height_m or np.inf) + plan.settings.clearance_m <= height_m
-        if not obstacle.solid or cleared or shape.distance(around) > radius_m:
+        if not obstacle.solid:
             continue
-        if len(corners := shapely.get_coordinates(obstacle.shape)) == 1:
-            lon, lat = np.round(corners[0] * 1e7).astype(np.int64).tolist()
-            items = [Item(_EXCLUDE_CIRCLE, Frame.ABOVE_SEA, (float(np.ceil(radius_m)), 0, 0, 0), lat, lon)]
-        else:
-            parts = polygons(shape.buffer(radius_m, quad_segs=1).simplify(_OBSTACLE_BUFFER_M / 2))
-            # A fence has no holes, so a ring around the drone's own work cannot be one.
-            fits = all(
-                len(p.exterior.coords) <= _MOST_VERTICES and not Polygon(p.exterior).intersects(track) for p in parts
-            )
-            items = [item for part in parts for item in outline(part, _EXCLUDE_VERTEX)] if fits else []
-        found.append((shape.distance(track), obstacle.name, tuple(items)))
-    return Fence(
-        tuple(outline(around, _INCLUDE_VERTEX)), tuple(each[1:] for each in sorted(found, key=lambda each: each[:2]))
-    )
+        if obstacle.height_m and obstacle.height_m + plan.settings.clearance_m <= height_m:
+            continue
+        shape = frame.project(obstacle.shape)
+        if shape.distance(around) <= obstacle.radius_m + _OBSTACLE_BUFFER_M:
+            found.append((shape.distance(track), obstacle.name, _exclusion(obstacle, shape, track, frame)))
+    found.sort(key=lambda each: each[:2])
+    return Fence(_vertices(around, _INCLUDE_VERTEX, frame), tuple((name, items) for _, name, items in found))
+
+
+def _convex_outline(points_m: Floats) -> Polygon:
+    """Sides at fixed bearings, each pushed out until all the points are behind it."""
+    bearings = np.arange(_SIDES) * 2 * np.pi / _SIDES
+    normals = np.column_stack((np.cos(bearings), np.sin(bearings)))
+    reach = (points_m @ normals.T).max(axis=0) + _BUFFER_M
+    pairs = np.stack((normals, np.roll(normals, -1, axis=0)), axis=1)
+    return Polygon(np.linalg.solve(pairs, np.column_stack((reach, np.roll(reach, -1)))[..., None])[..., 0])
+
+
+def _exclusion(obstacle: Obstacle, shape_m: BaseGeometry, track_m: BaseGeometry, frame: LocalFrame) -> tuple[Item, ...]:
+    """No items, where no fence can describe the obstacle."""
+    radius_m = obstacle.radius_m + _OBSTACLE_BUFFER_M
+    corners = shapely.get_coordinates(obstacle.shape)
+    if len(corners) == 1:
+        lon, lat = np.round(corners[0] * 1e7).astype(np.int64).tolist()
+        return (Item(_EXCLUDE_CIRCLE, Frame.ABOVE_SEA, (float(np.ceil(radius_m)), 0, 0, 0), lat, lon),)
+    items: list[Item] = []
+    for part in polygons(shape_m.buffer(radius_m, quad_segs=1).simplify(_OBSTACLE_BUFFER_M / 2)):
+        # A fence has no holes, so a ring around the drone's own work cannot be one.
+        if len(part.exterior.coords) > _MOST_VERTICES or Polygon(part.exterior).intersects(track_m):
+            return ()
+        items += _vertices(part, _EXCLUDE_VERTEX, frame)
+    return tuple(items)
+
+
+def _vertices(polygon: Polygon, command: int, frame: LocalFrame) -> tuple[Item, ...]:
+    degrees = frame.to_degrees(shapely.get_coordinates(polygon.exterior)[:-1])
+    corners = np.round(degrees * 1e7).astype(np.int64).tolist()
+    return tuple(Item(command, Frame.ABOVE_SEA, (len(corners), 0, 0, 0), lat, lon) for lon, lat in corners)

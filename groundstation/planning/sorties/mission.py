@@ -24,7 +24,8 @@ def sorties_for(schedule: DroneSchedule, drone: PlannedDrone, frame: LocalFrame)
     sorties, clock_s = [], 0.0
     for number, packed in enumerate(schedule.sorties):
         swap_first = number > 0 or schedule.swap_first
-        clock_s += swap_first * schedule.swap_s
+        if swap_first:
+            clock_s += schedule.swap_s
         sorties.append(
             Sortie(
                 mission_for(packed.points_m, packed.wet, packed.speed_m_s, frame, drone.terrain),
@@ -94,9 +95,11 @@ def mission_for(
     pumping, speed_m_s = False, None
     for point, (wet, speed) in enumerate(zip(wets[1:].tolist(), speeds_m_s[1:].tolist(), strict=True), 2):
         if wet != pumping:
-            items.append(_pump(pumping := wet))
+            pumping = wet
+            items.append(_pump(wet))
         if speed != speed_m_s:
-            items.append(Item(Command.DO_CHANGE_SPEED, params=(_GROUND_SPEED, speed_m_s := speed, _SAME_THROTTLE, 0.0)))
+            speed_m_s = speed
+            items.append(Item(Command.DO_CHANGE_SPEED, params=(_GROUND_SPEED, speed, _SAME_THROTTLE, 0.0)))
         items.append(at(Command.NAV_WAYPOINT, point))
     items.append(Item(Command.NAV_RETURN_TO_LAUNCH))
     return Mission(Item(Command.NAV_WAYPOINT, Frame.ABOVE_SEA, x=lat[0], y=lon[0]), tuple(items))

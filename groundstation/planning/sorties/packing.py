@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -18,12 +17,35 @@ from groundstation.planning.sorties.tour import Stop, backwards, nearest_first, 
 LEAST_LOAD = 0.05  # Less than this share of a tank is not worth a visit to a patch.
 _WORTHWHILE_LOAD = 0.15  # Rather than spray less than this share of a tank on a part-used pack, swap it first.
 _FRESH = 0.9  # A pack this full is not worth swapping.
+_NEARLY_A_TANK = 0.9
+_SHORTEST_SORTIE_M = 0.5
 _FULL_ENOUGH, _AIM = 0.988, 0.995
 _LONG_DAY_TANKS = 25  # In a day this long, which way round the tour is flown hardly matters.
 _SEARCH_STEPS = 12
 _NO_FIT = "No sortie to it fits the pack and the mission storage. Move the pads nearer, or lower the reserve."
 
-Cut = tuple[float, PackedSortie]  # where a sortie ends on its route, and the sortie
+
+@dataclass(frozen=True)
+class _Cut:
+    """A sortie, and where it ends on its route."""
+
+    end_m: float
+    sortie: PackedSortie
+
+
+@dataclass(frozen=True)
+class _Option:
+    """One way to fly a tour: perhaps a sortie on the part-used pack, then a stretch of a route on full packs."""
+
+    first: _Cut | None
+    route: Route
+    start_m: float
+    end_m: float
+
+    @classmethod
+    def along(cls, route: Route, first: _Cut | None) -> _Option:
+        """The rest of the route on which the first sortie starts."""
+        return cls(first, route, first.end_m if first else 0.0, route.length_m)
 
 
 @dataclass(frozen=True)
@@ -34,7 +56,9 @@ class DroneSchedule:
 
     @property
     def finish_s(self) -> float:
-        swaps = max(0, len(self.sorties) - 1) + self.swap_first
+        swaps = max(0, len(self.sorties) - 1)
+        if self.swap_first:
+            swaps += 1
         return sum(sortie.usage.duration_s for sortie in self.sorties) + swaps * self.swap_s
 
 
@@ -51,51 +75,69 @@ class Packer:
         return [self.schedule(index, bundle) for index, bundle in enumerate(allocation.bundles)]
 
     def schedule(self, index: int, bundle: Iterable[int]) -> DroneSchedule:
+        plots = tuple(sorted(bundle))
+        if (index, plots) not in self._schedules:
+            works = [self._works[plot] for plot in plots]
+            self._schedules[index, plots] = self._pack_by_rate(works, self._drones[index])
+        return self._schedules[index, plots]
+
+    def _pack_by_rate(self, works: Sequence[Work], drone: PlannedDrone) -> DroneSchedule:
         """The pump's setting is a parameter, which no mission can change. So a sortie has one rate."""
-        key, drone = (index, tuple(sorted(bundle))), self._drones[index]
-        if key not in self._schedules:
-            by_rate: dict[float, list[Work]] = {}
-            for plot in key[1]:
-                by_rate.setdefault(self._works[plot].rate_l_ha, []).append(self._works[plot])
-            # The job's own rate goes first, since that is what the pump is likely to be set to.
-            rates = sorted(by_rate, key=lambda rate: (rate != self._settings.rate_l_ha, rate))
-            parts = [self._pack(by_rate[rate], drone, 1.0 if k else drone.charge) for k, rate in enumerate(rates)]
-            sorties = tuple(sortie for part in parts for sortie in part.sorties)
-            self._schedules[key] = DroneSchedule(sorties, any(part.swap_first for part in parts), self._settings.swap_s)
-        return self._schedules[key]
+        by_rate: dict[float, list[Work]] = {}
+        for work in works:
+            by_rate.setdefault(work.rate_l_ha, []).append(work)
+        parts = []
+        charge = drone.charge
+        # The job's own rate goes first, since that is what the pump is likely to be set to.
+        for rate in sorted(by_rate, key=lambda rate: (rate != self._settings.rate_l_ha, rate)):
+            parts.append(self._pack(by_rate[rate], drone, charge))
+            charge = 1.0
+        sorties = tuple(sortie for part in parts for sortie in part.sorties)
+        return DroneSchedule(sorties, any(part.swap_first for part in parts), self._settings.swap_s)
 
     def _pack(self, works: Sequence[Work], drone: PlannedDrone, charge: float) -> DroneSchedule:
-        """Of the ways to fly the tour, one that can start on the pack that is in, and of those the quickest.
+        """Of the ways to fly the tour, one that can start on the pack that is in, and of those the quickest."""
 
-        Flown inwards, the far end gets full sorties and the odd remainder is near. A part-used pack does most at the
-        near end.
-        """
-        settings, rate_l_ha = self._settings, works[0].rate_l_ha
-        stops, swap_s = tour(works, drone.pad_m), settings.swap_s
-        outwards, inwards = (
-            _route(stops, rate_l_ha, drone, settings),
-            _route(backwards(stops), rate_l_ha, drone, settings),
-        )
-        firsts = [_first(route, charge) for route in (outwards, inwards)]
-        if charge < 1 and not any(firsts):  # With plots on both sides of the pad, both ends of the tour may be far.
+        def route_of(stops: Sequence[Stop]) -> Route:
+            return _route(stops, works[0].rate_l_ha, drone, self._settings)
+
+        stops = tour(works, drone.pad_m)
+        outwards, inwards = route_of(stops), route_of(backwards(stops))
+        first_out, first_in = _first(outwards, charge), _first(inwards, charge)
+        if charge < 1 and first_out is None and first_in is None:
+            # With plots on both sides of the pad, both ends of the tour may be far.
             nearer = nearest_first(stops, drone.pad_m)
-            if first := _first(route := _route(nearer, rate_l_ha, drone, settings), charge):
-                outwards, inwards, firsts = route, _route(backwards(nearer), rate_l_ha, drone, settings), [first, None]
-        ways = [(firsts[1], inwards, firsts[1][0] if firsts[1] else 0.0, inwards.length_m)]
-        if firsts[0] and firsts[0][1].litres < 0.9 * drone.profile.sprayer.tank_l:
-            ways.append((firsts[0], inwards, 0.0, inwards.length_m - firsts[0][0]))
-        ways.append((firsts[0], outwards, firsts[0][0] if firsts[0] else 0.0, outwards.length_m))
-        ways = [way for way in ways if way[0]] or ways
-        schedules = [
-            DroneSchedule(
-                (*([first[1]] if first else []), *_cut(route, start_m, end_m)), charge < 1 and not first, swap_s
-            )
-            for first, route, start_m, end_m in (
-                ways if outwards.length_m < _LONG_DAY_TANKS * outwards.dosing.tank_m else ways[:1]
-            )
-        ]
+            route = route_of(nearer)
+            first_out = _first(route, charge)
+            if first_out:
+                outwards, inwards = route, route_of(backwards(nearer))
+
+        schedules = []
+        for option in _options(outwards, inwards, first_out, first_in):
+            sorties = _cut(option.route, option.start_m, option.end_m)
+            if option.first:
+                sorties = (option.first.sortie, *sorties)
+            swap_first = charge < 1 and option.first is None
+            schedules.append(DroneSchedule(sorties, swap_first, self._settings.swap_s))
         self.effort += outwards.sorties_tried + inwards.sorties_tried + len(stops)
         return min(schedules, key=lambda schedule: schedule.finish_s)
+
+
+def _options(outwards: Route, inwards: Route, first_out: _Cut | None, first_in: _Cut | None) -> list[_Option]:
+    """The ways of flying a tour that are worth packing.
+
+    Flown inwards, the far end gets full sorties and the odd remainder is near. A part-used pack does most at the
+    near end.
+    """
+    options = [_Option.along(inwards, first_in)]
+    if first_out and first_out.sortie.litres < _NEARLY_A_TANK * outwards.drone.profile.sprayer.tank_l:
+        options.append(_Option(first_out, inwards, 0.0, inwards.length_m - first_out.end_m))
+    options.append(_Option.along(outwards, first_out))
+    if first_out or first_in:
+        options = [option for option in options if option.first]
+    if outwards.length_m >= _LONG_DAY_TANKS * outwards.dosing.tank_m:
+        return options[:1]
+    return options
 
 
 def in_order(
@@ -111,11 +153,11 @@ def in_order(
     for rate, group in itertools.groupby(stops, lambda stop: rates[stop[0]]):
         route, start_m = _route(list(group), rate, drone, settings), 0.0
         if not sorties:
-            most_m = route.length_m if litres is None else litres / route.dosing.litres_a_metre
-            end_m = route.length_m if most_m >= route.length_m else route.tidy_cut(0.0, most_m, 0.0)
-            least_m = 0.5 if drone.charge > _FRESH else _WORTHWHILE_LOAD * route.dosing.tank_m
-            first = _Cutter(route, drone.budget_ah(drone.charge)).longest(0.0, end_m, least_m)
-            start_m, sorties, swap_first = (first[0], [first[1]], False) if first else (0.0, [], True)
+            first = _first_within(route, litres)
+            swap_first = first is None
+            if first:
+                sorties.append(first.sortie)
+                start_m = first.end_m
         sorties += _cut(route, start_m, route.length_m)
     return DroneSchedule(tuple(sorties), swap_first, settings.swap_s)
 
@@ -124,21 +166,35 @@ def _route(stops: Sequence[Stop], rate_l_ha: float, drone: PlannedDrone, setting
     return Route(stops, drone, dosing_for(drone.profile, rate_l_ha, settings.swath_m), settings.height_m)
 
 
-def _first(route: Route, charge: float) -> Cut | None:
+def _first(route: Route, charge: float) -> _Cut | None:
     """The sortie on a part-used pack, if one is worth flying."""
+    if charge >= 1:
+        return None
     least_m = _WORTHWHILE_LOAD * route.dosing.tank_m
-    return _Cutter(route, route.drone.budget_ah(charge)).longest(0.0, route.length_m, least_m) if charge < 1 else None
+    return _Cutter(route, route.drone.budget_ah(charge)).longest(0.0, route.length_m, least_m)
+
+
+def _first_within(route: Route, litres: float | None) -> _Cut | None:
+    """The sortie on the pack that is in and with at most `litres`, if one is worth flying."""
+    drone, end_m = route.drone, route.length_m
+    if litres is not None:
+        most_m = litres / route.dosing.litres_a_metre
+        if most_m < route.length_m:
+            end_m = route.tidy_cut(0.0, most_m, 0.0)
+    least_m = _SHORTEST_SORTIE_M if drone.charge > _FRESH else _WORTHWHILE_LOAD * route.dosing.tank_m
+    return _Cutter(route, drone.budget_ah(drone.charge)).longest(0.0, end_m, least_m)
 
 
 def _cut(route: Route, start_m: float, end_m: float) -> tuple[PackedSortie, ...]:
     """Sorties on full packs, each as long as it can be."""
-    cutter, sorties = _Cutter(route, route.drone.budget_ah()), []
+    cutter = _Cutter(route, route.drone.budget_ah())
+    sorties = []
     while end_m - start_m > 1e-3:
-        found = cutter.longest(start_m, end_m, 0.5)
-        if found is None:
+        cut = cutter.longest(start_m, end_m, _SHORTEST_SORTIE_M)
+        if cut is None:
             raise UnflyableError(route.drone, route.plot_at(start_m), _NO_FIT)
-        start_m = found[0]
-        sorties.append(found[1])
+        sorties.append(cut.sortie)
+        start_m = cut.end_m
     return tuple(sorties)
 
 
@@ -154,7 +210,7 @@ class _Cutter:
         self._usual_m = route.dosing.tank_m
         self._utilisation_a_metre = 0.6 / route.dosing.tank_m
 
-    def longest(self, start_m: float, end_m: float, least_m: float) -> Cut | None:
+    def longest(self, start_m: float, end_m: float, least_m: float) -> _Cut | None:
         """None if the sortie would spray under `least_m` and leave some."""
         if self._budget_ah <= 0:
             return None
@@ -164,28 +220,43 @@ class _Cutter:
             return end_m if place_m >= end_m else route.tidy_cut(start_m, place_m, LEAST_LOAD * tank_m)
 
         low_m, full_m = min(start_m + least_m, end_m), tidy(start_m + tank_m)
-        high_m, aim_m = math.inf, start_m + self._usual_m  # `high_m` is the nearest place known not to fit.
-        best, last = None, None
+        aim_m = start_m + self._usual_m
+        high_m: float | None = None  # The nearest place that is known not to fit.
+        best: _Cut | None = None
+        last: tuple[float, float] | None = None
         for step in range(_SEARCH_STEPS):
-            place_m = max(low_m, min(full_m, tidy(aim_m))) if best or step < _SEARCH_STEPS - 1 else low_m
-            if best and place_m < best[0] + 1:
+            place_m = max(low_m, min(full_m, tidy(aim_m)))
+            if best is None and step == _SEARCH_STEPS - 1:  # Nothing has fitted, so the last try is the shortest.
+                place_m = low_m
+            if best and place_m < best.end_m + 1:
                 break
             sortie = route.sortie(start_m, place_m)
-            utilisation = max(
-                sortie.usage.charge_ah / self._budget_ah, sortie.items / route.drone.profile.mission_items
-            )
-            if last and abs(place_m - last[0]) > 1 and (slope := (utilisation - last[1]) / (place_m - last[0])) > 0:
-                self._utilisation_a_metre = slope
-            last, aim_m = (place_m, utilisation), place_m + (_AIM - utilisation) / self._utilisation_a_metre
+            utilisation = self._utilisation(sortie)
+            if last:
+                self._update_slope(*last, place_m, utilisation)
+            last = place_m, utilisation
+            aim_m = place_m + (_AIM - utilisation) / self._utilisation_a_metre
             if utilisation <= 1:
-                best, low_m = (place_m, sortie), place_m
+                best, low_m = _Cut(place_m, sortie), place_m
                 if utilisation > _FULL_ENOUGH or place_m >= full_m:
                     break
             elif place_m <= low_m:
                 break
             else:
                 high_m = place_m
-            if aim_m >= high_m or (best and aim_m <= low_m):  # The utilisation jumps at each new patch.
+            # The utilisation jumps at each new patch, which can throw the aim outside what is known.
+            if high_m is not None and (aim_m >= high_m or (best and aim_m <= low_m)):
                 aim_m = (low_m + high_m) / 2
-        self._usual_m = max(least_m, aim_m - start_m, best[0] - start_m if best else 0)
+        self._usual_m = max(least_m, aim_m - start_m)
+        if best:
+            self._usual_m = max(self._usual_m, best.end_m - start_m)
         return best
+
+    def _utilisation(self, sortie: PackedSortie) -> float:
+        return max(sortie.usage.charge_ah / self._budget_ah, sortie.items / self._route.drone.profile.mission_items)
+
+    def _update_slope(self, last_m: float, last_utilisation: float, place_m: float, utilisation: float) -> None:
+        if abs(place_m - last_m) > 1:
+            slope = (utilisation - last_utilisation) / (place_m - last_m)
+            if slope > 0:
+                self._utilisation_a_metre = slope

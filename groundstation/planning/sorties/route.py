@@ -90,7 +90,8 @@ class Route:
         points = np.concatenate((pad, out, work, back))
         wet = np.concatenate((np.zeros(len(out) + 1, bool), self._wet[legs], np.zeros(len(back), bool)))
         lengths = np.sqrt(((points[1:] - points[:-1]) ** 2).sum(axis=1))
-        if not (kept := wet | (lengths > _SHORTEST_LEG_M)).all():
+        kept = wet | (lengths > _SHORTEST_LEG_M)
+        if not kept.all():
             points, wet, lengths = points[np.append(True, kept)], wet[kept], lengths[kept]
         # The speed changes on the vertical legs, where it has no effect, so that it is in force for the next.
         speed = np.where(points[1:, 2] > self._spray_height_m, drone.profile.transit_speed_m_s, self.dosing.speed_m_s)

@@ -44,7 +44,9 @@ def nearest_first(stops: Sequence[Stop], pad_m: Floats) -> list[Stop]:
     ends = np.array([sweep.points_m[[0, -1]] for _, sweep in stops])
     index, end = divmod(int(np.argmin(np.linalg.norm(ends - pad_m, axis=2))), 2)
     first = [stops[index]]
-    return [*(backwards(first) if end else first), *stops[:index], *stops[index + 1 :]]
+    if end == 1:
+        first = backwards(first)
+    return [*first, *stops[:index], *stops[index + 1 :]]
 
 
 def _short_path(points: Floats) -> list[int]:
@@ -52,10 +54,10 @@ def _short_path(points: Floats) -> list[int]:
     count = len(points)
     distance = np.zeros((count + 1, count + 1))  # The extra point is the open end, and is next to all.
     distance[:count, :count] = np.hypot(*(points[:, None] - points).transpose(2, 0, 1))
-    visited, order = np.zeros(count), [0]
+    visited, order = np.zeros(count, bool), [0]
     for _ in range(count - 1):
-        visited[order[-1]] = np.inf
-        order.append(int(np.argmin(distance[order[-1], :count] + visited)))
+        visited[order[-1]] = True
+        order.append(int(np.argmin(np.where(visited, np.inf, distance[order[-1], :count]))))
     path = np.array([*order, count])
     for _ in range(_MAX_IMPROVEMENTS):
         a, b = path[:-1], path[1:]
