@@ -218,3 +218,11 @@ def test_a_plot_on_the_180th_meridian_is_planned_like_any_other():
 def test_impossible_settings_are_refused(wrong):
     with pytest.raises(BadInputError, match="Give"):
         SpraySettings(**wrong)
+
+
+def test_a_plot_keeps_its_own_lane_angle_and_its_drone():
+    plots = [replace(box(str(k), 0, 50 + 40 * k, 100, 30), angle_deg=0, pinned_to=2 if k else 9) for k in range(4)]
+    plan = make_plan(plots, drones(1, 1))
+    assert {"1", "2", "3"} <= set(plan.drones[1].plots)
+    assert any("pinned to drone 9" in warning for warning in plan.warnings)
+    assert np.ptp(FRAME.to_metres(np.array(wet_tracks(s.mission for s in sorties(plan))))[..., 0], axis=1).max() < 0.1
