@@ -51,6 +51,7 @@ class Route:
     def __init__(self, stops: Sequence[Stop], drone: PlannedDrone, dosing: Dosing, spray_height_m: float) -> None:
         self.drone, self.dosing = drone, dosing
         self._spray_height_m = spray_height_m
+        self._pad_m = np.append(drone.pad_m, 0.0)
         self.sorties_tried = 0
         self._ids = [plot_id for plot_id, _ in stops]
         points: list[Floats] = []
@@ -85,9 +86,9 @@ class Route:
         legs = slice(self._lanes[first], self._lanes[last] + 1)
         work = self._points[legs.start : legs.stop + 1].copy()
         work[0], work[-1] = self._point(first, start_m), self._point(last, end_m)
-        pad = np.array([[*drone.pad_m, 0.0]])
-        out, back = self._transit(pad[0], work[0], plots[0]), self._transit(work[-1], pad[0], plots[-1])
-        points = np.concatenate((pad, out, work, back))
+        pad = self._pad_m
+        out, back = self._transit(pad, work[0], plots[0]), self._transit(work[-1], pad, plots[-1])
+        points = np.concatenate((pad[None], out, work, back))
         wet = np.concatenate((np.zeros(len(out) + 1, bool), self._wet[legs], np.zeros(len(back), bool)))
         lengths = np.sqrt(((points[1:] - points[:-1]) ** 2).sum(axis=1))
         kept = wet | (lengths > _SHORTEST_LEG_M)
@@ -121,7 +122,8 @@ class Route:
         return int(self._ends_m.searchsorted(place_m - 1e-6))
 
     def _point(self, lane: int, place_m: float) -> Floats:
-        start, end = self._points[self._lanes[lane] : self._lanes[lane] + 2]
+        leg = self._lanes[lane]
+        start, end = self._points[leg], self._points[leg + 1]
         share = (place_m - self._starts_m[lane]) / (self._ends_m[lane] - self._starts_m[lane])
         return np.asarray(start + share * (end - start))
 
