@@ -11,8 +11,9 @@ from groundstation.aircraft import load_profile
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields import Plot
 from groundstation.planning import SpraySettings, make_plan
-from groundstation.planning.sorties.measures import legs_of, measure, wet_tracks
+from groundstation.planning.sorties.measures import measure, wet_tracks
 from groundstation.waypoints import Command
+from groundstation.waypoints.legs import ground_track
 from tests.support.ground import FRAME, HOME, box, drones, plot, sorties
 from tests.support.shapes import villages
 
@@ -74,7 +75,7 @@ def test_any_village_is_sprayed_within_its_plots_and_the_drones_limits(plots, ch
     shapes = {each.id: FRAME.project(each.outline) for each in plots}
     for each in plan.drones:
         for number, sortie in enumerate(each.sorties):
-            legs, wet = legs_of(sortie.mission)
+            legs, wet = ground_track(sortie.mission)
             lines = shapely.linestrings(FRAME.to_metres(legs))
             own = shapely.union_all([shapes[name] for name in sortie.plots])
             assert shapely.covers(own, lines[wet]).all()
@@ -96,7 +97,7 @@ def test_the_drone_goes_around_a_hole_and_inside_a_concave_edge():
     shape = shapely.box(120, 100, 200, 200).difference(hole).difference(bay)
     plan = make_plan([plot("a", shape)], drones(1), SpraySettings(rate_l_ha=5))
     (sortie,) = sorties(plan)
-    low = shapely.linestrings(FRAME.to_metres(legs_of(sortie.mission)[0][2:-2]))
+    low = shapely.linestrings(FRAME.to_metres(ground_track(sortie.mission)[0][2:-2]))
     assert not shapely.intersects(hole.buffer(-0.1), low).any()
     assert not shapely.intersects(bay.buffer(-1.6), low).any()
     assert measure(wet_tracks([sortie.mission]), plan.plots, 5).covered > 0.99
@@ -217,3 +218,11 @@ def test_a_plot_on_the_180th_meridian_is_planned_like_any_other():
 def test_impossible_settings_are_refused(wrong):
     with pytest.raises(BadInputError, match="Give"):
         SpraySettings(**wrong)
+
+
+def test_a_plot_keeps_its_own_lane_angle_and_its_drone():
+    plots = [replace(box(str(k), 0, 50 + 40 * k, 100, 30), angle_deg=0, pinned_to=2 if k else 9) for k in range(4)]
+    plan = make_plan(plots, drones(1, 1))
+    assert {"1", "2", "3"} <= set(plan.drones[1].plots)
+    assert any("pinned to drone 9" in warning for warning in plan.warnings)
+    assert np.ptp(FRAME.to_metres(np.array(wet_tracks(s.mission for s in sorties(plan))))[..., 0], axis=1).max() < 0.1

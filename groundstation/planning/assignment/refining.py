@@ -23,13 +23,13 @@ def quickest(start: Allocation, day_s: Floats, packer: Packer) -> Allocation:
     drones = len(day_s)
 
     def finish_s(owners: Indices) -> Floats:
-        return np.array([day.finish_s for day in packer.days(Allocation.from_owners(owners, drones))])
+        return np.array([schedule.finish_s for schedule in packer.schedules(Allocation.from_owners(owners, drones))])
 
     def error_s(owners: Indices) -> Floats:
         return finish_s(owners) - loads_of(day_s, owners)
 
     best = latest = start.owners(day_s.shape[1])
-    finish_s(best)
+    finish_s(best)  # Packed first, so that it does not count against the effort.
     limit = packer.effort + _EFFORT
     for _ in range(_ROUNDS):
         latest = balance(day_s, latest, base=error_s(latest), effort=max(1, day_s.shape[1] / 600))

@@ -24,7 +24,8 @@ from groundstation.aircraft.motion import (
 from groundstation.aircraft.profile import Motion, Profile
 from groundstation.aircraft.usage import drawn_ah
 from groundstation.fields.frame import LocalFrame
-from groundstation.waypoints.mission import Command, Mission
+from groundstation.waypoints.legs import legs_of
+from groundstation.waypoints.mission import Mission
 
 STEP_S = 0.5
 Span = tuple[float, float]  # from one place to another
@@ -45,20 +46,15 @@ class Timeline:
 class Course:
     def __init__(self, mission: Mission, frame: LocalFrame, profile: Profile, litres: float = 0.0) -> None:
         self._profile, self._litres = profile, litres
-        points, legs = [(mission.home.y, mission.home.x, 0.0)], []
-        pumping, speed_m_s = False, profile.transit_speed_m_s
-        for seq, item in enumerate(mission.items, 1):
-            if item.command == Command.DO_SPRAYER:
-                pumping = item.params[0] == 1
-            elif item.command == Command.DO_CHANGE_SPEED:
-                speed_m_s = item.params[1]
-            elif item.has_position:
-                points.append((item.y, item.x, item.z))
-                legs.append((seq, pumping, speed_m_s))
+        legs = legs_of(mission)
+        points = [(mission.home.y, mission.home.x, 0.0)] + [(leg.end.y, leg.end.x, leg.end.z) for leg in legs]
         self.points_m = np.array(points, np.float64)
         self.points_m[:, :2] = frame.to_metres(self.points_m[:, :2] / 1e7)
-        self._seqs, wet, self._speeds_m_s = np.array(legs).T
-        self.wet = wet.astype(bool)
+        self.wet = np.array([leg.wet for leg in legs], bool)
+        self._seqs = np.array([leg.seq for leg in legs])
+        self._speeds_m_s = np.array(
+            [profile.transit_speed_m_s if leg.speed_m_s is None else leg.speed_m_s for leg in legs], np.float64
+        )
         self._lengths_m = np.hypot(*np.diff(self.points_m[:, :2], axis=0).T)
         self._before_m = np.append(0.0, np.cumsum(self._lengths_m * self.wet))
         self.length_m = float(self._before_m[-1])
@@ -76,10 +72,9 @@ class Course:
         start_m, end_m = self.span_of(leg)
         if start_m == end_m:
             return start_m
-        (east, north), (ahead_east, ahead_north) = (
-            (point_m[:2] - self.points_m[leg, :2]).tolist(),
-            ((self.points_m[leg + 1, :2] - self.points_m[leg, :2]) / self._lengths_m[leg]).tolist(),
-        )
+        start, end = self.points_m[leg : leg + 2, :2]
+        east, north = (point_m[:2] - start).tolist()
+        ahead_east, ahead_north = ((end - start) / self._lengths_m[leg]).tolist()
         if abs(east * ahead_north - north * ahead_east) > _ON_LEG_M:
             return start_m
         return float(min(end_m, start_m + max(0.0, east * ahead_east + north * ahead_north)))
@@ -113,17 +108,19 @@ class Course:
     def moment(self, leg: int | None, point_m: Floats, expected: float) -> int:
         """The entry of the timeline at which a drone on this leg is. Where it hovers, the one nearest `expected`."""
         timeline = self.timeline
-        first, last = (
-            (0, len(timeline.legs)) if leg is None else timeline.legs.searchsorted([leg - 1, leg + 2]).tolist()
-        )
+        if leg is None:
+            first, last = 0, len(timeline.legs)
+        else:
+            first, last = timeline.legs.searchsorted([leg - 1, leg + 2]).tolist()
         away_m = np.linalg.norm(timeline.points_m[first:last] - point_m, axis=1)
-        doubt = 0.15 * np.sqrt(np.abs(np.arange(first, last) - expected))
-        return int(first + np.argmin(away_m + doubt + 0.5 * (timeline.legs[first:last] != leg)))
+        timing_penalty = 0.15 * np.sqrt(np.abs(np.arange(first, last) - expected))
+        return int(first + np.argmin(away_m + timing_penalty + 0.5 * (timeline.legs[first:last] != leg)))
 
 
 def descent(above_m: Floats, motion: Motion, wait_s: float | None = None) -> Floats:
     """Each `STEP_S` of a landing. Unless `wait_s` is given, it first waits as RTL does."""
-    wait_s = motion.return_wait_s + EASING_S if wait_s is None else wait_s
+    if wait_s is None:
+        wait_s = motion.return_wait_s + EASING_S
     high_m = max(0.0, float(above_m[2]))
     slow_m = min(high_m, SLOW_LANDING_M)
     knees_s = np.cumsum([wait_s, (high_m - slow_m) / motion.descent_m_s, slow_m / motion.landing_m_s])

@@ -17,7 +17,7 @@ from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot, polygons
 from groundstation.planning.assignment.sharing import share_out
 from groundstation.planning.coverage.sweep import Sweep, free_area
-from groundstation.planning.coverage.work import Work, works_on
+from groundstation.planning.coverage.work import Work, rate_of, works_on
 from groundstation.planning.inflight.course import Course, Span
 from groundstation.planning.inflight.pieces import SHORTEST_M, Piece, joined, rejoin, runs
 from groundstation.planning.plan import Sortie
@@ -61,17 +61,22 @@ class Site:
     def planned_drone(
         self, drone: DroneSnapshot, height_m: float, charge: float, energy_factor: float, margin: float
     ) -> PlannedDrone:
-        pad_m = self.frame.to_metres((drone.lon or 0, drone.lat or 0))
         return PlannedDrone(
-            drone, self.settings, pad_m, charge, height_m, self.airspace.level(height_m), energy_factor, margin
+            snapshot=drone,
+            pad_m=self.frame.to_metres((drone.lon or 0, drone.lat or 0)),
+            charge=charge,
+            transit_height_m=height_m,
+            terrain=self.settings.terrain,
+            level=self.airspace.level(height_m),
+            reserve=self.settings.reserve,
+            energy_factor=energy_factor,
+            margin=margin,
         )
 
     def pieces(self, sortie: Sortie, drone: DroneSnapshot, spans: Iterable[Span] = ((0, np.inf),)) -> list[Piece]:
         """A sortie's work, or those spans of it."""
-        course, plots = (
-            Course(sortie.mission, self.frame, drone.profile),
-            sorted(sortie.plots, key=self._numbers.__getitem__),
-        )
+        course = Course(sortie.mission, self.frame, drone.profile)
+        plots = sorted(sortie.plots, key=self._numbers.__getitem__)
         outlines = np.array([self.outline(plot) for plot in plots], object)[:, None]
 
         def plots_at(points_m: Floats) -> list[str]:  # Ground that two plots share is the first's.
@@ -80,45 +85,55 @@ class Site:
         found = (self._piece(*run) for span in spans for run in runs(course, span, plots_at))
         return [piece for piece in found if piece.length_m >= SHORTEST_M]
 
-    def lay(self, new: Sequence[str], flyer: PlannedDrone, warnings: list[str]) -> tuple[list[Piece], dict[str, str]]:
+    def lay(self, new: Sequence[str], drone: PlannedDrone, warnings: list[str]) -> tuple[list[Piece], dict[str, str]]:
         """The lanes of plots that have been added, and why any of them has none."""
         grounds = prepare(list(self.plots.values()), self.frame, self.airspace, self.settings, warnings)
         grounds = [ground for ground in grounds if ground.plot.id in new]
-        works = works_on(grounds, flyer, self.airspace)
+        works = works_on(grounds, drone.profile, self.airspace, self.settings)
         pieces = [
             self._piece(work.plot_id, ways[0].points_m, ways[0].wet.tolist()) for work in works for ways in work.patches
         ]
         return pieces, {g.plot.id: g.reason for g, work in zip(grounds, works, strict=True) if not work.patches}
 
-    def in_order(self, pieces: Sequence[Piece], flyer: PlannedDrone, litres: float | None = None) -> Replanned:
+    def in_order(self, pieces: Sequence[Piece], drone: PlannedDrone, litres: float | None = None) -> Replanned:
         """The first sortie starts where the first piece does, and sprays no more than `litres`."""
         refused: list[tuple[Piece, str]] = []
         while True:
-            stops: list[Stop] = []
-            for piece in pieces:
-                sweep = self._sweep(piece)
-                longer = stops and stops[-1][0] == piece.plot and joined(stops[-1][1], sweep, 0)
-                stops[len(stops) - bool(longer) :] = [(piece.plot, longer or sweep)]
+            stops = self._stops(pieces)
             try:
-                day = in_order(stops, {plot: self._rate(plot) for plot, _ in stops}, flyer, litres)
-                return Replanned({flyer.drone.system_id: sorties_for(day, flyer, self.frame)}, tuple(refused))
+                schedule = in_order(stops, {plot: self._rate(plot) for plot, _ in stops}, drone, self.settings, litres)
+                return Replanned({drone.system_id: sorties_for(schedule, drone, self.frame)}, tuple(refused))
             except UnflyableError as error:
                 refused += [(piece, error.reason) for piece in pieces if piece.plot == error.plot_id]
                 pieces = [piece for piece in pieces if piece.plot != error.plot_id]
 
-    def share_out(self, pieces: Sequence[Piece], flyers: Sequence[PlannedDrone]) -> Replanned:
-        if not flyers or not pieces:
-            nothing: dict[int, tuple[Sortie, ...]] = {flyer.drone.system_id: () for flyer in flyers}
+    def share_out(self, pieces: Sequence[Piece], drones: Sequence[PlannedDrone]) -> Replanned:
+        if not drones or not pieces:
+            nothing: dict[int, tuple[Sortie, ...]] = {drone.system_id: () for drone in drones}
             return Replanned(nothing, tuple((piece, "No drone is there to take it.") for piece in pieces))
         by_plot: dict[str, list[Sweep]] = {}
         for piece in pieces:
             by_plot.setdefault(piece.plot, []).append(self._sweep(piece))
         works = [self._work(plot, sweeps) for plot, sweeps in by_plot.items()]
-        sharing = share_out(works, flyers, "irr", 0, weigh_refined=False)
+        sharing = share_out(works, drones, self.settings, "irr", 0, weigh_refined=False)
         return Replanned(
-            {f.drone.system_id: sorties_for(day, f, self.frame) for f, day in zip(flyers, sharing.days, strict=True)},
+            {
+                drone.system_id: sorties_for(schedule, drone, self.frame)
+                for drone, schedule in zip(drones, sharing.schedules, strict=True)
+            },
             tuple((piece, sharing.refusals[piece.plot]) for piece in pieces if piece.plot in sharing.refusals),
         )
+
+    def _stops(self, pieces: Sequence[Piece]) -> list[Stop]:
+        """A piece that starts where the last ended, in the same plot, is joined to it."""
+        stops: list[Stop] = []
+        for piece in pieces:
+            sweep = self._sweep(piece)
+            if stops and stops[-1][0] == piece.plot and (longer := joined(stops[-1][1], sweep, 0)):
+                stops[-1] = (piece.plot, longer)
+            else:
+                stops.append((piece.plot, sweep))
+        return stops
 
     def _work(self, plot: str, sweeps: Sequence[Sweep]) -> Work:
         ways = tuple((sweep, sweep.reversed()) for sweep in rejoin(sweeps, _REACH_SWATHS * self.settings.swath_m))
@@ -132,7 +147,7 @@ class Site:
         return Sweep(self.frame.to_metres(piece.points), np.array(piece.wet), self._free(piece.plot))
 
     def _rate(self, plot: str) -> float:
-        return self.plots[plot].rate_l_ha or self.settings.rate_l_ha
+        return rate_of(self.plots[plot], self.settings)
 
     def _project(self, plot: str) -> BaseGeometry:
         return shapely.make_valid(self.frame.project(self.plots[plot].outline), method="structure")

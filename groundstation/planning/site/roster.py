@@ -30,7 +30,7 @@ _FRAME_RADIUS_M = 100_000
 class Roster:
     frame: LocalFrame
     airspace: Airspace
-    flyers: list[PlannedDrone]
+    drones: list[PlannedDrone]
     """By system id."""
 
 
@@ -55,7 +55,7 @@ def enlist(
         else:
             pads[drone] = (drone.lon, drone.lat)
 
-    flyers: list[PlannedDrone] = []
+    planned: list[PlannedDrone] = []
     if pads:
         frame = _frame(list(pads.values()), plots)
         airspace = airspace_for(list(pads), obstacles, frame, settings)
@@ -66,16 +66,24 @@ def enlist(
             elif solid := airspace.solid_at(pad_m):
                 left_out[drone.system_id] = f"Its pad is within the clearance of obstacle {solid.name}. Move it."
             else:
-                taken = Counter(flyer.transit_height_m for flyer in flyers)
-                height_m = min(levels(drone, settings), key=taken.__getitem__)
-                flyers.append(
-                    PlannedDrone(drone, settings, pad_m, drone.charge or 0.0, height_m, airspace.level(height_m))
+                drones_at = Counter(other.transit_height_m for other in planned)
+                height_m = min(levels(drone, settings), key=drones_at.__getitem__)
+                planned.append(
+                    PlannedDrone(
+                        snapshot=drone,
+                        pad_m=pad_m,
+                        charge=drone.charge or 0.0,
+                        transit_height_m=height_m,
+                        terrain=settings.terrain,
+                        level=airspace.level(height_m),
+                        reserve=settings.reserve,
+                    )
                 )
-    told = [f"Drone {system_id} gets no work. {reason}" for system_id, reason in sorted(left_out.items())]
-    if not flyers:
-        raise OperationError(f"No drone is fit for work. {' '.join(told[:3])}")
-    warnings += told
-    return Roster(frame, airspace, flyers)
+    messages = [f"Drone {system_id} gets no work. {reason}" for system_id, reason in sorted(left_out.items())]
+    if not planned:
+        raise OperationError(f"No drone is fit for work. {' '.join(messages[:3])}")
+    warnings += messages
+    return Roster(frame, airspace, planned)
 
 
 def airspace_for(
@@ -88,7 +96,9 @@ def airspace_for(
 
 def levels(drone: DroneSnapshot, settings: SpraySettings) -> list[float]:
     """The transit heights that this drone could take, lowest first."""
-    highest = min(CEILING_M, _RANGEFINDER_SHARE * (drone.profile.rangefinder_m or 0)) if settings.terrain else CEILING_M
+    highest = CEILING_M
+    if settings.terrain:
+        highest = min(CEILING_M, _RANGEFINDER_SHARE * (drone.profile.rangefinder_m or 0))
     return list(np.arange(settings.height_m + _ABOVE_SPRAY_M, highest + 1e-6, _LEVEL_STEP_M).round(2).tolist())
 
 

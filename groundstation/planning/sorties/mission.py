@@ -1,4 +1,4 @@
-"""From a flight in metres to mission items."""
+"""From a sortie in metres to mission items."""
 
 from __future__ import annotations
 
@@ -12,31 +12,33 @@ from groundstation.fields.frame import LocalFrame
 from groundstation.planning.plan import Sortie
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.planned_drone import PlannedDrone
-from groundstation.planning.sorties.packing import Day
+from groundstation.planning.sorties.packing import DroneSchedule
+from groundstation.waypoints.legs import waypoint_legs
 from groundstation.waypoints.mission import Command, Frame, Item, Mission
 
 _RUN_UP_M, _RUN_UP_CLEARANCE_M = 0.9, 4.0
 _GROUND_SPEED, _SAME_THROTTLE = 1.0, -1.0
 
 
-def sorties_for(day: Day, flyer: PlannedDrone, frame: LocalFrame) -> tuple[Sortie, ...]:
+def sorties_for(schedule: DroneSchedule, drone: PlannedDrone, frame: LocalFrame) -> tuple[Sortie, ...]:
     sorties, clock_s = [], 0.0
-    for number, flight in enumerate(day.flights):
-        swap_first = number > 0 or day.swap_first
-        clock_s += swap_first * day.swap_s
+    for number, packed in enumerate(schedule.sorties):
+        swap_first = number > 0 or schedule.swap_first
+        if swap_first:
+            clock_s += schedule.swap_s
         sorties.append(
             Sortie(
-                mission_for(flight.points_m, flight.wet, flight.speed_m_s, frame, flyer.settings.terrain),
-                flight.plots,
+                mission_for(packed.points_m, packed.wet, packed.speed_m_s, frame, drone.terrain),
+                packed.plots,
                 start_s=clock_s,
-                duration_s=flight.usage.duration_s,
-                energy_wh=flight.usage.charge_ah * flyer.profile.battery.wh_per_ah,
-                litres=flight.litres,
-                pump_percent=round(flight.pump_percent, 4),
+                duration_s=packed.usage.duration_s,
+                energy_wh=packed.usage.charge_ah * drone.profile.battery.wh_per_ah,
+                litres=packed.litres,
+                pump_percent=round(packed.pump_percent, 4),
                 swap_first=swap_first,
             )
         )
-        clock_s += flight.usage.duration_s
+        clock_s += packed.usage.duration_s
     return tuple(sorties)
 
 
@@ -48,30 +50,29 @@ def with_run_up(mission: Mission, frame: LocalFrame, settings: SpraySettings) ->
     """
     if settings.margin_m or settings.clearance_m < _RUN_UP_CLEARANCE_M:
         return mission
-    items = list(mission.items)
-    places = [k for k, item in enumerate(items) if item.command == Command.NAV_WAYPOINT]
-    for above, start, end in zip(places, places[1:], places[2:], strict=False):
-        if _pump(True) in items[start:end]:
-            start_m, end_m = frame.to_metres(
-                [(mission.items[k].y / 1e7, mission.items[k].x / 1e7) for k in (start, end)]
-            )
-            back_m = start_m - _RUN_UP_M * (end_m - start_m) / max(float(np.hypot(*(end_m - start_m))), _RUN_UP_M)
-            lon, lat = np.round(frame.to_degrees(back_m) * 1e7).astype(np.int64).tolist()
-            descends = (items[above].x, items[above].y) == (items[start].x, items[start].y)
-            for k in (above, start) if descends else (start,):
-                items[k] = replace(items[k], x=lat, y=lon)
-    return Mission(mission.home, tuple(items))
+    rows = list(mission.rows)
+    legs = waypoint_legs(mission)
+    for transit, approach, lane in zip(legs, legs[1:], legs[2:], strict=False):
+        if approach.wet or not lane.wet:
+            continue
+        start_m, end_m = frame.to_metres([(item.y / 1e7, item.x / 1e7) for item in (lane.start, lane.end)])
+        back_m = start_m - _RUN_UP_M * (end_m - start_m) / max(float(np.hypot(*(end_m - start_m))), _RUN_UP_M)
+        lon, lat = np.round(frame.to_degrees(back_m) * 1e7).astype(np.int64).tolist()
+        rows[approach.seq] = replace(approach.end, x=lat, y=lon)
+        if (approach.start.x, approach.start.y) == (approach.end.x, approach.end.y):  # A descent stays vertical.
+            rows[transit.seq] = replace(transit.end, x=lat, y=lon)
+    return Mission(mission.home, tuple(rows[1:]))
 
 
-def way_back(from_m: Floats, flyer: PlannedDrone, frame: LocalFrame) -> Mission | None:
+def way_back(from_m: Floats, drone: PlannedDrone, frame: LocalFrame) -> Mission | None:
     """From anywhere in the air to the pad, around the obstacles. In the air a take-off is a climb."""
-    way = flyer.way(from_m, flyer.pad_m)
+    way = drone.way(from_m, drone.pad_m)
     if way is None:
         return None
-    points_m = np.pad(np.vstack((from_m[:2], from_m[:2], way, flyer.pad_m)), ((0, 0), (0, 1)))
-    points_m[1:, 2] = flyer.transit_height_m
-    speeds_m_s = np.full(len(points_m) - 1, flyer.profile.transit_speed_m_s)
-    return mission_for(points_m, np.zeros(len(speeds_m_s), bool), speeds_m_s, frame, flyer.settings.terrain)
+    points_m = np.pad(np.vstack((from_m[:2], from_m[:2], way, drone.pad_m)), ((0, 0), (0, 1)))
+    points_m[1:, 2] = drone.transit_height_m
+    speeds_m_s = np.full(len(points_m) - 1, drone.profile.transit_speed_m_s)
+    return mission_for(points_m, np.zeros(len(speeds_m_s), bool), speeds_m_s, frame, drone.terrain)
 
 
 def mission_for(
@@ -94,9 +95,11 @@ def mission_for(
     pumping, speed_m_s = False, None
     for point, (wet, speed) in enumerate(zip(wets[1:].tolist(), speeds_m_s[1:].tolist(), strict=True), 2):
         if wet != pumping:
-            items.append(_pump(pumping := wet))
+            pumping = wet
+            items.append(_pump(wet))
         if speed != speed_m_s:
-            items.append(Item(Command.DO_CHANGE_SPEED, params=(_GROUND_SPEED, speed_m_s := speed, _SAME_THROTTLE, 0.0)))
+            speed_m_s = speed
+            items.append(Item(Command.DO_CHANGE_SPEED, params=(_GROUND_SPEED, speed, _SAME_THROTTLE, 0.0)))
         items.append(at(Command.NAV_WAYPOINT, point))
     items.append(Item(Command.NAV_RETURN_TO_LAUNCH))
     return Mission(Item(Command.NAV_WAYPOINT, Frame.ABOVE_SEA, x=lat[0], y=lon[0]), tuple(items))
