@@ -8,7 +8,7 @@ import tempfile
 
 import shapely
 
-from groundstation.arducopter import FLOW_SENSOR
+from groundstation.arducopter import FLOW_SENSOR, ScriptReport
 from groundstation.fields import Obstacle
 from groundstation.jobs import read_record, replay_job
 from groundstation.jobs.flying.day import Consent
@@ -22,7 +22,7 @@ from tests.support.day import field
 from tests.support.ground import FRAME, plot
 from tests.support.virtual import run_virtual
 
-RATE, PUMP, SWATH_M = 40, 30, 5
+RATE, PUMP, SWATH_M = 20, 15, 5
 _LINKS_BYTES_S = (None, 550, 480, 480)  # For 5, 2.5 and 2 positions a second.
 _LONGEST_S = 3000
 _LEAST_SHARE = 0.92  # Of a plot that is done. Each stop may leave 4 m of a lane dry, and these plots are small.
@@ -35,7 +35,7 @@ def village(chance):
     def placed(shape):
         return shapely.affinity.rotate(shapely.affinity.translate(shape, 0, away_m), bearing, (22, 0))
 
-    bearing, away_m, plots = chance.uniform(0, 360), chance.uniform(130, 300), []
+    bearing, away_m, plots = chance.uniform(0, 360), chance.uniform(120, 250), []
     for column in range(3):
         south_m = 0
         for row in range(2):
@@ -57,7 +57,8 @@ def equip(place, chance):
             tells_reasons.add(system_id)
 
     def lose_reasons(system_id, message, upwards):
-        return [] if system_id not in tells_reasons and getattr(message, "name", "") == "SPRAY_WHY" else None
+        is_reason = message.get_type() == "NAMED_VALUE_FLOAT" and message.name == ScriptReport.MODE_REASON
+        return [] if is_reason and system_id not in tells_reasons else None
 
     place.filters.append(lose_reasons)
     return tells_reasons

@@ -15,7 +15,6 @@ class People:
     def __init__(self, place, referee, consent, chance, log):
         self.place, self.referee, self.consent, self.chance, self.log = place, referee, consent, chance, log
         self.view = view_of(place.dispatcher)
-        self.weak_packs = set()
         self._since, self._answered = {}, set()
         self._planning = set()
 
@@ -96,7 +95,10 @@ class People:
             drone.faults.discard(Fault.DEAD_PUMP)
         if "Swap" in status.text:
             drone.pack.swap()
-        litres = drone.sprayer.tank_l = min(10, round(status.litres + 0.05, 1))
+        litres = round(status.litres + 0.05, 1)
+        if not status.sorties_flown and litres > 3 and self.chance.random() < 0.3:  # The drum is nearly empty.
+            litres = 2.5
+        litres = drone.sprayer.tank_l = min(10, litres)
         await self.place.orders.serviced(status.system_id, litres)
         self.referee.serviced(status.system_id)
 
