@@ -114,6 +114,8 @@ def check_ground(place, referee, record, unseen_leaks):
         share = wet.intersection(area).area / area.area
         if unseen_leaks & set(row.drones):  # The record says where nothing checked the flow, and what it only infers.
             share += row.inferred if row.flow_checked else 1
+        elif referee.switched_unseen & set(row.drones):
+            share += row.inferred
         if share < (_LEAST_SHARE if row.status == "done" else row.covered - (1 - _LEAST_SHARE)):
             referee.fail(
                 LOST, f"plot {row.plot.id} is {share:.0%} wet, and recorded as {row.status}, {row.covered:.0%}"

@@ -84,7 +84,7 @@ class People:
             elif status.stage == Stage.READY and not self.consent.go and waited_s >= 2:
                 await self.place.orders.go(system_id)
                 self.referee.cleared(system_id)
-            elif status.stage == Stage.BLOCKED and waited_s >= 5:
+            elif status.stage == Stage.BLOCKED and waited_s >= 5 and "not settled" not in status.text:
                 self._carry_back(system_id, drone)
 
     async def _service(self, status, drone, waited_s):

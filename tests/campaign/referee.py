@@ -81,6 +81,8 @@ class Referee:
         self.broken = {}
         self.noisy = []
         """The drones whose link loses commands or answers just now."""
+        self.switched_unseen = set()
+        """Those whose pilot went back to AUTO with no script to tell of it."""
         self.all_held = False
         self.excused_meetings, self.excused_landings, self.least_charge = set(), 0, 1.0
         self.nearest = math.inf
@@ -139,6 +141,8 @@ class Referee:
         was = drone.autopilot.mode
         if drone.set_mode(mode) and flight:
             flight.piloted_at = flight.piloted_at or now()
+            if mode == Mode.AUTO and system_id not in self.tells_reasons:
+                self.switched_unseen.add(system_id)
             # With no reason told, a return that a failsafe or the station may have chosen looks just the same.
             looks_alike = mode in (Mode.RTL, Mode.LAND) and (
                 drone.failsafes.any or flight.failsafe_at or not self._sound(system_id, 3)

@@ -21,6 +21,7 @@ PUMP_DID_NOT_RUN = "Its pump did not run: the output stays off"
 EMPTY = "Its tank is empty"
 REBOOT_MS = 3000  # A clock that steps back by less is a late frame.
 
+_EXPLAINS_GAP_MS = 6000
 _ON_US = 10
 _PUMP_M_S = 1.5
 _LANE_END_M = 3.0  # This near either end of a lane the pump may rightly be off.
@@ -45,6 +46,7 @@ class Tracker:
         self._armed = self._cut_unseen = False
         self._stroke: list[Drop] | None = None
         self._sure_m = self._trace.reached_m
+        self._last_gap: tuple[float, int] | None = None  # where it began, and when it ended
         self._short_m: float | None = None
         self.litres_a_metre = flight.dose * flight.sortie.litres / course.length_m
 
@@ -96,6 +98,15 @@ class Tracker:
         self._trace.maybe_cut = False
         self._end_dry(self._trace.reached_m)
 
+    def doubt_last_gap(self) -> None:
+        """A pilot may have left the mission and gone back to it unseen, which leaves the rest of a lane dry."""
+        trace = self._trace
+        if self._last_gap and trace.clock_ms - self._last_gap[1] < _EXPLAINS_GAP_MS:
+            from_m = self._last_gap[0]
+            trace.doubtful += [span for span in trace.inferred if span[0] >= from_m]
+            trace.inferred = [span for span in trace.inferred if span[0] < from_m]
+        self._last_gap = None
+
     def run_empty(self, at_m: float) -> None:
         """Nothing came out beyond this place, whatever the pump's output said."""
         trace = self._trace
@@ -141,6 +152,7 @@ class Tracker:
         if self._armed and self.mode == Mode.AUTO and self.leg is not None and not self._flight.detour:
             place_m = self._course.place_on(self.leg, self.point_m)
             if trace.telemetry_gap:
+                self._last_gap = trace.reached_m, trace.clock_ms
                 self._infer(place_m)
             trace.reached_m, trace.telemetry_gap, trace.stopped = max(trace.reached_m, place_m), False, False
             if self._cut_unseen:

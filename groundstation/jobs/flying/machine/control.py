@@ -42,7 +42,7 @@ def _after_status(flight: FlightControl, status: on.Armed) -> FlightControl:
     if flight.control == Control.PILOT:  # Whatever fires later, the pilot keeps it until it is disarmed.
         return flight
     if status.chooser == Chooser.STICKS:
-        return replace(_lose_control(flight, Control.PILOT, went), modes=())
+        return replace(_lose_control(flight, Control.PILOT, "The pilot took over"), modes=())
     if status.mode not in flight.modes:
         if status.chooser == Chooser.FAILSAFE:
             return replace(_lose_control(flight, Control.FAILSAFE, went), modes=(status.mode,))
