@@ -2,6 +2,7 @@
 
 import importlib
 import re
+import runpy
 
 import pytest
 
@@ -41,3 +42,9 @@ def test_the_api_page_names_what_each_package_exports():
 
 def test_every_fault_is_in_the_manual():
     assert re.findall(r"^\| `([a-z][a-z-]+)` \|", TEXTS["simulation.md"], re.MULTILINE) == list(Fault)
+
+
+def test_the_diagram_of_states_is_the_one_that_the_table_gives():
+    regenerated = runpy.run_path(str(ROOT / "scripts/make_diagram.py"))["regenerated"]
+    assert regenerated(TEXTS["states.md"]) == TEXTS["states.md"], "Run scripts/make_diagram.py."
+    assert "ready --> cleared: Go" in TEXTS["states.md"]

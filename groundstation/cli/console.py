@@ -12,7 +12,7 @@ from pathlib import Path
 
 from groundstation.cli import output
 from groundstation.errors import BadInputError, OperationError
-from groundstation.jobs import Flying, Stage, Station, wording
+from groundstation.jobs import Flying, OrderOutcome, Stage, Station, wording
 from groundstation.jobs.spec import plots_to_add
 
 HELP = """\
@@ -68,7 +68,7 @@ class Console:
                 ]
                 raise OperationError(
                     f"The job cannot go on with nobody to give an order. {' '.join(stuck)} "
-                    "Run `fly` again in a terminal, or with --yes, --assume-serviced or --drop N."
+                    "Run `fly` again in a terminal, or with --yes, --assume-serviced, --resume or --drop N."
                 )
             time.sleep(_POLL_S)
 
@@ -99,7 +99,7 @@ class Console:
 
     def _obey(self, word: str, rest: str) -> None:
         flying, word, rest = self._flying, word.lower(), rest.strip()
-        to_any = {
+        to_any: dict[str, Callable[[int | None], tuple[OrderOutcome, ...] | None]] = {
             "go": flying.go,
             "hold": flying.hold,
             "stop": flying.hold,
@@ -114,7 +114,9 @@ class Console:
             "status": self._status,
         }
         if word in to_any:
-            to_any[word](None if rest.lower() in ("", "all") else _numbers(rest, f"{word} 2")[0])
+            outcomes = to_any[word](None if rest.lower() in ("", "all") else _numbers(rest, f"{word} 2")[0])
+            if outcomes and len(outcomes) > 1:
+                output.tell(wording.outcomes(outcomes))
         elif word in to_one:
             to_one[word](_numbers(rest, f"{word} 2")[0])
         elif word in plain:

@@ -30,6 +30,7 @@ def fly(
     drop: Annotated[list[int] | None, typer.Option(metavar="N", help="Hand on this drone's work. It repeats.")] = None,
     join: Annotated[list[int] | None, typer.Option(metavar="N", help="Take this drone into the job.")] = None,
     respray: Annotated[bool, typer.Option("--respray", help="Spray the ground that is in doubt.")] = False,
+    resume: Annotated[bool, typer.Option("--resume", help="Lift the holds that an earlier run was given.")] = False,
     product: Entered = None,
     operator: Entered = None,
     weather: Entered = None,
@@ -57,9 +58,8 @@ def fly(
             orders: list[Callable[[], object]] = [
                 *(partial(flying.join, system_id) for system_id in join or ()),
                 *(partial(flying.drop, system_id) for system_id in drop or ()),
-                *[flying.respray] * respray,
-                *[station.forward] * forward,
             ]
+            orders += [order for order, wanted in ((flying.respray, respray), (station.forward, forward)) if wanted]
             for order in orders:
                 try:
                     order()
@@ -68,10 +68,13 @@ def fly(
                         raise
                     output.tell(f"Not done: {error}")  # The drones in the air need the station.
             flying.begin()
+            if resume:
+                flying.resume()
             output.tell(HELP)
             console = Console(station, flying)
             console.listen()
-            console.follow(patience, (Stage.CREW,) * (not assume_serviced) + (Stage.READY,) * (not yes))
+            given = {Stage.CREW: assume_serviced, Stage.READY: yes}
+            console.follow(patience, tuple(stage for stage, once_for_all in given.items() if not once_for_all))
         except KeyboardInterrupt:
             raise OperationError(f"The station was stopped. {wording.on_leaving(flying.view)}") from None
     record = read_record(opened)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.allocation.irr import dimension_for
 from groundstation.fleet.missions import Upload
-from groundstation.jobs.flying.view import DayView
+from groundstation.jobs.flying.view import DayView, Delivery, OrderOutcome
 from groundstation.jobs.record import Record
 from groundstation.planning.plan import Plan
 
@@ -93,6 +94,22 @@ def record_summary(record: Record) -> str:
 def clock(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
+
+
+def outcomes(of_order: Sequence[OrderOutcome]) -> str:
+    """Which drones an order has reached."""
+    if len(of_order) == 1:
+        return of_order[0].text
+    titles = {
+        Delivery.SENT: "Sent to",
+        Delivery.PENDING: "NOT YET sent to",
+        Delivery.REFUSED: "Left to a pilot or a failsafe:",
+        Delivery.ON_GROUND: "On the ground:",
+    }
+    groups = {
+        title: [str(each.system_id) for each in of_order if each.delivery == kind] for kind, title in titles.items()
+    }
+    return " ".join(f"{title} drone {', '.join(drones)}." for title, drones in groups.items() if drones)
 
 
 def on_leaving(view: DayView) -> str:

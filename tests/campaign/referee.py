@@ -84,9 +84,9 @@ class Referee:
         self.switched_unseen = set()
         """Those whose pilot went back to AUTO with no script to tell of it."""
         self.all_held = False
-        self.excused_meetings, self.excused_landings, self.least_charge = set(), 0, 1.0
+        self.excused_meetings, self.excused_landings, self.least_charge = {}, 0, 1.0
         self.nearest = math.inf
-        self._alarms, self._warned_at = [], {}
+        self._alarms, self._warned_at, self._met_at = [], {}, {}
         self._aloft = set()
         place.witnesses.append(self)
 
@@ -258,14 +258,15 @@ class Referee:
 
     def _check_separation(self, a, b, ratio):
         if not (self._sound(a, _SORTS_OUT_S) and self._sound(b, _SORTS_OUT_S)):
-            excused = True
+            excused = "unheard"
         else:  # A drone that the station may not stop can fly into one that it has stopped, but not unannounced.
             since = [moment for moment in map(self._unstoppable_since, (a, b)) if moment is not None]
             warned = now() - self._warned_at.get((a, b), _NEVER) < 10
-            excused = bool(since) and (warned or now() - max(since) < 5)
-        if ratio < 1 and (excused or (a, b) in self.excused_meetings):
-            self.excused_meetings.add((a, b))
-        elif not excused:
+            excused = "unstoppable" if since and (warned or now() - max(since) < 5) else None
+        if ratio < 1 and (excused or now() - self._met_at.get((a, b), _NEVER) < 1):  # They take time to part.
+            self.excused_meetings.setdefault((a, b), excused)
+            self._met_at[a, b] = now()
+        elif not excused and now() - self._met_at.get((a, b), _NEVER) > 10:
             self.nearest = min(self.nearest, ratio)
             if ratio < 1:
                 self.fail(SEPARATION, f"drones {a} and {b}")

@@ -52,7 +52,7 @@ def test_with_nobody_to_give_the_word_nothing_flies_and_typed_orders_fly_it(tmp_
                     assert "Drone 1 hovers for 200 s, and then its failsafe returns it" in station.stderr.read()
             finally:
                 station.kill()
-        record = ask("fly", job, *link, "--yes", "--assume-serviced", input="resume\n")
+        record = ask("fly", job, *link, "--yes", "--assume-serviced", "--resume", input="")
     assert (record["covered"] > 0.96, record["plots"][0]["product"]) == (True, "water")
     assert "1 of 1 plot done" in run("report", job, "--out", tmp_path / "record.pdf").stdout
     assert (tmp_path / "record.pdf").read_bytes().startswith(b"%PDF")

@@ -1,7 +1,6 @@
 """One set of tests for the built-in drone and for real ArduCopter, so that they cannot drift apart."""
 
 import asyncio
-import functools
 import time
 
 import numpy as np
@@ -35,17 +34,7 @@ from groundstation.waypoints import read_mission
 from groundstation.waypoints.compare import first_difference
 from tests.support.day import UNATTENDED
 from tests.support.ground import FRAME, box, mission_of, plot, pump, sorties, waypoint, zigzag
-from tests.support.pilot import Recorder, arm, launch, on_udp, set_mode, until
-
-
-@pytest.fixture(params=["built-in", "arducopter"])
-def start(request):
-    binary = request.getfixturevalue("arducopter") if request.param == "arducopter" else None
-    return functools.partial(on_udp, ardupilot=binary, speedup=30)
-
-
-def live(test):
-    return functools.wraps(test)(lambda *args, **kwargs: asyncio.run(test(*args, **kwargs)))
+from tests.support.pilot import Recorder, arm, launch, live, set_mode, until
 
 
 async def upload(fleet, mission):

@@ -249,6 +249,7 @@ ARGUMENTS = {
     "exports.save_plots": lambda bench: [bench.folder / "saved.geojson"],
     "exports.save_plan": lambda bench: [bench.folder / "plan.geojson"],
     "exports.save_record": lambda bench: [bench.folder / "record.csv"],
+    "exports.save_steps": lambda bench: [bench.folder / "steps.txt"],
     "demos.run": lambda bench: [bench.demo()],
     **{f"orders.{name}": lambda bench: [1] for name in ONE_DRONE},
 }
@@ -304,6 +305,7 @@ ACTIONS = {
     "exports.save_plots": ("edited", {"empty": "draw some plots"}),
     "exports.save_plan": ("planned", {"edited": "Make a plan"}),
     "exports.save_record": ("recorded", {"begun": "Fly a job first"}),
+    "exports.save_steps": ("recorded", {"planned": "Fly a job first"}),
     "demos.run": ("planned", LOCKED),
 }
 # Turning to a step is always allowed, and the rest are parts of a task that has a guard.

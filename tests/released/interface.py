@@ -102,6 +102,7 @@ def json_keys(folder):
             "upload FILE": ["upload", file, "--system-id", 1, *link],
             "fly": ["fly", job, "--yes", "--assume-serviced", *link],
             "report": ["report", job],
+            "replay": ["replay", job],
             "sign": ["sign", "--yes", *link],
         }
         return [line for name, run in runs.items() for line in keys(ask(*run, input=""), f"json {name}")]

@@ -5,20 +5,24 @@ import contextlib
 import json
 import shutil
 import sqlite3
+from datetime import datetime
 from pathlib import Path
 
 import pytest
 
 from groundstation.aircraft import load_profile
 from groundstation.aircraft.hangar import Hangar
+from groundstation.arducopter import Mode, Reason
+from groundstation.cli.report import record_json
 from groundstation.errors import BadInputError
 from groundstation.gui.preferences import PreferenceFile
-from groundstation.jobs import open_job, read_record
-from groundstation.jobs.flying.store import read_events
+from groundstation.jobs import Job, Stage, open_job, read_record, replay_job
+from groundstation.jobs.flying.machine.state import Action
+from groundstation.jobs.flying.store import JobStore, read_events, read_job_state
 from groundstation.jobs.spec import read_job_spec
 from groundstation.simulator import Scenario
 from tests.released.interface import interface
-from tests.support.day import Field
+from tests.support.day import Field, sprayed_once
 from tests.support.ground import HOME
 from tests.support.virtual import virtual
 
@@ -61,6 +65,81 @@ async def test_a_job_that_was_left_in_mid_flight_is_flown_to_its_end(stored):
     assert [row.status for row in (await place.finish()).plots] == ["done"] * 3
     await place.kill_station()
     living.cancel()
+
+
+def report_of(job):
+    """With the times as numbers, which do not depend on the time zone."""
+    report = json.loads(json.dumps(record_json(read_record(job)))) if isinstance(job, Job) else job
+    for row in report["plots"]:
+        row |= {key: datetime.fromisoformat(row[key]).timestamp() for key in ("started", "ended")}
+    return report
+
+
+def test_a_job_that_was_left_in_mid_sortie_reports_the_same_and_reading_it_changes_nothing(stored):
+    path, then = stored / "mid-sortie/job.sqlite", json.loads((stored / "mid-sortie.json").read_text("utf-8"))
+    before, expected, report = path.read_bytes(), report_of(then["report"]), report_of(open_job(path))
+    for row, old in zip(report.pop("plots"), expected.pop("plots"), strict=True):
+        assert {key: row[key] for key in old} == old
+    assert report.pop("warnings") == expected.pop("warnings")
+    assert report == pytest.approx(expected)
+    assert [each.stage for each in replay_job(open_job(path))] == [Stage.SILENT, Stage.SILENT, Stage.DROPPED]
+    assert path.read_bytes() == before
+
+
+async def fly_again_to_where_it_was_left(place, then):
+    """Drone 1 is spraying, drone 2 is held in mid-lane, and drone 3 was dropped in the air when its power failed."""
+
+    async def fly(flight):
+        drone = place.drones[flight.system_id]
+        await place.until(lambda: drone.boot_ms >= flight.trace.launched_ms + 200, step_s=0.1)
+        drone.mission.rows = list(flight.sortie.mission.rows)
+        assert all([drone.set_mode(Mode.GUIDED, Reason.GCS_COMMAND), drone.arm(), drone.autopilot.start_mission()])
+        if flight.system_id == 2:
+            await place.until(lambda: drone.boot_ms >= then["held_ms"], step_s=0.1)
+            drone.sprayer.switch(False)
+            assert drone.autopilot.pause(True)
+        elif flight.system_id == 3:
+            await place.until(lambda: drone.boot_ms >= flight.trace.clock_ms, step_s=0.1)
+            place.off.add(3)
+
+    await asyncio.gather(*map(fly, read_job_state(place.job).flights))
+    await place.until(lambda: place.drones[1].boot_ms >= then["killed_ms"] + 3000)
+
+
+@pytest.mark.parametrize("third", ["stays down", "is heard again"])
+@virtual
+async def test_a_job_that_was_left_in_mid_sortie_finds_its_drones_in_the_air_and_flies_to_its_end(stored, third):
+    place = Field(Scenario(3, HOME))
+    living, place.job = asyncio.create_task(place.live()), open_job(stored / "mid-sortie")
+    await fly_again_to_where_it_was_left(place, json.loads((stored / "mid-sortie.json").read_text("utf-8")))
+    await place.start_station()
+    place.fly()
+    await asyncio.sleep(10)
+    assert [each.stage for each in place.view.drones] == [Stage.FLYING, Stage.HELD, Stage.DROPPED]
+    await place.orders.steer(Action.FLY, 2)
+    if third == "is heard again":
+        place.off.clear()
+        await place.until(lambda: place.said("still in the air"), 10)
+        await place.orders.steer(Action.RETURN, 3)
+    record = await place.finish()
+    assert [(row.status, row.maybe_twice > 0) for row in record.plots][:2] == [("done", False)] * 2
+    assert (record.plots[2].status, record.plots[2].maybe_twice > 0) == ("done", third == "is heard again")
+    sprayed_once(place, record)
+    assert all(each.agrees for each in replay_job(place.job))
+    with contextlib.closing(sqlite3.connect(place.job.folder / "job.sqlite")) as db:
+        assert db.execute("PRAGMA user_version").fetchone() == (2,)
+    await place.kill_station()
+    living.cancel()
+
+
+def test_an_upgrade_that_cannot_be_written_whole_leaves_the_old_file_as_it_was(stored):
+    job = open_job(stored / "mid-sortie")
+    with contextlib.closing(sqlite3.connect(job.folder / "job.sqlite")) as db:
+        db.execute("CREATE TRIGGER full BEFORE INSERT ON events BEGIN SELECT raise(FAIL, 'disk is full'); END")
+    before, store = (job.folder / "job.sqlite").read_bytes(), JobStore(job)
+    store.note(0, "anything")
+    store.save(frozenset())
+    assert ("disk is full" in store.failure, (job.folder / "job.sqlite").read_bytes() == before) == (True, True)
 
 
 def test_a_profile_a_job_description_the_hangar_and_the_settings_open_whole(stored):

@@ -12,6 +12,7 @@ from groundstation.gui.model.guards import Guards
 from groundstation.gui.model.history import EditHistory
 from groundstation.gui.tasks import BackgroundTasks
 from groundstation.jobs import export_plan, write_record
+from groundstation.jobs.flying.replay import write_steps
 
 
 class Exports(QObject):
@@ -46,3 +47,11 @@ class Exports(QObject):
             return " ".join([self.tr("Saved {}.").format(path), *warnings])
 
         self._tasks.start(self.tr("Saving…"), self._guards.save_record, work)
+
+    def save_steps(self, path: Path) -> None:
+        def work() -> str:
+            assert self._current.job is not None
+            self._tasks.in_worker(partial(write_steps, self._current.job, path))
+            return self.tr("Saved {}.").format(path)
+
+        self._tasks.start(self.tr("Saving…"), self._guards.update_record, work)

@@ -11,9 +11,9 @@ from groundstation.gui.model.demo_switch import DemoSwitch
 from groundstation.gui.model.guards import Guards
 from groundstation.gui.model.ui_state import Step, UiState
 from groundstation.gui.tasks import BackgroundTasks, Guard
-from groundstation.jobs import Flying
+from groundstation.jobs import Flying, OrderOutcome, wording
 
-Give = Callable[[Flying], None]
+Give = Callable[[Flying], tuple[OrderOutcome, ...] | None]
 
 
 class FlightOrders:
@@ -99,8 +99,7 @@ class FlightOrders:
             self._tasks.require(guard)
             flying = self._current.flying
         assert flying is not None
-        give(flying)
-        return ""
+        return _told(give(flying))
 
     def _to_all(self, give: Give) -> None:
         """If the operator has stopped flying the job, that starts again."""
@@ -109,8 +108,11 @@ class FlightOrders:
         def work() -> str:
             with self._current.lock:
                 self._tasks.require(guard)
-                give(self._current.fly(self._switch.station))
-            return ""
+                return _told(give(self._current.fly(self._switch.station)))
 
         if self._tasks.urgent(guard, work):
             self._ui.question, self._ui.step = None, Step.FLY
+
+
+def _told(outcomes: tuple[OrderOutcome, ...] | None) -> str:
+    return wording.outcomes(outcomes) if outcomes else ""

@@ -46,13 +46,14 @@ class RecordPage(Page):
         self.play.setCheckable(True)
         self.saves = {kind: Button(f"{kind}…", partial(self._save, kind)) for kind in ("CSV", "GeoJSON")}
         self.update_button = Button(self.tr("Update"), model.job.update_record)
+        self.steps = Button(self.tr("Steps…"), self._save_steps)
         legend = Text(self.tr("On the map, blue is wet, hatched yellow is inferred and dotted red is dry."))
         self.side = column(
             self.summary,
             legend,
             Text(BASIS),
             None,
-            row(self.play, self.clock, grow=self.clock),
+            row(self.play, self.clock, self.steps, grow=self.clock),
             self.slider,
             row(self.update_button, *self.saves.values()),
         )
@@ -68,6 +69,7 @@ class RecordPage(Page):
         for button in self.saves.values():
             button.allow(why_not)
         self.update_button.allow(model.guards.update_record())
+        self.steps.allow(model.guards.update_record())
         why_not_replay = None if model.current.tracks else self.tr("The job has no log yet.")
         self.play.allow(
             self.tr("A replay would hide the drones that are in the air.") if model.drones_in_air else why_not_replay
@@ -126,3 +128,10 @@ class RecordPage(Page):
             save,
             True,
         )
+
+    def _save_steps(self) -> None:
+        def save(name: str) -> None:
+            self.model.exports.save_steps(Path(name))
+
+        title = self.tr("Save each step of each drone's day")
+        choose_file(self.side, title, [self.tr("Text (*.txt)")], self.model.preferences.last_folder, save, True)

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import msgspec
 
+from groundstation.files import write_new
 from groundstation.jobs.flying.machine.events import Event
 from groundstation.jobs.flying.machine.stage import Stage, stage_of
 from groundstation.jobs.flying.machine.state import DroneState
@@ -52,6 +56,28 @@ def replay_job(job: Job) -> tuple[ReplayedStep, ...]:
                 ReplayedStep(at, system_id, _words(event), stage_of(stored), _changes(old, stored), told, new == stored)
             )
     return tuple(steps)
+
+
+def describe(each: ReplayedStep) -> str:
+    lines = [f"{datetime.fromtimestamp(each.at):%Y-%m-%d %H:%M:%S}  Drone {each.system_id}, {each.stage}: {each.event}"]
+    if each.changes:
+        lines.append(f"    now: {each.changes}")
+    if each.commands:
+        lines.append(f"    do: {', '.join(each.commands)}")
+    if not each.agrees:
+        lines.append("    DIFFERS: this release comes to another state.")
+    return "\n".join(lines)
+
+
+def summary(steps: Sequence[ReplayedStep]) -> str:
+    if not steps:
+        return "The job has not been flown, so it has no steps."
+    return f"{sum(each.agrees for each in steps)} of {len(steps)} steps replay to the state that was stored."
+
+
+def write_steps(job: Job, path: Path) -> None:
+    steps = replay_job(job)
+    write_new(path, "\n".join([*map(describe, steps), summary(steps), ""]))
 
 
 def _words(value: object) -> str:
