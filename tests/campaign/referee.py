@@ -208,7 +208,7 @@ class Referee:
     def moved(self, places):
         place = self.place
         for system_id, truth in self.drones.items():
-            down = (place.cut, place.off, place.deaf, place.mute, self.noisy)
+            down = (place.cut, place.off, self.noisy)
             if place.dispatcher is None or any(system_id in each for each in down):
                 truth.impaired_at = now()
             self._follow(system_id, truth, system_id in places)

@@ -206,3 +206,20 @@ async def test_an_order_that_is_refused_does_not_hold_the_next_launch(tmp_path, 
         with pytest.raises(OperationError, match="pilot"):
             await place.orders.steer(action, 1)
         assert (await place.finish(600)).covered > 0.96
+
+
+@virtual
+async def test_ground_after_a_pump_off_that_was_never_confirmed_stays_in_doubt_through_a_second_order(tmp_path):
+    async with field(tmp_path, LONG[:1]) as place:
+        place.drones[1].parameters["FS_GCS_ENABLE"] = 0
+        await place.until_mid_lane()
+        place.filters = [lambda _, message, upwards: None if upwards and getattr(message, "command", 0) == 216 else []]
+        await place.orders.steer(Action.HOLD, 1)  # Only its pump-off arrives, and nothing comes back.
+        await asyncio.sleep(40)
+        await place.orders.steer(Action.RETURN, 1)
+        place.filters = [lambda _, message, upwards: [] if message.get_type() == "MISSION_CURRENT" else None]
+        await place.until(lambda: place.drones[1].autopilot.mode == Mode.RTL)
+        place.filters = []
+        await place.orders.steer(Action.FLY, 1)
+        record = await place.finish()
+        assert record.covered == pytest.approx(place.measured().covered, abs=0.025)

@@ -44,8 +44,6 @@ class Field:
         self._pads = {i: FRAME.to_metres(scenario.pad(i)[::-1]).tolist() for i in self.drones}
         self.off, self.cut = set(), set()
         """The drones that are switched off, and those whose link is down."""
-        self.deaf, self.mute = set(), set()
-        """Those whose link is down on the way up only, and on the way down only."""
         self.filters = []
         """Each is given a system id, a message and whether it goes up. It may give the delays of its copies."""
         self.witnesses = []
@@ -147,7 +145,7 @@ class Field:
         (message,) = self._decoder.feed(frame) if self.filters or self.witnesses else [None]
         for witness in self.witnesses:
             witness.sent(system_id, message)
-        if system_id in self.cut or system_id in self.off or system_id in self.deaf:
+        if system_id in self.cut or system_id in self.off:
             return
         if frame[7] in (76, 23):  # COMMAND_LONG and PARAM_SET
             self.commands.append((system_id, frame))
@@ -155,7 +153,7 @@ class Field:
             asyncio.get_running_loop().call_later(delay_s, lambda: self.drones[system_id].receive(frame, now()))
 
     def _down(self, system_id, frame):
-        if not self.fleet or system_id in self.cut or system_id in self.mute:
+        if not self.fleet or system_id in self.cut:
             return
         for message in self._peers[system_id].decoder.feed(frame):
             for delay_s in self._delays(system_id, message, False) if self.filters else [0]:

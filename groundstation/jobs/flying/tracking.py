@@ -88,9 +88,9 @@ class Tracker:
         self.expect_cut()
 
     def expect_cut(self) -> None:
-        """A pump that is off on the rest of this lane is no fault."""
+        """A pump that is off on the rest of this lane is no fault. An earlier cut that is not settled still counts."""
         trace = self._trace
-        trace.cut_until_m = max(trace.reached_m, self._course.span_of(self.leg or 0)[1])
+        trace.cut_until_m = max(trace.cut_until_m, trace.reached_m, self._course.span_of(self.leg or 0)[1])
         trace.maybe_cut = trace.dry_from_m is None
 
     def restore(self) -> None:
