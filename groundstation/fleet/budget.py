@@ -10,6 +10,7 @@ from groundstation.link.transports import Peer
 _RADIO_BYTES_S = 3000.0  # What a 57,600-baud telemetry radio carries.
 _TELEMETRY_SHARE = 0.6  # The rest is for transfers and commands.
 _SLOW_BYTES_S = 115.0  # A drone's heartbeat, battery, GPS and status.
+_IN_FLIGHT_BYTES_S = 30.0  # The mode's reason.
 _FIX_BYTES = 77.0  # A position and a pump output.
 _STEPS_HZ = (5.0, 2.5, 2.0, 1.0)
 
@@ -24,9 +25,8 @@ def rates_for(armed: bool, peer: Peer, drones: int, flying: int, now: float) -> 
     """However crowded the link, every drone's position comes once a second."""
     if not armed:
         return streams.ON_GROUND
-    spare = (
-        _TELEMETRY_SHARE * capacity_bytes_s(peer, drones, now) - drones * _SLOW_BYTES_S - (drones - flying) * _FIX_BYTES
-    )
+    needed = drones * _SLOW_BYTES_S + flying * _IN_FLIGHT_BYTES_S + (drones - flying) * _FIX_BYTES
+    spare = _TELEMETRY_SHARE * capacity_bytes_s(peer, drones, now) - needed
     rate_hz = next((rate for rate in _STEPS_HZ if rate * _FIX_BYTES * flying <= spare), _STEPS_HZ[-1])
     return streams.IN_FLIGHT | {"GLOBAL_POSITION_INT": rate_hz, "SERVO_OUTPUT_RAW": rate_hz}
 
