@@ -140,6 +140,7 @@ class Mishaps:
 
     async def restart(self, system_id):
         await self._restart(self.lasts(1, 1, 5, 15, 30, 100))
+        await self.lasts(1, 25)  # Before the operator lifts any hold.
 
     async def _restart(self, pause):
         async with self._restarting, self._disk:  # What a full disk never took is lost with the station.
@@ -237,6 +238,10 @@ class Mishaps:
             if self.referee.drones[system_id].flight is flight:
                 switch(system_id, mode)
             await asyncio.sleep(self.chance.choice([1, 5, 20]))
+        if self.chance.random() < 0.4:  # A pilot who walks after a drone loses it behind the trees.
+            await self.radio_failsafe(system_id)
+        if self.chance.random() < 0.6:  # The operator has not seen that the pilot has it.
+            await self.people.order(self.chance.choice([Action.HOLD, Action.HOLD, Action.RETURN]), system_id)
         await self._see_it_down(drone, flight)
 
     async def _hop(self, drone):

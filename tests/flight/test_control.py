@@ -83,10 +83,9 @@ async def test_a_battery_failsafe_is_seen_in_the_stations_own_return(start, tmp_
 async def test_another_stations_return_stays_a_pilots_when_a_failsafe_follows(start, tmp_path):
     async with spraying(start, tmp_path) as (drone, orders, follower):
         await set_mode(drone, Mode.RTL)
+        await until(lambda: follower.control.control == Control.PILOT, 10)
         await write_parameter(drone.channel, "BATT_LOW_MAH", 11_900)
-        await until(
-            lambda: Failsafe.BATTERY in follower.control.failsafes and follower.control.control == Control.PILOT, 10
-        )
+        await until(lambda: Failsafe.BATTERY in follower.control.failsafes, 10)
         with pytest.raises(OperationError, match="the pilot has control"):
             await orders.steer(Action.HOLD, 1)
 

@@ -5,12 +5,13 @@ import contextlib
 
 import pytest
 
-from groundstation.arducopter import Mode
+from groundstation.arducopter import FLOW_SENSOR, Mode
 from groundstation.errors import OperationError
 from groundstation.jobs import Stage
 from groundstation.jobs.flying.day import Consent
 from groundstation.jobs.flying.machine.state import Action
 from groundstation.link.dialect import mavlink
+from groundstation.planning import SpraySettings
 from groundstation.simulator import Fault
 from tests.support.day import ONE, UNATTENDED, field, sent
 from tests.support.ground import box
@@ -223,3 +224,14 @@ async def test_ground_after_a_pump_off_that_was_never_confirmed_stays_in_doubt_t
         await place.orders.steer(Action.FLY, 1)
         record = await place.finish()
         assert record.covered == pytest.approx(place.measured().covered, abs=0.025)
+
+
+@virtual
+async def test_a_pump_that_cannot_keep_up_is_not_taken_for_an_empty_tank(tmp_path):
+    async with field(tmp_path, LONG[:1], settings=SpraySettings(rate_l_ha=30)) as place:
+        drone = place.drones[1]
+        drone.parameters.update(BATT2_MONITOR=FLOW_SENSOR, SPRAY_PUMP_RATE=22.5)
+        await place.until_mid_lane()
+        drone.autopilot._speed_m_s = 10
+        await place.until(lambda: place.landings)
+        assert place.said("tank is empty") == []

@@ -71,6 +71,8 @@ class Trace(Struct):
     """The track with the pump seen on."""
     flow: list[tuple[float, float]] = []
     """The last places at which the flow sensor agreed, with its litres."""
+    unpumped_l: float = 0.0
+    """What the lanes needed beyond the pump's full output."""
     fault: str | None = None
     empty: bool = False
 

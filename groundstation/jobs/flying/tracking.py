@@ -61,6 +61,11 @@ class Tracker:
             return False
         return self._trace.reached_m < self._course.span_of(self.leg)[1] - _LANE_END_M
 
+    @property
+    def demand(self) -> float:
+        """What its speed asks of the pump, as a share of the full output."""
+        return math.hypot(*self.velocity_m_s[:2]) * self._flight.dose * self._flight.sortie.pump_percent / 100
+
     def hear(self, message: Message, since_fix_s: float) -> None:
         match message.get_type():
             case "GLOBAL_POSITION_INT" if message.lat or message.lon:
@@ -72,7 +77,7 @@ class Tracker:
             case "MISSION_CURRENT" if message.seq and self._armed:
                 self.item = max(self.item or 0, message.seq)
             case "BATTERY_STATUS" if message.id == 1 and self._flight.config.has_flow_sensor:
-                self._hear_flow(message.current_consumed / 1000)
+                self._hear_flow(message.current_consumed / 1000 + self._trace.unpumped_l)
             case "NAMED_VALUE_FLOAT" if message.name == ScriptReport.STOPPED_SHORT_M:
                 self._short_m = message.value
             case "NAMED_VALUE_FLOAT" if message.name == ScriptReport.STOPPED_ITEM and 0 < message.value < 65536:
@@ -154,6 +159,8 @@ class Tracker:
             if trace.telemetry_gap:
                 self._last_gap = trace.reached_m, trace.clock_ms
                 self._infer(place_m)
+            if self.pumping and self.demand > 1:
+                trace.unpumped_l += max(0.0, place_m - trace.reached_m) * self.litres_a_metre * (1 - 1 / self.demand)
             trace.reached_m, trace.telemetry_gap, trace.stopped = max(trace.reached_m, place_m), False, False
             if self._cut_unseen:
                 self.cut()
