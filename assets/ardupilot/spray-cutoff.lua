@@ -1,67 +1,174 @@
 -- Stops the pump when the mission stops, and tells the station where that was.
 --
 -- ArduCopter leaves the pump running when a mission is interrupted: all the way home, and on into the
--- next flight. This script runs on board, so it works with no radio link.
+-- next flight. This script runs on board, so it works with no radio link. It needs Copter 4.5 or later.
 --
 -- `groundstation preflight --fix` installs it. Or copy it to APM/scripts on the autopilot's SD card, set
 -- SCR_ENABLE to 1 and reboot. With it the drone sprays in AUTO only. The pump can still be tested on the
--- ground, disarmed.
+-- ground, disarmed. It also
 --
--- Until it is next armed it reports SPRAY_WP, the mission item that it was flying to, and SPRAY_M, the
--- metres that were left to that. SPRAY_WP is 0 if the mission was not interrupted.
+-- * gives the pump and the spinner their idle pulse from boot, so that their speed controllers arm;
+-- * restores the mission's speed when AUTO is resumed, which the firmware forgets;
+-- * turns a failsafe's AUTO RTL into RTL in a flight that was never on the mission, since the mission on board
+--   may be another field's.
 --
--- While it is armed it reports SPRAY_WHY: 100 x the mode + the reason for which that was entered, so that the
--- station can tell a failsafe from the pilot. Once the pilot has used a switch, the reason stays 1.
+-- It reports:
+--
+-- SPRAY_OK   Its version, once each of its parts has worked. -1: the firmware has no sprayer. -2: a part failed.
+-- SPRAY_WP   Until it is next armed, the item that it was flying to when it was interrupted, or 0.
+-- SPRAY_M    The metres that were left to that item.
+-- SPRAY_WHY  While armed: 100 x the mode + the reason for which that was entered. Once the pilot has used a
+--            switch, the reason stays 1.
 
-local MODE_AUTO = 3
-local DO_SPRAYER = 216
-local PERIOD_MS = 50
-local REPORT_EVERY = 40
-local BY_MODE_SWITCH, BY_AUX_SWITCH = 1, 53
+local VERSION, NO_SPRAYER, FAILED = 2, -1, -2
+local AUTO, RTL, AUTO_RTL = 3, 6, 27
+local UNKNOWN, BY_MODE_SWITCH, BY_COMMAND, BY_AUX_SWITCH = 0, 1, 2, 53
+local BY_RADIO_LOSS, BY_BATTERY, BY_LINK_LOSS = 3, 4, 5
+local SPRAYER_SWITCH, LOW = 15, 0
+local PUMP, SPINNER = 22, 23
+local DO_CHANGE_SPEED = 178
+local PERIOD_MS, REPORT_EVERY = 50, 40
+local ITEMS_A_TURN = 20 -- A script that runs long is stopped.
 
-local was_armed, interrupted = false, false
-local item, short_m, turns = 0, 0, 0
-local last_mode, last_reason, why = 0, 0, 0
+local health, turns = VERSION, 0
+local armed, was_armed, mode, last_mode = false, false, 0, 0
+local item, short_m, interrupted, homing = 0, 0, false, false
+local last_reason, why = 0, 0
+local read_up_to, speed_m_s, speed_due = 0, nil, false
+local idle_us = {}
 
-local function tell_why(armed)
-  local mode, reason = vehicle:get_mode(), vehicle:get_control_mode_reason()
-  if reason == BY_AUX_SWITCH then
-    reason = BY_MODE_SWITCH
-  end
-  local changed = was_armed and (mode ~= last_mode or reason ~= last_reason)
-  if changed and why ~= BY_MODE_SWITCH and (mode ~= last_mode or reason == BY_MODE_SWITCH) then
-    why = reason
-  end
-  last_mode, last_reason = mode, reason
-  if armed and (changed or turns % (REPORT_EVERY // 2) == 0) then
-    gcs:send_named_float("SPRAY_WHY", 100 * mode + why)
+local function stop_pump()
+  if not rc:run_aux_function(SPRAYER_SWITCH, LOW) then
+    health = NO_SPRAYER
   end
 end
 
-local function update()
-  local armed, auto = arming:is_armed(), vehicle:get_mode() == MODE_AUTO
-  if armed ~= was_armed or (armed and not auto) then
-    gcs:run_command_int(DO_SPRAYER, { p1 = 0 })
+local function cut()
+  homing = armed and (homing or mode == AUTO_RTL)
+  if armed ~= was_armed or (armed and (homing or mode ~= AUTO)) then
+    stop_pump()
   end
+end
+
+local function idle()
+  for _, output in ipairs({ PUMP, SPINNER }) do
+    local channel = SRV_Channels:find_channel(output)
+    local name = channel and "SERVO" .. (channel + 1)
+    local off_us = name and param:get(name .. (param:get(name .. "_REVERSED") == 1 and "_MAX" or "_MIN"))
+    if off_us and off_us ~= idle_us[name] then -- Only once, or it would stop a test of the pump.
+      idle_us[name] = off_us
+      SRV_Channels:set_output_pwm(output, math.floor(off_us))
+    end
+  end
+end
+
+local function note_place()
   if armed and not was_armed then
-    item, why = 0, 0
+    item = 0
   end
-  if armed and auto then
-    item, short_m = mission:get_current_nav_index(), vehicle:get_wp_distance_m() or 0
+  local index, left_m = mission:get_current_nav_index(), vehicle:get_wp_distance_m()
+  local on_mission = mode == AUTO and not homing and vehicle:get_mode() == AUTO -- A failsafe may have come between.
+  if armed and on_mission and index > 0 then
+    item, short_m = index, left_m or 0
   end
   if armed then
-    interrupted = not auto and item > 0
+    interrupted = not on_mission and item > 0
   end
-  tell_why(armed)
-  was_armed, turns = armed, (turns + 1) % REPORT_EVERY
-  if turns == 0 then
+  if turns == 0 and health > 0 then
     if interrupted then
       gcs:send_named_float("SPRAY_M", short_m)
     end
     gcs:send_named_float("SPRAY_WP", interrupted and item or 0)
   end
+end
+
+local function keep_speed()
+  local index = mission:get_current_nav_index()
+  if not armed or index < read_up_to then
+    read_up_to, speed_m_s = 0, nil
+  end
+  if not armed or mode ~= AUTO then
+    speed_due = armed
+    return
+  end
+  for seq = read_up_to + 1, math.min(index, read_up_to + ITEMS_A_TURN) do
+    local each = mission:get_item(seq)
+    if each and each:command() == DO_CHANGE_SPEED and each:param1() <= 1 and each:param2() > 0 then
+      speed_m_s = each:param2()
+    end
+    read_up_to = seq
+  end
+  if speed_due and read_up_to == index then
+    speed_due = speed_m_s ~= nil and not vehicle:set_desired_speed(speed_m_s)
+  end
+end
+
+-- From AUTO, the firmware enters AUTO RTL and keeps the old reason.
+local function reason_for_auto_rtl()
+  if battery:has_failsafed() then
+    return BY_BATTERY
+  elseif not rc:has_valid_input() then
+    return BY_RADIO_LOSS
+  elseif not gcs.last_seen then
+    return UNKNOWN
+  end
+  return (millis() - gcs:last_seen()):tofloat() > 900 * param:get("FS_GCS_TIMEOUT") and BY_LINK_LOSS or BY_COMMAND
+end
+
+local function tell_why()
+  local reason = vehicle:get_control_mode_reason()
+  if reason == BY_AUX_SWITCH then
+    reason = BY_MODE_SWITCH
+  end
+  if armed and not was_armed then
+    why = UNKNOWN
+  end
+  local changed = was_armed and (mode ~= last_mode or reason ~= last_reason)
+  if changed and why ~= BY_MODE_SWITCH and (mode ~= last_mode or reason == BY_MODE_SWITCH) then
+    why = mode == AUTO_RTL and last_mode == AUTO and reason_for_auto_rtl() or reason
+  end
+  last_reason = reason
+  if armed and (changed or turns % (REPORT_EVERY // 2) == 0) then
+    gcs:send_named_float("SPRAY_WHY", 100 * mode + why)
+  end
+  if armed and mode == AUTO_RTL and item == 0 and reason >= BY_RADIO_LOSS and reason <= BY_LINK_LOSS then
+    vehicle:set_mode(RTL)
+  end
+end
+
+-- A binding that is missing ends a script at the call. Here it ends one part, and the others go on.
+local function try(part)
+  local worked, complaint = pcall(part)
+  if not worked and health ~= FAILED then
+    health = FAILED
+    gcs:send_text(3, "Spray cut-off: " .. tostring(complaint):sub(-35))
+  end
+end
+
+local function update()
+  armed, mode = arming:is_armed(), vehicle:get_mode()
+  turns = (turns + 1) % REPORT_EVERY
+  try(cut)
+  try(note_place)
+  try(keep_speed)
+  try(tell_why)
+  if turns == 1 and not armed then
+    try(idle)
+  end
+  if turns == 0 and (health < 0 or not armed) then
+    gcs:send_named_float("SPRAY_OK", health)
+  end
+  was_armed, last_mode = armed, mode
   return update, PERIOD_MS
 end
 
-gcs:send_text(6, "Spray cut-off running")
+-- What only a flight would call is proved now, on the ground.
+try(function()
+  if not arming:is_armed() then
+    stop_pump()
+  end
+  mission:get_item(0)
+  reason_for_auto_rtl()
+  assert(vehicle.set_desired_speed and vehicle.set_mode, "a binding is missing")
+end)
 return update()

@@ -1,43 +1,57 @@
 """All that the station knows of ArduCopter's modes, failsafes, texts and parameters. Import it from here alone."""
 
 from groundstation.arducopter.failsafes import Chooser, Failsafe, ModeWatch
-from groundstation.arducopter.modes import Mode, Reason, mode_name
+from groundstation.arducopter.modes import RETURNING, Mode, Reason, mode_name
 from groundstation.arducopter.parameters import (
-    CARRY_ON_IN_AUTO,
+    ARMS_THROTTLE_DOWN,
     FLOW_SENSOR,
+    LEVEL_SENSORS,
     LINK_LOSS_ACTIONS,
     PREFLIGHT,
-    PUMP_FUNCTION,
+    THROTTLE_RESTS_IN_THE_MIDDLE,
+    WAY_HOME,
     BatteryAction,
+    CarryOn,
+    FenceAction,
     FenceKind,
     LinkLossAction,
-    PumpOutput,
     Setup,
-    find_pump,
     read_setup,
 )
-from groundstation.arducopter.texts import ScriptReport, mission_storage_in, prearm_failure_in
+from groundstation.arducopter.pump import PUMP_FUNCTION, PumpOutput, find_pump, pulse_in
+from groundstation.arducopter.sticks import ThrottleStick
+from groundstation.arducopter.texts import ScriptFault, ScriptReport, board_in, mission_storage_in, prearm_failure_in
 
 __all__ = [
-    "CARRY_ON_IN_AUTO",
+    "ARMS_THROTTLE_DOWN",
     "FLOW_SENSOR",
+    "LEVEL_SENSORS",
     "LINK_LOSS_ACTIONS",
     "PREFLIGHT",
     "PUMP_FUNCTION",
+    "RETURNING",
+    "THROTTLE_RESTS_IN_THE_MIDDLE",
+    "WAY_HOME",
     "BatteryAction",
+    "CarryOn",
     "Chooser",
     "Failsafe",
+    "FenceAction",
     "FenceKind",
     "LinkLossAction",
     "Mode",
     "ModeWatch",
     "PumpOutput",
     "Reason",
+    "ScriptFault",
     "ScriptReport",
     "Setup",
+    "ThrottleStick",
+    "board_in",
     "find_pump",
     "mission_storage_in",
     "mode_name",
     "prearm_failure_in",
+    "pulse_in",
     "read_setup",
 ]

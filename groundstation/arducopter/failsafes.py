@@ -44,6 +44,7 @@ _BY_REASON: dict[int, Failsafe] = {
     Reason.FENCE_BREACHED: Failsafe.FENCE,
     Reason.TERRAIN_FAILSAFE: Failsafe.TERRAIN,
     Reason.FAILSAFE: Failsafe.UNNAMED,
+    Reason.SCRIPTING: Failsafe.UNNAMED,  # The cut-off changes the mode only for a failsafe.
     Reason.DEADRECKON_FAILSAFE: Failsafe.NAVIGATION,
 }
 _BY_TEXT = (  # The first that matches counts.
@@ -83,11 +84,12 @@ class ModeWatch:
         """Of the mode that it is in. `link_timeout_s` is that of its link-loss failsafe."""
         if self._by_sticks:
             return Chooser.STICKS
-        if self._reason and self._reason[0] == self._mode:
-            return Chooser.FAILSAFE if self._reason[1] in _BY_REASON else Chooser.COMMAND
+        told = self._reason[1] if self._reason and self._reason[0] == self._mode else None
+        if told not in (None, Reason.UNKNOWN):
+            return Chooser.FAILSAFE if told in _BY_REASON else Chooser.COMMAND
         if self._mode not in _FAILSAFE_MODES:
             return Chooser.COMMAND
-        if self._tells_reasons and self._beats_in_mode < _AWAIT_REASON_BEATS:
+        if self._tells_reasons and told is None and self._beats_in_mode < _AWAIT_REASON_BEATS:
             return Chooser.UNKNOWN
         if self._came_with_failsafe or (link_timeout_s and self._unheard_before_s > link_timeout_s - 1):
             return Chooser.FAILSAFE

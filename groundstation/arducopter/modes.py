@@ -9,6 +9,7 @@ from groundstation.link.dialect import mavlink
 
 class Mode(IntEnum):
     STABILIZE = 0
+    ACRO = 1
     ALT_HOLD = 2
     AUTO = 3
     GUIDED = 4
@@ -19,6 +20,10 @@ class Mode(IntEnum):
     BRAKE = 17
     SMART_RTL = 21
     AUTO_RTL = 27
+
+
+RETURNING = (Mode.RTL, Mode.AUTO_RTL)
+"""Straight home, and by the mission's own way."""
 
 
 class Reason(IntEnum):
@@ -34,6 +39,7 @@ class Reason(IntEnum):
     FENCE_BREACHED = 10
     TERRAIN_FAILSAFE = 11
     FAILSAFE = 25
+    SCRIPTING = 32
     DEADRECKON_FAILSAFE = 50
 
 

@@ -31,12 +31,15 @@ def simulate(
         list[str] | None, typer.Option(metavar="[ID:]NAME", help="Misbehave, such as 2:no-gps. Repeat it for more.")
     ] = None,
     stock: Annotated[bool, typer.Option("--stock", help="The firmware's defaults: no sprayer or failsafes.")] = False,
+    crew: Annotated[bool, typer.Option(help="A crew swaps the pack and fills the tank after each landing.")] = True,
+    parameters: Annotated[Path | None, typer.Option(metavar="FILE", help="A .parm file to load last.")] = None,
     json: Json = False,
 ) -> None:
     """Run simulated drones that speak MAVLink."""
     from groundstation.link.address import parse_host_port
     from groundstation.simulator import Scenario, simulated_drones
     from groundstation.simulator.faults import parse_fault
+    from groundstation.simulator.scenario import read_parameter_file
 
     if seconds is not None and not seconds >= 0:
         raise BadInputError(f"--seconds is {seconds:g}. Give 0 or more.")
@@ -49,6 +52,8 @@ def simulate(
         tuple(parse_fault(text) for text in fault or ()),
         stock,
         ardupilot,
+        crew,
+        tuple(read_parameter_file(parameters).items()) if parameters else (),
     )
     if any(0 < share < 0.01 for share in scenario.charges):
         raise BadInputError(f"--charge {charge} looks like fractions. Give percentages, such as 100,60,25.")

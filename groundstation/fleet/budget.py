@@ -9,9 +9,10 @@ from groundstation.link.transports import Peer
 
 _RADIO_BYTES_S = 3000.0  # What a 57,600-baud telemetry radio carries.
 _TELEMETRY_SHARE = 0.6  # The rest is for transfers and commands.
-_SLOW_BYTES_S = 115.0  # A drone's heartbeat, battery, GPS and status.
-_IN_FLIGHT_BYTES_S = 30.0  # The mode's reason.
+_SLOW_BYTES_S = 125.0  # A drone's heartbeat, battery, GPS, sticks and status.
+_IN_FLIGHT_BYTES_S = 46.0  # The mode's reason, and the sticks more often.
 _FIX_BYTES = 77.0  # A position and a pump output.
+_SIGNED = 1.35  # A signature adds 13 bytes to a frame of about 38.
 _STEPS_HZ = (5.0, 2.5, 2.0, 1.0)
 
 
@@ -21,12 +22,12 @@ def capacity_bytes_s(peer: Peer, drones: int, now: float) -> float:
     return capacity / 2 if now < peer.congested_until else capacity
 
 
-def rates_for(armed: bool, peer: Peer, drones: int, flying: int, now: float) -> dict[str, float]:
+def rates_for(armed: bool, peer: Peer, drones: int, flying: int, now: float, signed: bool = False) -> dict[str, float]:
     """However crowded the link, every drone's position comes once a second."""
     if not armed:
         return streams.ON_GROUND
     needed = drones * _SLOW_BYTES_S + flying * _IN_FLIGHT_BYTES_S + (drones - flying) * _FIX_BYTES
-    spare = _TELEMETRY_SHARE * capacity_bytes_s(peer, drones, now) - needed
+    spare = _TELEMETRY_SHARE * capacity_bytes_s(peer, drones, now) / (_SIGNED if signed else 1) - needed
     rate_hz = next((rate for rate in _STEPS_HZ if rate * _FIX_BYTES * flying <= spare), _STEPS_HZ[-1])
     return streams.IN_FLIGHT | {"GLOBAL_POSITION_INT": rate_hz, "SERVO_OUTPUT_RAW": rate_hz}
 

@@ -14,13 +14,17 @@ from groundstation.link.channel import NoAnswerError, now
 FILE = "spray-cutoff.lua"
 
 _FOLDERS = ("APM/scripts", "scripts")  # on an SD card, and in SITL
+_VERSION = 2
 _REPORTS_S = 15.0
+_SILENT_BEATS = 12
 
 
 class State(Enum):
+    """Of its file. One that runs and tells today's version is not looked at."""
+
     ON_BOARD = auto()
+    OLDER = auto()
     DAMAGED = auto()
-    """It is not running, and its file is not the station's."""
     MISSING = auto()
     UNKNOWN = auto()
 
@@ -33,26 +37,42 @@ def is_running(drone: Drone) -> bool:
     return drone.telemetry.age_s(now(), ScriptReport.STOPPED_ITEM) < _REPORTS_S
 
 
+def health(drone: Drone) -> float | None:
+    """Its version or its fault, if it has told that of late."""
+    return drone.telemetry.script_health if drone.telemetry.age_s(now(), ScriptReport.HEALTH) < _REPORTS_S else None
+
+
+def has_fallen_silent(drone: Drone) -> bool:
+    """The drone is heard, and the cut-off is not, or it tells of a fault."""
+    return drone.telemetry.beats_without_script > _SILENT_BEATS or (health(drone) or 0) < 0
+
+
 async def look_for(drone: Drone) -> State:
-    if is_running(drone):
+    if (health(drone) or 0) >= _VERSION:
         return State.ON_BOARD
+    unread = State.OLDER if is_running(drone) else State.UNKNOWN
     if not drone.offers_ftp:
-        return State.UNKNOWN
+        return unread
     for folder in _FOLDERS:
         try:
-            return State.ON_BOARD if await _is_intact(drone, folder) else State.DAMAGED
+            script = await _read(drone, folder)
         except NoAnswerError:
-            return State.UNKNOWN
+            return unread
         except ftp.FtpError as error:
             if error.code != ftp.Nak.NOT_FOUND:
-                return State.UNKNOWN
-    return State.MISSING
+                return unread
+        else:
+            if script == source():
+                return State.ON_BOARD
+            lines, ours = script.splitlines(), source().splitlines()
+            whole = bool(lines) and (lines[0], lines[-1]) == (ours[0], ours[-1])
+            return State.OLDER if whole and not health(drone) else State.DAMAGED
+    return State.OLDER if is_running(drone) else State.MISSING
 
 
-async def _is_intact(drone: Drone, folder: str) -> bool:
-    script = source()
+async def _read(drone: Drone, folder: str) -> bytes:
     async with ftp.opened(drone.channel, f"{folder}/{FILE}", ftp.Op.OPEN_TO_READ) as file:
-        return await file.read(0, len(script) + 1, lambda _: None) == script
+        return await file.read(0, len(source()) + 1, lambda _: None)
 
 
 async def install(drone: Drone) -> None:
@@ -69,7 +89,7 @@ async def install(drone: Drone) -> None:
                 if error.untouched:
                     continue
                 raise
-            if await _is_intact(drone, folder):
+            if await _read(drone, folder) == script:
                 return
             raise OperationError(f"Drone {drone.system_id}'s {FILE} read back changed. Install it again.")
     raise OperationError(

@@ -22,6 +22,10 @@ from groundstation.link.dialect import Message, mavlink
 
 UNSAFE = "It is unsafe to fly: its last upload was not verified, so it may hold parts of two missions. Upload again."
 TWINS = "Two drones have this system id, so neither gets a mission. Switch one off, and change the other's MAV_SYSID."
+NAMESAKE = (
+    "It has the station's own system id, so its heartbeat keeps the other drones from noticing a lost station. "
+    "Change its MAV_SYSID, or the station's id with --station-id."
+)
 DISABLED = "Its sprayer is disabled, so it would fly dry. Set SPRAY_ENABLE to 1."
 _WATCH_S = 0.25
 _ASK_AGAIN_S = 3.0
@@ -30,8 +34,14 @@ _REFUSALS = (mavlink.MAV_RESULT_DENIED, mavlink.MAV_RESULT_UNSUPPORTED, mavlink.
 
 
 class Drone:
-    def __init__(self, channel: Channel, firmware: Firmware, aircraft: Aircraft) -> None:
+    def __init__(
+        self, channel: Channel, firmware: Firmware, aircraft: Aircraft, hears_namesake: Callable[[], bool]
+    ) -> None:
         self.channel, self.firmware, self.aircraft = channel, firmware, aircraft
+        self.hears_namesake = hears_namesake
+        """Whether something else uses the station's system id."""
+        self.version: tuple[int, int, int] | None = None
+        """Of its firmware."""
         self.telemetry = Telemetry()
         self.setup = Setup()
         self.twins = TwinWatch()
@@ -83,19 +93,29 @@ class Drone:
         if self.has_twin:
             raise OperationError(f"Drone {self.system_id}: {TWINS}")
 
+    def turn_to(self, channel: Channel, firmware: Firmware) -> None:
+        """Another component of its system is the real autopilot."""
+        self.channel, self.firmware, self.twins = channel, firmware, TwinWatch()
+        self.board_id, self.offers_ftp, self.version = "", False, None
+        self._forget_boot()
+
+    def _forget_boot(self) -> None:
+        self.telemetry, self._rates = Telemetry(), None
+        self.greeted.clear()
+        self.cutoff_installs, self._version_settled = 0, False
+
     def receive(self, message: Message) -> None:
         if self.telemetry.shows_reboot(message, now()):
-            self.telemetry, self._rates = Telemetry(), None
+            self._forget_boot()
             self.telemetry.update(self._heartbeat, now())
-            self.greeted.clear()
-            self.cutoff_installs, self._version_settled = 0, False
         if message.get_type() == "HEARTBEAT":
             self._heartbeat = message
         elif message.get_type() == "GLOBAL_POSITION_INT":
             self.twins.hear_position(message, now())
         elif message.get_type() == "AUTOPILOT_VERSION":
             self.board_id = bytes(message.uid2).hex().strip("0") or (f"{message.uid:x}" if message.uid else "")
-            self._version_settled = True
+            major, minor, patch, _ = message.flight_sw_version.to_bytes(4, "big")
+            self.version, self._version_settled = (major, minor, patch) if major else None, True
             self.twins.hear_board(self.board_id, now())
             # Only ArduPilot has its mission as a file.
             self.offers_ftp = self.firmware.is_ardupilot and bool(
@@ -160,14 +180,18 @@ class Drone:
             if not self.firmware.cannot_spray:
                 self.setup = await read_setup(self.channel)
 
+        channel = self.channel
         await asyncio.gather(identify(), read())
-        self.greeted.set()
+        if channel is self.channel:
+            self.greeted.set()
 
     def snapshot(self, link: str | None, loss: float | None = None) -> DroneSnapshot:
         telemetry, profile = self.telemetry, self.aircraft.profile
         silent_s, position = telemetry.age_s(now()), telemetry.position
         charge, battery_problem = telemetry.battery.read(profile.battery)
         unfit = [TWINS if self.has_twin else None, self.firmware.cannot_spray]
+        if self.system_id == self.channel.station_id:
+            unfit.append(NAMESAKE)
         if self.is_lost:
             unfit.append(f"It has not been heard for {silent_s:.0f} s. Check its power and the radio.")
         elif position is None:

@@ -12,6 +12,7 @@ _MULTIROTORS = {
     getattr(mavlink, f"MAV_TYPE_{name}")
     for name in ("QUADROTOR", "HEXAROTOR", "OCTOROTOR", "TRICOPTER", "DECAROTOR", "DODECAROTOR", "COAXIAL")
 }
+_GENERIC = {value for value, entry in mavlink.enums["MAV_AUTOPILOT"].items() if "GENERIC" in entry.name}
 _NOT_VEHICLES = {
     getattr(mavlink, f"MAV_TYPE_{name}")
     for name in ("GCS", "ANTENNA_TRACKER", "ONBOARD_CONTROLLER", "GIMBAL", "ADSB", "CAMERA", "CHARGING_STATION")
@@ -35,6 +36,10 @@ class Firmware:
     @property
     def is_ardupilot(self) -> bool:
         return bool(self.autopilot == mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA)
+
+    def yields_to(self, heartbeat: Message) -> bool:
+        """A companion computer may call itself a generic autopilot, and be heard before the real one."""
+        return self.autopilot in _GENERIC and heartbeat.autopilot not in _GENERIC
 
     @property
     def cannot_spray(self) -> str | None:

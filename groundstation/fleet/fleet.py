@@ -18,7 +18,7 @@ from groundstation.fleet.drone import Drone
 from groundstation.fleet.firmware import Firmware, is_drone
 from groundstation.link.channel import Channel, now
 from groundstation.link.commands import command_message
-from groundstation.link.dialect import Message, mavlink
+from groundstation.link.dialect import STATION_SYSTEM, Message, mavlink
 from groundstation.link.forwarding import Forwarder
 from groundstation.link.guard import Guard
 from groundstation.link.hub import Hub
@@ -31,9 +31,9 @@ _RESTART_S = 1.0
 class Fleet:
     """Lives on one event loop, inside `async with`."""
 
-    def __init__(self, hangar: Hangar) -> None:
+    def __init__(self, hangar: Hangar, station_id: int = STATION_SYSTEM) -> None:
         self.hangar = hangar
-        self.hub = Hub(self._receive)
+        self.hub = Hub(self._receive, station_id)
         self.drones: dict[int, Drone] = {}
         self._nowhere = Peer("closed", lambda frame: None)
         self._base_port = 0
@@ -75,19 +75,27 @@ class Fleet:
 
     def _receive(self, message: Message) -> None:
         drone = self.drones.get(message.get_srcSystem())
-        if drone is None and message.get_type() == "HEARTBEAT" and is_drone(message):
-            drone = self._add(message)
+        if message.get_type() == "HEARTBEAT" and is_drone(message):
+            if drone is None:
+                drone = self._add(message)
+            elif drone.firmware.yields_to(message):
+                drone.turn_to(self._channel_for(message), Firmware(message.autopilot, message.type))
         if forwarder := self._forwarders.get(message.get_srcSystem()):
             forwarder.pass_on(message)
         if drone and message.get_srcComponent() == drone.channel.component_id:
             drone.receive(message)
 
+    def _channel_for(self, heartbeat: Message) -> Channel:
+        system_id, component_id, hub = heartbeat.get_srcSystem(), heartbeat.get_srcComponent(), self.hub
+        send, speaks_mavlink_1 = partial(hub.send, system_id), partial(hub.speaks_mavlink_1, system_id, component_id)
+        return Channel(
+            system_id, component_id, send, lambda: self._peer(system_id).window, speaks_mavlink_1, hub.station_id
+        )
+
     def _add(self, heartbeat: Message) -> Drone:
-        system_id, component_id = heartbeat.get_srcSystem(), heartbeat.get_srcComponent()
-        send = partial(self.hub.send, system_id)
-        speaks_mavlink_1 = partial(self.hub.speaks_mavlink_1, system_id, component_id)
-        channel = Channel(system_id, component_id, send, lambda: self._peer(system_id).window, speaks_mavlink_1)
-        drone = Drone(channel, Firmware(heartbeat.autopilot, heartbeat.type), Aircraft(system_id, load_profile()))
+        system_id, firmware = heartbeat.get_srcSystem(), Firmware(heartbeat.autopilot, heartbeat.type)
+        aircraft = Aircraft(system_id, load_profile())
+        drone = Drone(self._channel_for(heartbeat), firmware, aircraft, lambda: self.hub.hears_namesake)
         self._look_up(drone)
         self.drones[system_id] = drone
         self._spawn(f"Attending drone {system_id}", partial(drone.attend, partial(self._share, drone)))
@@ -114,19 +122,20 @@ class Fleet:
         peer, armed = self._peer(drone.system_id), drone.telemetry.armed
         flying = max(self._census[peer, True], armed)
         drones = max(1, flying + self._census[peer, False])
-        return budget.rates_for(armed, peer, drones, flying, now()), budget.is_crowded(peer, drones, now())
+        return budget.rates_for(armed, peer, drones, flying, now(), bool(self.hub.signer)), budget.is_crowded(
+            peer, drones, now()
+        )
 
     def _peer(self, system_id: int) -> Peer:
         return self.hub.route(system_id) or self._nowhere
 
     async def _watch_for_twin(self, drone: Drone) -> None:
         """An id that is heard two ways is one drone with two radios, or two drones. Their serial numbers tell."""
-        asking = command_message(
-            drone.channel, mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION
-        )
         while True:
             doubtful = len(self.hub.ways_to(drone.system_id)) > 1 or drone.has_twin
             if doubtful:
+                version = mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION
+                asking = command_message(drone.channel, mavlink.MAV_CMD_REQUEST_MESSAGE, version)
                 self.hub.send(drone.system_id, asking, everywhere=True)
             await asyncio.sleep(3 if doubtful else 0.5)
 

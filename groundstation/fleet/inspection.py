@@ -9,6 +9,7 @@ from groundstation.arducopter import (
     PREFLIGHT,
     PumpOutput,
     Setup,
+    board_in,
     find_pump,
     mission_storage_in,
     prearm_failure_in,
@@ -17,11 +18,11 @@ from groundstation.arducopter import (
 from groundstation.fleet import cutoff
 from groundstation.fleet.drone import Drone
 from groundstation.link.channel import NoAnswerError, now
-from groundstation.link.commands import request_message, send_command
+from groundstation.link.commands import command_message, request_message, send_command
 from groundstation.link.dialect import mavlink
 from groundstation.link.statustext import Texts
 
-_PATIENCE_S = 4.0
+_PATIENCE_S, _BRIEFLY_S = 4.0, 1.5
 _TEXTS_S = 0.7
 
 
@@ -36,6 +37,8 @@ class Inspection:
     prearm_texts: tuple[str, ...]
     mission_storage: int | None
     cutoff: cutoff.State
+    board: str | None
+    """It is asked for only where the firmware lacks something."""
 
 
 async def inspect(drone: Drone) -> Inspection:
@@ -44,10 +47,21 @@ async def inspect(drone: Drone) -> Inspection:
         flags = None
         with contextlib.suppress(NoAnswerError):
             flags = (await request_message(drone.channel, "EKF_STATUS_REPORT", _PATIENCE_S)).flags
-        pump = await find_pump(drone.channel, setup)
-        return Inspection(
-            setup, pump, flags, *await _prearm(drone), await _storage(drone), await cutoff.look_for(drone)
+        pump, script = await find_pump(drone.channel, setup), await cutoff.look_for(drone)
+        board = await _board(drone) if {"sprayer_enabled", "scripting"} - setup.values.keys() else None
+        for kind in ("SERVO_OUTPUT_RAW", "RC_CHANNELS"):  # On the ground they come seldom.
+            with contextlib.suppress(NoAnswerError):
+                await request_message(drone.channel, kind, _BRIEFLY_S)
+        return Inspection(setup, pump, flags, *await _prearm(drone), await _storage(drone), script, board)
+
+
+async def _board(drone: Drone) -> str | None:
+    asking = command_message(drone.channel, mavlink.MAV_CMD_DO_SEND_BANNER)
+    with contextlib.suppress(NoAnswerError):
+        return board_in(
+            (await drone.channel.request(asking, "STATUSTEXT", lambda m: bool(board_in(m.text)), _BRIEFLY_S)).text
         )
+    return None
 
 
 async def _prearm(drone: Drone) -> tuple[bool | None, tuple[str, ...]]:

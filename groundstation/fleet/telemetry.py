@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from groundstation.arducopter import ModeWatch, ScriptReport
+from groundstation.arducopter import ModeWatch, ScriptReport, pulse_in
 from groundstation.fleet.battery import BatteryGauge
 from groundstation.link.dialect import Message, mavlink
 from groundstation.link.statustext import Texts
@@ -22,6 +22,10 @@ class Telemetry:
         self._texts = Texts(20)
         self.texts = self._texts.said
         self._heard_at: dict[str, float] = {}
+        self._outputs: dict[int, Message] = {}
+        self.script_health: float | None = None
+        self.beats_without_script = 0
+        """Since the cut-off last reported. A gap in the link adds none."""
         self._boot_ms = 0
         self.pace = 1.0
         """How fast its clock runs against ours. Only a simulated drone's is not 1."""
@@ -43,10 +47,33 @@ class Telemetry:
             self.battery.update(message, self.armed)
         elif kind == "GLOBAL_POSITION_INT":
             self._time(now)
-        elif kind == "NAMED_VALUE_FLOAT" and message.name == ScriptReport.STOPPED_ITEM:
-            self._heard_at[message.name] = now
+        elif kind == "NAMED_VALUE_FLOAT":
+            self._hear_script(message, now)
+        elif kind == "HEARTBEAT":
+            self.beats_without_script += 1
+        elif kind == "SERVO_OUTPUT_RAW":
+            self._outputs[message.port] = message
         elif kind == "STATUSTEXT":
             self._texts.hear(message)
+
+    def _hear_script(self, message: Message, now: float) -> None:
+        if message.name in (ScriptReport.STOPPED_ITEM, ScriptReport.HEALTH):
+            self._heard_at[message.name] = now
+        if message.name == ScriptReport.HEALTH:
+            self.script_health = message.value
+        if message.name in (ScriptReport.STOPPED_ITEM, ScriptReport.MODE_REASON):
+            self.beats_without_script = 0
+
+    def pulse_us(self, output: int) -> int | None:
+        """0 is no pulse, and None is not told."""
+        return next((us for each in self._outputs.values() if (us := pulse_in(each, output)) is not None), None)
+
+    @property
+    def safety_switch_on(self) -> bool:
+        """It then sends no pulse to a motor or the pump."""
+        status = self.latest.get("SYS_STATUS")
+        blocked = status.onboard_control_sensors_present & ~status.onboard_control_sensors_enabled if status else 0
+        return bool(blocked & mavlink.MAV_SYS_STATUS_SENSOR_MOTOR_OUTPUTS)
 
     def _time(self, now: float) -> None:
         at, boot_ms = self._paced = self._paced or (now, self._boot_ms)

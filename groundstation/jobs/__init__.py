@@ -1,7 +1,7 @@
 """A day's work. The command line and the window both call this."""
 
+from groundstation.fleet.findings import Finding
 from groundstation.fleet.missions import Upload
-from groundstation.fleet.preflight import Finding
 from groundstation.jobs.export import export_plan
 from groundstation.jobs.flying.alerts import Alert
 from groundstation.jobs.flying.handle import Flying

@@ -10,8 +10,9 @@ import shapely
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import OperationError
 from groundstation.fields.frame import LocalFrame
+from groundstation.fleet.findings import Finding, Needs
 from groundstation.fleet.fleet import Fleet
-from groundstation.fleet.preflight import Finding, Needs, preflight
+from groundstation.fleet.preflight import preflight
 from groundstation.jobs.folder import Job
 from groundstation.jobs.loading import check_is_as_planned, chosen_drones
 from groundstation.planning.plan import Plan, Sortie

@@ -16,11 +16,12 @@ from groundstation.aircraft.hangar import Hangar
 from groundstation.aircraft.profile import Profile
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import BadInputError, OperationError
+from groundstation.fleet.findings import Finding
 from groundstation.fleet.fleet import Fleet
 from groundstation.fleet.keys import install_key
 from groundstation.fleet.mission_review import review
 from groundstation.fleet.missions import Upload, download_mission, upload_mission
-from groundstation.fleet.preflight import Finding, apply_fix
+from groundstation.fleet.preflight import apply_fix
 from groundstation.jobs.checking import check_fleet
 from groundstation.jobs.flying.day import Consent
 from groundstation.jobs.flying.handle import Flying

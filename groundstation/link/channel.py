@@ -65,9 +65,10 @@ class Channel:
         send: Callable[[Message], None],
         window: Callable[[], asyncio.Semaphore],
         speaks_mavlink_1: Callable[[], bool] = lambda: False,
+        station_id: int = STATION_SYSTEM,
     ) -> None:
         """`window` gives the places for bulk requests on the link, which all its drones queue for."""
-        self.system_id, self.component_id = system_id, component_id
+        self.system_id, self.component_id, self.station_id = system_id, component_id, station_id
         self.send, self.speaks_mavlink_1 = send, speaks_mavlink_1
         self.round_trip = RoundTrip()
         self.ftp_numbers = itertools.count(2 * random.randrange(2**15), 2)  # Each answer takes the odd one after.
@@ -83,7 +84,7 @@ class Channel:
         """Hand the autopilot's message to whoever waits for it, unless it answers another station."""
         if (
             self._inboxes
-            and getattr(message, "target_system", 0) in (0, STATION_SYSTEM)
+            and getattr(message, "target_system", 0) in (0, self.station_id)
             and getattr(message, "target_component", 0) in (0, STATION_COMPONENT)
         ):
             for inbox in self._inboxes:

@@ -7,7 +7,7 @@ from pymavlink.dialects.v20 import ardupilotmega
 mavlink: Any = ardupilotmega
 Message = Any
 
-STATION_SYSTEM = 255  # ArduPilot's link-loss failsafe watches for heartbeats from this id.
+STATION_SYSTEM = 255  # By default, ArduPilot's link-loss failsafe watches for heartbeats from this id.
 STATION_COMPONENT = 190
 USE_MAVLINK_2 = "Set SERIALn_PROTOCOL to 2 for the port of its radio, and reboot it."
 

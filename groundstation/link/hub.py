@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import asyncio
+import math
+import random
 from collections.abc import Callable
 
+from groundstation.errors import BadInputError
 from groundstation.link.address import ReplayAddress, parse_address
 from groundstation.link.channel import now
-from groundstation.link.dialect import Message, mavlink
+from groundstation.link.dialect import STATION_COMPONENT, STATION_SYSTEM, Message, mavlink
 from groundstation.link.framing import Encoder
 from groundstation.link.guard import Guard
 from groundstation.link.quality import LossMeter
@@ -17,12 +20,17 @@ from groundstation.link.transports import Link, Peer, open_link
 
 HEARTBEAT_S = 1.0
 _SWITCH_S = 1.5  # A system that is silent this long on its link is answered on another.
-_FORGET_S = 5.0
+_FORGET_S, _NAMESAKE_S = 5.0, 10.0
 _CONGESTED_PERCENT, _CONGESTED_S = 50, 20.0  # Of the radio's buffer that is free, and for how long that counts.
 
 
 class Hub:
-    def __init__(self, on_message: Callable[[Message], None]) -> None:
+    def __init__(self, on_message: Callable[[Message], None], station_id: int = STATION_SYSTEM) -> None:
+        if not 1 <= station_id <= 255:
+            raise BadInputError(f"The station's system id is {station_id}. Give 1 to 255.")
+        self.station_id = station_id
+        self._mark = random.randrange(1, 2**32)  # In its heartbeat. A drone with two links passes that back.
+        self._namesake_at = -math.inf
         self.links: list[Link] = []
         self.taps: list[Callable[[bytes], None]] = []
         """Each is given every live frame, in both directions."""
@@ -48,7 +56,7 @@ class Hub:
         )
         self.links.append(link)
         for peer in link.peers():
-            self._write(peer, _heartbeat())
+            self._write(peer, self._heartbeat())
         return link.name
 
     async def disconnect(self, name: str) -> None:
@@ -79,6 +87,8 @@ class Hub:
                 peer.congested_until = now() + _CONGESTED_S
             return
         system_id = message.get_srcSystem()
+        if peer.live and system_id == self.station_id and self._is_another_heartbeat(message):
+            self._namesake_at = now()
         heard = self._heard.setdefault(system_id, {})
         heard[peer] = time = now()
         route = self._routes.setdefault(system_id, peer)
@@ -93,6 +103,14 @@ class Hub:
             self._meters[sender] = LossMeter()
         self._meters[sender].hear(message.get_seq())
         self._on_message(message)
+
+    @property
+    def hears_namesake(self) -> bool:
+        """Another station or a drone beats under this station's id, which holds off every link-loss failsafe."""
+        return now() - self._namesake_at < _NAMESAKE_S
+
+    def _is_another_heartbeat(self, message: Message) -> bool:
+        return message.get_type() == "HEARTBEAT" and bool(message.custom_mode != self._mark)
 
     def loss(self, system_id: int, component_id: int) -> float | None:
         peer = self.route(system_id)
@@ -125,7 +143,7 @@ class Hub:
             beats += {(peer, 1) for (peer, _), components in self._mavlink_1.items() if components}
             for peer, version in beats:
                 with self._beating:
-                    self._write(peer, _heartbeat(), version)
+                    self._write(peer, self._heartbeat(), version)
             await asyncio.sleep(HEARTBEAT_S)
 
     async def close(self) -> None:
@@ -136,6 +154,7 @@ class Hub:
         if peer.live:
             # A drone wants rising timestamps for each link id. With one id, a fast link would void a slow one's frames.
             link_id = next((k for k, link in enumerate(self.links) if link.name == peer.link_name), 0) % 256
+            peer.encoder = peer.encoder or Encoder(self.station_id, STATION_COMPONENT)
             frame = (encoder or peer.encoder).encode(message, self.signer, version, link_id)
             self._tap(message, frame)
             peer.write(frame)
@@ -146,8 +165,7 @@ class Hub:
                 with self._tapping:
                     tap(frame)
 
-
-def _heartbeat() -> Message:
-    return mavlink.MAVLink_heartbeat_message(
-        mavlink.MAV_TYPE_GCS, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, mavlink.MAV_STATE_ACTIVE, 3
-    )
+    def _heartbeat(self) -> Message:
+        return mavlink.MAVLink_heartbeat_message(
+            mavlink.MAV_TYPE_GCS, mavlink.MAV_AUTOPILOT_INVALID, 0, self._mark, mavlink.MAV_STATE_ACTIVE, 3
+        )

@@ -18,7 +18,7 @@ from serial.tools import list_ports
 from groundstation.errors import OperationError
 from groundstation.link.address import NetworkAddress, SerialAddress
 from groundstation.link.channel import WINDOW
-from groundstation.link.dialect import STATION_COMPONENT, STATION_SYSTEM, Message
+from groundstation.link.dialect import Message
 from groundstation.link.framing import Decoder, Encoder
 from groundstation.link.guard import Guard
 
@@ -40,7 +40,8 @@ class Peer:
         """What it can carry, where that is known."""
         self.radio_heard = False
         self.congested_until = 0.0
-        self.encoder = Encoder(STATION_SYSTEM, STATION_COMPONENT)
+        self.encoder: Encoder | None = None
+        """It numbers what the station sends this way."""
         self.decoder = Decoder()
         self.window = asyncio.Semaphore(WINDOW)
 

@@ -6,19 +6,22 @@ import math
 from collections.abc import Callable, Iterator
 
 from groundstation.aircraft.motion import EASING_S, SLOW_LANDING_M, SPOOL_UP_S, TOUCH_DOWN_S
-from groundstation.arducopter import Mode, Reason
+from groundstation.arducopter import THROTTLE_RESTS_IN_THE_MIDDLE, Mode, Reason
 from groundstation.fields.frame import LocalFrame
 from groundstation.link.dialect import Message, mavlink
 from groundstation.simulator.mission_store import MissionStore
 from groundstation.simulator.parameters import Parameters
 from groundstation.simulator.payload import SimulatedSprayer
+from groundstation.simulator.sticks import DOWN_US, UP_US, Sticks
 from groundstation.simulator.trajectory import Trajectory, Vector
 from groundstation.waypoints.legs import legs_of
-from groundstation.waypoints.mission import Command, Item, Mission
+from groundstation.waypoints.mission import Command, Frame, Item, Mission
 
 TICK_S = 0.1
 Steps = Iterator[None]
 _ARMABLE = (Mode.STABILIZE, Mode.ALT_HOLD, Mode.GUIDED, Mode.LOITER, Mode.POSHOLD)
+_BY_STICKS = (Mode.STABILIZE, Mode.ALT_HOLD, Mode.LOITER, Mode.POSHOLD)
+_ON_MISSION = (Mode.AUTO, Mode.AUTO_RTL)
 _FLY_TO = (Command.NAV_WAYPOINT, Command.NAV_SPLINE_WAYPOINT, Command.NAV_LOITER_TIME, Command.NAV_LOITER_UNLIM)
 _LAST_NAV_COMMAND = 95
 
@@ -32,10 +35,11 @@ class Autopilot:
         parameters: Parameters,
         mission: MissionStore,
         sprayer: SimulatedSprayer,
+        sticks: Sticks,
         send: Callable[[Message], None],
     ) -> None:
         self.frame, self._parameters, self._mission = frame, parameters, mission
-        self._sprayer, self._send = sprayer, send
+        self._sprayer, self._sticks, self._send = sprayer, sticks, send
         self.trajectory = Trajectory()
         self.mode = Mode.STABILIZE
         self.reason = Reason.UNKNOWN
@@ -63,6 +67,18 @@ class Autopilot:
     def landing(self) -> bool:
         return self.mode == Mode.LAND or self._descending
 
+    @property
+    def follows_terrain(self) -> bool:
+        items = self._mission.rows[self.current :][:1]
+        return self.mode in _ON_MISSION and any(item.frame == Frame.ABOVE_TERRAIN for item in items)
+
+    @property
+    def throttle(self) -> float:
+        """The stick, from -1 to 1. It is 0 within its deadband."""
+        off_middle = 2 * (self._sticks.throttle_us - DOWN_US) / (UP_US - DOWN_US) - 1
+        deadband = self._parameters["THR_DZ"] / 500
+        return math.copysign(max(0.0, abs(off_middle) - deadband) / max(1 - deadband, 0.1), off_middle)
+
     def tick(self) -> None:
         if self.armed:
             self.trajectory.advance(TICK_S, self._parameters.si("WPNAV_ACCEL"))
@@ -77,27 +93,38 @@ class Autopilot:
     def disarm(self) -> None:
         self.trajectory.rest()
         self.trajectory.sink(math.inf, TICK_S)
+        if self.mode == Mode.AUTO_RTL:  # Disarming resets the mission, so nothing shows that it was interrupted.
+            self.mode = Mode.AUTO
         self.armed, self.current, self._steps, self._descending = False, 0, iter(()), False
 
     def set_mode(self, mode: Mode, reason: Reason = Reason.GCS_COMMAND) -> bool:
         if mode == Mode.AUTO and not self._mission_can_start():
             return False
+        if mode == Mode.AUTO_RTL and mode != self.mode:
+            return self._take_way_home(reason)
         self.reason = reason
         if mode != self.mode:
             if self.mission_state == mavlink.MISSION_STATE_ACTIVE:
                 self.mission_state = mavlink.MISSION_STATE_PAUSED
-            self.mode, self._descending = mode, False
+            self.mode, self._descending, self._speed_m_s = mode, False, 0.0  # It forgets the mission's speed.
+            if mode == Mode.AUTO and self._parameters["MIS_RESTART"]:
+                self.current = 0
             # On the ground AUTO waits for MISSION_START, as the firmware waits for the throttle.
             flying = {Mode.AUTO: self._fly_mission, Mode.RTL: self._return, Mode.LAND: self._stop_and_land}
             self._steps = flying.get(mode, self._hold)() if self.airborne else self._hold()
         return True
+
+    def change_speed(self, speed_m_s: float) -> None:
+        changed, self._speed_m_s = speed_m_s != self._speed_m_s, speed_m_s
+        if changed and self.mode == Mode.AUTO and self.airborne and not self.landing:
+            self._steps = self._fly_mission()
 
     def start_mission(self) -> bool:
         if not self.set_mode(Mode.AUTO):
             return False
         if self.armed and not self.airborne and self.mission_state != mavlink.MISSION_STATE_ACTIVE:
             self._sprayer.load_for(self._wet_m())
-            self._steps = self._fly_mission()
+            self._speed_m_s, self._steps = 0.0, self._fly_mission()
         return True
 
     def set_current(self, seq: int) -> bool:
@@ -121,15 +148,36 @@ class Autopilot:
         self._steps = self._take_off(height_m)
         return True
 
+    def _take_way_home(self, reason: Reason) -> bool:
+        """By the DO_LAND_START that is nearest to where it will stop."""
+        trajectory, rows = self.trajectory, self._mission.rows
+        braking_s = trajectory.ground_speed_m_s / self._parameters.si("WPNAV_ACCEL")
+        stop = [at + speed * braking_s / 2 for at, speed in zip(trajectory.position, trajectory.velocity, strict=True)]
+        starts = [seq for seq, item in enumerate(rows) if item.command == Command.DO_LAND_START]
+        if not (starts and self.airborne):
+            return False
+        self.current = min(starts, key=lambda seq: math.dist(self._place(rows[seq], trajectory.position), stop))
+        if self.mode != Mode.AUTO:  # From AUTO it keeps the old reason.
+            self.reason, self._speed_m_s = reason, 0.0
+        self.mode, self._descending, self._steps = Mode.AUTO_RTL, False, self._fly_mission()
+        return True
+
     def _mission_can_start(self) -> bool:
         first = next((item for item in self._mission.rows[1:] if item.command <= _LAST_NAV_COMMAND), None)
         return first is not None and (self.airborne or not self.armed or first.command == Command.NAV_TAKEOFF)
 
     def _hold(self) -> Steps:
         yield from self._stop()
-        if not self.airborne and self._parameters["DISARM_DELAY"] > 0:
-            yield from _wait(self._parameters["DISARM_DELAY"])
-            self.disarm()
+        while self.airborne:
+            if self.mode in _BY_STICKS:
+                self.trajectory.sink(-self.throttle * self._parameters.si("PILOT_SPEED_UP"), TICK_S)
+            yield
+        waited_s = 0.0
+        while not 0 < self._parameters["DISARM_DELAY"] <= waited_s + TICK_S / 2:
+            rests = int(self._parameters["PILOT_THR_BHV"]) & THROTTLE_RESTS_IN_THE_MIDDLE and self.throttle <= 0
+            waited_s = waited_s + TICK_S if rests or self.throttle == -1 else 0.0
+            yield
+        self.disarm()
 
     def _stop(self) -> Steps:
         self.trajectory.paused = True
@@ -153,7 +201,7 @@ class Autopilot:
     def _return(self) -> Steps:
         yield from self._stop()
         if self.mode == Mode.RTL:
-            self._speed_m_s = 0.0
+            self._speed_m_s = max(0.0, self._parameters.get("RTL_SPEED", 0) / 100)
         east, north, up = self.trajectory.position
         cone_m = math.dist((east, north), self.home[:2]) * (self._parameters["RTL_CONE_SLOPE"] or math.inf)
         height_m = max(up, min(self._parameters.si("RTL_ALT"), cone_m))
@@ -161,6 +209,9 @@ class Autopilot:
             if math.dist(target, self.trajectory.position) > 0.1:
                 yield from self._go(target)
         yield from _wait(self._parameters.motion().return_wait_s + EASING_S)
+        if self._parameters.get("RTL_ALT_FINAL", 0) > 0:
+            yield from self._go((self.home[0], self.home[1], self._parameters.si("RTL_ALT_FINAL")))
+            yield from _wait(math.inf)
         yield from self._stop_and_land()
 
     def _stop_and_land(self) -> Steps:
@@ -176,7 +227,7 @@ class Autopilot:
         self.disarm()
 
     def _fly_mission(self) -> Steps:
-        self.mission_state, self._speed_m_s = mavlink.MISSION_STATE_ACTIVE, 0.0
+        self.mission_state = mavlink.MISSION_STATE_ACTIVE
         yield from self._stop()
         jumps: dict[int, int] = {}
         seq = max(1, self.current)

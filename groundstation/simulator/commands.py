@@ -54,6 +54,18 @@ def obey(drone: SimulatedDrone, message: Message) -> int:
         case mavlink.MAV_CMD_DO_SPRAYER:  # Accepted even with the sprayer disabled.
             drone.sprayer.switch(p1 == 1)
             done = True
+        case mavlink.MAV_CMD_DO_CHANGE_SPEED:
+            if done := 0.1 <= p2 < 100 and p1 in (0, 1):
+                autopilot.change_speed(p2)
+        case mavlink.MAV_CMD_DO_SET_SERVO:
+            if done := p1 == drone.sprayer.number and 0 <= p2 < 3000:
+                drone.sprayer.set_pulse(p2)
+        case mavlink.MAV_CMD_DO_REPEAT_SERVO:  # Only its first cycle.
+            if done := p1 == drone.sprayer.number and 0 <= p2 < 3000 and 0 <= message.param4 <= 65:
+                drone.sprayer.set_pulse(p2, message.param4 / 2)
+        case mavlink.MAV_CMD_DO_SEND_BANNER:
+            drone.say("Simulated 00000000 00000000 00000000")
+            done = True
         case mavlink.MAV_CMD_BATTERY_RESET:
             if done := 0 <= p2 <= 100:
                 drone.pack.counted_mah = (1 - p2 / 100) * drone.parameters["BATT_CAPACITY"]

@@ -2,48 +2,88 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from groundstation.arducopter import Mode, Reason, ScriptReport
-from groundstation.link.dialect import Message, mavlink
-from groundstation.simulator.autopilot import TICK_S, Autopilot
-from groundstation.simulator.payload import SimulatedSprayer
+from groundstation.link.dialect import mavlink
+from groundstation.simulator.autopilot import TICK_S
+from groundstation.waypoints.legs import legs_of
+from groundstation.waypoints.mission import Mission
+
+if TYPE_CHECKING:
+    from groundstation.simulator.drone import SimulatedDrone
 
 _REPORT_TICKS = round(2 / TICK_S)
+_VERSION = 2
+_BY_FAILSAFE = (Reason.RADIO_FAILSAFE, Reason.BATTERY_FAILSAFE, Reason.GCS_FAILSAFE)
 
 
 class Cutoff:
-    def __init__(self, autopilot: Autopilot, sprayer: SimulatedSprayer, send: Callable[[Message], None]) -> None:
-        self._autopilot, self._sprayer, self._send = autopilot, sprayer, send
-        self._was_armed = self._interrupted = False
+    def __init__(self, drone: SimulatedDrone, first_release: bool = False) -> None:
+        """The first release only stops the pump, and tells where."""
+        self._drone, self._autopilot, self._first_release = drone, drone.autopilot, first_release
+        self._was_armed = self._interrupted = self._homing = False
         self._item, self._short_m, self._ticks = 0, 0.0, 0
-        self._last, self._why = (autopilot.mode, autopilot.reason), Reason.UNKNOWN
+        self._last, self._why = (drone.autopilot.mode, drone.autopilot.reason), Reason.UNKNOWN
 
     def tick(self) -> None:
-        armed, auto = self._autopilot.armed, self._autopilot.mode == Mode.AUTO
-        if armed != self._was_armed or (armed and not auto):
-            self._sprayer.switch(False)
+        armed, mode = self._autopilot.armed, self._autopilot.mode
+        self._ticks += 1
+        self._homing = armed and not self._first_release and (self._homing or mode == Mode.AUTO_RTL)
+        on_mission = mode == Mode.AUTO and not self._homing
+        if armed != self._was_armed or (armed and not on_mission):
+            self._drone.sprayer.switch(False)
+        self._note_place(armed, on_mission)
+        if not self._first_release:
+            if armed and mode == Mode.AUTO and self._last[0] != Mode.AUTO:
+                self._restore_speed()
+            self._tell_why(armed)
+            self._on_the_ground(armed)
+        self._was_armed = armed
+
+    def _note_place(self, armed: bool, on_mission: bool) -> None:
         if armed and not self._was_armed:
             self._item, self._why = 0, Reason.UNKNOWN
-        if armed and auto:
+        if armed and on_mission:
             self._item, self._short_m = self._autopilot.current, self._autopilot.short_m
         if armed:
-            self._interrupted = not auto and self._item > 0
-        self._tell_why(armed)
-        self._was_armed, self._ticks = armed, self._ticks + 1
+            self._interrupted = not on_mission and self._item > 0
         if self._ticks % _REPORT_TICKS == 0:
             if self._interrupted:
                 self._report(ScriptReport.STOPPED_SHORT_M, self._short_m)
             self._report(ScriptReport.STOPPED_ITEM, self._item if self._interrupted else 0)
 
+    def _restore_speed(self) -> None:
+        store = self._drone.mission
+        legs = legs_of(Mission(store.home, tuple(store.rows[1 : self._autopilot.current + 1])))
+        if legs and legs[-1].speed_m_s:
+            self._autopilot.change_speed(legs[-1].speed_m_s)
+
     def _tell_why(self, armed: bool) -> None:
         mode, reason = self._autopilot.mode, self._autopilot.reason
         changed = self._was_armed and (mode, reason) != self._last
         if changed and self._why != Reason.RC_COMMAND and (mode != self._last[0] or reason == Reason.RC_COMMAND):
-            self._why = reason
+            self._why = self._reason_for_auto_rtl() if (self._last[0], mode) == (Mode.AUTO, Mode.AUTO_RTL) else reason
         self._last = mode, reason
         if armed and (changed or self._ticks % (_REPORT_TICKS // 2) == 0):
             self._report(ScriptReport.MODE_REASON, 100 * mode + self._why)
+        if armed and mode == Mode.AUTO_RTL and not self._item and reason in _BY_FAILSAFE:
+            self._autopilot.set_mode(Mode.RTL, Reason.SCRIPTING)
+
+    def _reason_for_auto_rtl(self) -> Reason:
+        failsafes = self._drone.failsafes
+        if failsafes.battery:
+            return Reason.BATTERY_FAILSAFE
+        if failsafes.radio:
+            return Reason.RADIO_FAILSAFE
+        return Reason.GCS_FAILSAFE if failsafes.link else Reason.GCS_COMMAND
+
+    def _on_the_ground(self, armed: bool) -> None:
+        if armed:
+            return
+        self._drone.sprayer.has_pulse = True
+        if self._ticks % _REPORT_TICKS == 0:
+            self._report(ScriptReport.HEALTH, _VERSION)
 
     def _report(self, name: ScriptReport, value: float) -> None:
-        self._send(mavlink.MAVLink_named_value_float_message(0, name.encode(), value))
+        self._drone.send(mavlink.MAVLink_named_value_float_message(0, name.encode(), value))

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from groundstation.aircraft.profile import load_profile
-from groundstation.arducopter import Mode, Reason
+from groundstation.arducopter import ARMS_THROTTLE_DOWN, Mode, Reason
 from groundstation.fields.frame import LocalFrame
 from groundstation.files import bundled
 from groundstation.link.crew_call import crew_call_text
@@ -22,6 +22,7 @@ from groundstation.simulator.commands import obey
 from groundstation.simulator.cutoff import Cutoff
 from groundstation.simulator.failsafes import Failsafes
 from groundstation.simulator.faults import Fault
+from groundstation.simulator.fence import FenceWatch
 from groundstation.simulator.fence_store import FenceStore
 from groundstation.simulator.file_server import FileServer
 from groundstation.simulator.mission_store import MissionStore
@@ -36,8 +37,9 @@ _COMPONENT = 1
 _SETTLE_S = 5.0
 _LOSS = 0.2
 _SCRIPT = b"scripts/spray-cutoff.lua"
+_FIRST_RELEASE = b"-- Stops the pump when the mission stops, and tells the station where that was.\nreturn update()\n"
 _NEED_POSITION = (Mode.AUTO, Mode.GUIDED, Mode.LOITER, Mode.RTL, Mode.POSHOLD, Mode.BRAKE)
-_FLOWN = (*_NEED_POSITION, Mode.STABILIZE, Mode.ALT_HOLD, Mode.LAND)
+_FLOWN = (*_NEED_POSITION, Mode.STABILIZE, Mode.ALT_HOLD, Mode.LAND, Mode.AUTO_RTL)
 
 
 class SimulatedDrone:
@@ -49,11 +51,14 @@ class SimulatedDrone:
         self.pack = Pack(self.profile, scenario.charge(system_id))
         self.sprayer = SimulatedSprayer(self.profile, self.parameters, self.faults)
         self.mission = MissionStore(UNKNOWN_HOME, self.profile.mission_items, self.faults, self.send, self.say)
-        self.files = FileServer(self.mission, self.faults, self.send, {} if scenario.stock else {_SCRIPT: _script()})
+        script = _FIRST_RELEASE if Fault.OLD_CUTOFF in self.faults else _script()
+        self.files = FileServer(self.mission, self.faults, self.send, {} if scenario.stock else {_SCRIPT: script})
+        self.sticks, self._has_crew = scenario.sticks(system_id), scenario.crew
         self.fence = FenceStore(self.send)
         frame = LocalFrame(*scenario.pad(system_id))
-        self.autopilot = Autopilot(frame, self.parameters, self.mission, self.sprayer, self.send)
-        self.reports = Reports(self)
+        self.autopilot = Autopilot(frame, self.parameters, self.mission, self.sprayer, self.sticks, self.send)
+        self.fence_watch, self.reports = FenceWatch(self), Reports(self)
+        self._follow_switch()
         self.heading_rad = 0.0
         self._cutoff = self._start_scripts()
         self._encoder, self._decoder = Encoder(system_id, _COMPONENT), Decoder()
@@ -108,6 +113,8 @@ class SimulatedDrone:
         """Live for `TICK_S` of the drone's own time. `now` is the wall clock, for protocol time-outs."""
         self._ticks += 1
         autopilot, trajectory = self.autopilot, self.autopilot.trajectory
+        if self.sticks.switch != self._switch:
+            self._follow_switch()
         autopilot.tick()
         if trajectory.ground_speed_m_s > 1:
             self.heading_rad = math.atan2(*trajectory.velocity[:2])
@@ -120,7 +127,9 @@ class SimulatedDrone:
             self.say("Crash: the pack is empty", mavlink.MAV_SEVERITY_EMERGENCY)
             autopilot.disarm()
         self.failsafes.tick()
-        self._be_the_crew()
+        self.fence_watch.tick()
+        if self._has_crew:
+            self._be_the_crew()
         self._tell_changes()
         self.mission.watch(now)
         self.reports.tick()
@@ -134,10 +143,17 @@ class SimulatedDrone:
     def prearm_failure(self) -> str | None:
         if not self.settled:
             return "Need Position Estimate" if self.has_gps else "GPS 1: Bad fix"
+        if Fault.SAFETY_SWITCH in self.faults:
+            return "Hardware safety switch"
+        if self.fence_watch.breach:
+            return f"Vehicle breaching {self.fence_watch.breach}"
         return self.failsafes.prearm_failure
 
     def arm(self) -> bool:
         failure = None if self.autopilot.armed else self.prearm_failure()
+        stick_must_be_down = int(self.parameters["RC_OPTIONS"]) & ARMS_THROTTLE_DOWN and not self.autopilot.armed
+        if failure is None and stick_must_be_down and self.autopilot.throttle > -1:
+            failure = "Throttle (RC3) is not neutral"
         if failure is None and not self.autopilot.arm():
             failure = f"{self.autopilot.mode.name.title()} mode not armable"
         if failure:
@@ -148,16 +164,21 @@ class SimulatedDrone:
     def reboot(self) -> None:
         """It keeps its mission and parameters. It forgets what it was asked for, and counts its pack as full."""
         self.autopilot.disarm()
-        self.autopilot.set_mode(Mode.STABILIZE)
-        self.sprayer.switch(False)
+        self._follow_switch()
+        self.sprayer.reboot()
         self.mission.transfer, self.pack.counted_mah = None, 0.0
         self._ticks, self.failsafes = 0, Failsafes(self)
         self.reports, self.files = Reports(self), FileServer(self.mission, self.faults, self.send, self.files.card)
-        self._cutoff, self.sprayer.flowed_l = self._start_scripts(), 0.0
+        self._cutoff = self._start_scripts()
+
+    def _follow_switch(self) -> None:
+        self._switch = self.sticks.switch
+        self.set_mode(self.parameters[f"FLTMODE{self._switch}"])
 
     def _start_scripts(self) -> Cutoff | None:
-        runs = self.files.card.get(_SCRIPT) == _script() and self.parameters["SCR_ENABLE"]
-        return Cutoff(self.autopilot, self.sprayer, self.send) if runs else None
+        script = self.files.card.get(_SCRIPT)
+        runs = script in (_script(), _FIRST_RELEASE) and self.parameters["SCR_ENABLE"]
+        return Cutoff(self, script == _FIRST_RELEASE) if runs else None
 
     def _loses(self) -> bool:
         return Fault.LOSSY in self.faults and self._random.random() < _LOSS

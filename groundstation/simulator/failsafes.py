@@ -1,20 +1,20 @@
-"""A simulated drone's failsafes: the link to the station, the pilot's radio and the pack."""
+"""A simulated drone's failsafes: the link to the station, the pilot's radio, the pack and the rangefinder."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from groundstation.arducopter import Mode, Reason
+from groundstation.arducopter import FLOW_SENSOR, LEVEL_SENSORS, WAY_HOME, CarryOn, Mode, Reason
 from groundstation.link.dialect import mavlink
 from groundstation.simulator.autopilot import TICK_S
 
 if TYPE_CHECKING:
     from groundstation.simulator.drone import SimulatedDrone
 
-_BATTERY_ACTIONS = {1: Mode.LAND, 2: Mode.RTL, 3: Mode.RTL, 4: Mode.LAND}
+_BATTERY_ACTIONS = {1: Mode.LAND, 2: Mode.RTL, 3: Mode.RTL, 4: Mode.LAND, WAY_HOME: Mode.AUTO_RTL}
+_NO_TERRAIN_S = 5.0
 _BATTERY_LEVELS = {"LOW": "low", "CRT": "critical"}
 _MANUAL = (Mode.STABILIZE, Mode.ALT_HOLD, Mode.LOITER, Mode.POSHOLD)
-_RADIO_IN_AUTO, _LINK_IN_AUTO, _IF_LANDING, _LINK_IF_PILOTED = 1, 2, 8, 16  # The bits of FS_OPTIONS that carry on.
 
 
 class Failsafes:
@@ -28,6 +28,7 @@ class Failsafes:
         self.battery: str | None = None
         """The level that the pack has passed."""
         self._station_silent_s: float | None = None
+        self._no_terrain_s = 0.0
 
     @property
     def any(self) -> bool:
@@ -39,6 +40,9 @@ class Failsafes:
             return "GCS failsafe on"
         if self.radio:
             return "Radio failsafe on"
+        parameters = self._drone.parameters
+        if parameters["BATT2_MONITOR"] in (FLOW_SENSOR, *LEVEL_SENSORS) and parameters["BATT2_LOW_VOLT"] > 1:
+            return "Battery 2 low voltage failsafe"  # A liquid sensor reads 1 V.
         return "Battery failsafe" if self.battery else None
 
     def hear_station(self) -> None:
@@ -48,6 +52,7 @@ class Failsafes:
         self._watch_link()
         self._watch_radio()
         self._watch_pack()
+        self._watch_rangefinder()
 
     def _watch_link(self) -> None:
         parameters, mode = self._drone.parameters, self._drone.autopilot.mode
@@ -60,12 +65,12 @@ class Failsafes:
         self.link = lost
         if not lost:
             self._say("GCS Failsafe Cleared")
-        elif mode == Mode.AUTO and self._option(_LINK_IN_AUTO):
+        elif mode == Mode.AUTO and self._option(CarryOn.IN_AUTO_WITHOUT_LINK):
             self._say("GCS Failsafe - Continuing Auto Mode")
-        elif mode in _MANUAL and self._option(_LINK_IF_PILOTED):
+        elif mode in _MANUAL and self._option(CarryOn.IF_PILOTED_WITHOUT_LINK):
             self._say("GCS Failsafe - Continuing Pilot Control")
         else:
-            self._fire("GCS", Mode.RTL, Reason.GCS_FAILSAFE)
+            self._fire("GCS", self._return_by("FS_GCS_ENABLE"), Reason.GCS_FAILSAFE)
 
     def _watch_radio(self) -> None:
         if self.transmitter_lost == self.radio:
@@ -73,10 +78,10 @@ class Failsafes:
         self.radio = self.transmitter_lost
         if not self.radio:
             self._say("Radio Failsafe Cleared")
-        elif self._drone.autopilot.mode == Mode.AUTO and self._option(_RADIO_IN_AUTO):
+        elif self._drone.autopilot.mode == Mode.AUTO and self._option(CarryOn.IN_AUTO_WITHOUT_RADIO):
             self._say("Radio Failsafe - Continuing Auto")
         else:
-            self._fire("Radio", Mode.RTL, Reason.RADIO_FAILSAFE)
+            self._fire("Radio", self._return_by("FS_THR_ENABLE"), Reason.RADIO_FAILSAFE)
 
     def _watch_pack(self) -> None:
         drone = self._drone
@@ -89,6 +94,14 @@ class Failsafes:
             self._say(f"Battery 1 is {_BATTERY_LEVELS[level]} {pack.voltage_v:.2f}V used {pack.counted_mah:.0f} mAh")
             action = _BATTERY_ACTIONS.get(int(drone.parameters[f"BATT_FS_{level}_ACT"]))
             self._fire("Battery", action, Reason.BATTERY_FAILSAFE)
+
+    def _watch_rangefinder(self) -> None:
+        autopilot = self._drone.autopilot
+        blind = autopilot.trajectory.position[2] > self._drone.parameters["RNGFND1_MAX"] and autopilot.follows_terrain
+        self._no_terrain_s = self._no_terrain_s + TICK_S if blind else 0.0
+        if self._no_terrain_s > _NO_TERRAIN_S:
+            self._say("Failsafe: Terrain data missing")
+            autopilot.set_mode(Mode.RTL, Reason.TERRAIN_FAILSAFE)
 
     def _pack_level(self) -> str | None:
         parameters, pack = self._drone.parameters, self._drone.pack
@@ -107,13 +120,16 @@ class Failsafes:
         if autopilot.armed and not autopilot.airborne:
             self._say(f"{name} Failsafe - Disarming")
             autopilot.disarm()
-        elif autopilot.landing and mode and (self._option(_IF_LANDING) or self.battery == "CRT"):
+        elif autopilot.landing and mode and (self._option(CarryOn.IF_LANDING) or self.battery == "CRT"):
             self._say(f"{name} Failsafe - Continuing Landing")
             autopilot.set_mode(Mode.LAND, reason)
         else:
             self._say(f"{name} Failsafe")
-            if mode and autopilot.armed:
-                autopilot.set_mode(mode, reason)
+            if mode and autopilot.armed and not autopilot.set_mode(mode, reason):
+                autopilot.set_mode(Mode.RTL, reason)
+
+    def _return_by(self, name: str) -> Mode:
+        return Mode.AUTO_RTL if self._drone.parameters[name] == WAY_HOME else Mode.RTL
 
     def _option(self, bit: int) -> bool:
         return bool(int(self._drone.parameters["FS_OPTIONS"]) & bit)

@@ -22,6 +22,9 @@ class Fault(StrEnum):
     NO_FTP = "no-ftp"
     DEAD_PUMP = "dead-pump"
     LEAKING_TANK = "leaking-tank"
+    OLD_CUTOFF = "old-cutoff"
+    THROTTLE_DOWN = "throttle-down"
+    SAFETY_SWITCH = "safety-switch"
 
 
 def parse_fault(text: str) -> tuple[int | None, Fault]:

@@ -1,4 +1,4 @@
-"""A simulated drone's geofence. It is stored, but not obeyed.
+"""A simulated drone's store for its geofence.
 
 As in ArduPilot, a new one replaces the old only when it is whole, and only then shows that it is too large.
 """

@@ -7,10 +7,18 @@ from collections.abc import Callable
 from groundstation.aircraft.profile import Motion
 from groundstation.link.dialect import Message, mavlink
 
-# ArduCopter's defaults for what the simulation follows or preflight reads, and a battery monitor.
+# ArduCopter's defaults for what the simulation follows or preflight reads, with a battery monitor, a rangefinder
+# and a calibrated radio.
 STOCK: dict[str, float] = {
     "BATT_MONITOR": 4,
     "BATT2_MONITOR": 0,
+    "BATT2_AMP_PERVLT": 17,
+    "BATT2_ARM_VOLT": 0,
+    "BATT2_CAPACITY": 3300,
+    "BATT2_CRT_VOLT": 0,
+    "BATT2_CURR_PIN": -1,
+    "BATT2_LOW_VOLT": 10.5,
+    "BATT3_MONITOR": 0,
     "BATT_CAPACITY": 12000,
     "BATT_LOW_MAH": 0,
     "BATT_LOW_VOLT": 10.5,
@@ -19,18 +27,34 @@ STOCK: dict[str, float] = {
     "BATT_CRT_VOLT": 0,
     "BATT_FS_CRT_ACT": 0,
     "DISARM_DELAY": 10,
+    "FENCE_ACTION": 1,
     "FENCE_ALT_MAX": 100,
+    "FENCE_ALT_MIN": -10,
+    "FENCE_AUTOENABLE": 0,
     "FENCE_ENABLE": 0,
     "FENCE_RADIUS": 300,
     "FENCE_TYPE": 7,
+    **{f"FLTMODE{position}": 0 for position in range(1, 7)},
     "FS_GCS_ENABLE": 0,
     "FS_GCS_TIMEOUT": 5,
     "FS_OPTIONS": 16,
+    "FS_THR_ENABLE": 1,
     "LAND_SPEED": 50,
     "MAV_GCS_SYSID": 255,
     "MAV_SYSID": 1,
     "MAV1_EXT_STAT": 0,
     "MAV1_POSITION": 0,
+    "MIS_RESTART": 0,
+    "PILOT_SPEED_UP": 250,
+    "PILOT_THR_BHV": 0,
+    "RALLY_TOTAL": 0,
+    "RC3_MAX": 2000,
+    "RC3_MIN": 1000,
+    "RC3_REVERSED": 0,
+    "RCMAP_THROTTLE": 3,
+    "RC_OPTIONS": 32,
+    "RNGFND1_MAX": 7,
+    "RNGFND1_TYPE": 100,
     "RTL_ALT": 1500,
     "RTL_ALT_FINAL": 0,
     "RTL_CONE_SLOPE": 3,
@@ -47,6 +71,7 @@ STOCK: dict[str, float] = {
     "SPRAY_PUMP_MIN": 0,
     "SPRAY_PUMP_RATE": 10,
     "SPRAY_SPEED_MIN": 100,
+    "THR_DZ": 100,
     "WPNAV_ACCEL": 250,
     "WPNAV_ACCEL_Z": 100,
     "WPNAV_JERK": 1,
@@ -59,7 +84,8 @@ STOCK: dict[str, float] = {
 
 class Parameters(dict[str, float]):
     def __init__(self, settings: dict[str, float], send: Callable[[Message], None]) -> None:
-        super().__init__({name: settings.get(name, default) for name, default in STOCK.items()})
+        outputs = {name: value for name, value in settings.items() if name.startswith("SERVO")}
+        super().__init__({name: settings.get(name, default) for name, default in STOCK.items()} | outputs)
         self._send = send
 
     def handle(self, message: Message) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from groundstation.aircraft.profile import Profile
 from groundstation.aircraft.usage import drawn_ah
 from groundstation.arducopter import PUMP_FUNCTION
@@ -46,18 +48,41 @@ class SimulatedSprayer:
         self.tank_l = profile.sprayer.tank_l
         self.running = False
         self.output = 0.0  # from 0 to 1, with no feedback: an empty tank does not show in it
+        self.has_pulse = False
+        """From boot the firmware sends none, until the sprayer has first been switched on."""
         self._spraying = False
         self._wavering_s = 0.0
+        self._set_us: float | None = None
+        self._set_for_s = math.inf
 
     def switch(self, on: bool) -> None:
         self.running = on and bool(self._parameters["SPRAY_ENABLE"]) and Fault.DEAD_PUMP not in self._faults
+        if self.running:
+            self.has_pulse, self._set_us = True, None
+
+    def reboot(self) -> None:
+        self.running, self.has_pulse, self._set_us, self.flowed_l = False, False, None, 0.0
+
+    @property
+    def number(self) -> int | None:
+        """Of the output that drives the pump."""
+        if self._parameters["SERVO9_FUNCTION"] == PUMP_FUNCTION:
+            return 9
+        return next((k for k in range(1, 33) if self._parameters.get(f"SERVO{k}_FUNCTION") == PUMP_FUNCTION), None)
 
     @property
     def pwm(self) -> int:
-        if self._parameters["SERVO9_FUNCTION"] != PUMP_FUNCTION:
+        if not (self.number and self.has_pulse) or Fault.SAFETY_SWITCH in self._faults:
             return 0
-        low, high = self._parameters["SERVO9_MIN"], self._parameters["SERVO9_MAX"]
+        low, high = self._setting("MIN"), self._setting("MAX")
         return min(65535, max(0, round(low + (high - low) * self.output)))
+
+    def set_pulse(self, pulse_us: float, for_s: float = math.inf) -> None:
+        """After so long it goes to the output's trim, and not to its least."""
+        self.has_pulse, self._set_us, self._set_for_s = True, pulse_us, for_s
+
+    def _setting(self, end: str) -> float:
+        return self._parameters.get(f"SERVO{self.number}_{end}", self._parameters[f"SERVO9_{end}"])
 
     def load_for(self, wet_m: float) -> None:
         """The crew loads what the mission sprays, with a little over, as the plan tells it to."""
@@ -70,7 +95,7 @@ class SimulatedSprayer:
     def advance(self, dt_s: float, ground_speed_m_s: float) -> None:
         parameters = self._parameters
         fast_enough = ground_speed_m_s * 100 >= parameters["SPRAY_SPEED_MIN"]
-        if not self.running or parameters["SERVO9_FUNCTION"] != PUMP_FUNCTION:
+        if not (self.running and self.number):
             self._spraying, self._wavering_s = False, 0.0
         elif fast_enough == self._spraying:
             self._wavering_s = 0.0
@@ -80,5 +105,10 @@ class SimulatedSprayer:
                 self._spraying, self._wavering_s = fast_enough, 0.0
         percent = max(ground_speed_m_s * parameters["SPRAY_PUMP_RATE"], parameters["SPRAY_PUMP_MIN"])
         self.output = min(1.0, percent / 100) if self._spraying else 0.0
+        if self._set_us is not None and Fault.SAFETY_SWITCH not in self._faults:
+            self._set_for_s -= dt_s
+            pulse_us = self._set_us if self._set_for_s > 0 else self._setting("TRIM")
+            low, high = self._setting("MIN"), self._setting("MAX")
+            self.output = min(1.0, max(0.0, (pulse_us - low) / max(high - low, 1)))
         flow_l = min(self.tank_l, self.output * self._profile.sprayer.pump_l_per_min * dt_s / 60)
         self.tank_l, self.flowed_l = self.tank_l - flow_l, self.flowed_l + flow_l

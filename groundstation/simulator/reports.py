@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from groundstation.arducopter import FLOW_SENSOR, Mode
+from groundstation.arducopter import FLOW_SENSOR, LEVEL_SENSORS, Mode
 from groundstation.link.dialect import Message, mavlink
 from groundstation.simulator.autopilot import TICK_S
 from groundstation.simulator.faults import Fault
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _UNKNOWN = 65535
 _SENSORS = 0x3F | mavlink.MAV_SYS_STATUS_AHRS  # gyro, accelerometer, compass, barometers and GPS
+_OUTPUTS = mavlink.MAV_SYS_STATUS_SENSOR_MOTOR_OUTPUTS
 _CHARGE_STATES = {
     None: mavlink.MAV_BATTERY_CHARGE_STATE_OK,
     "LOW": mavlink.MAV_BATTERY_CHARGE_STATE_LOW,
@@ -87,21 +88,24 @@ def _system_status(drone: SimulatedDrone) -> Message:
         (mavlink.MAV_SYS_STATUS_PREARM_CHECK, drone.prearm_failure()),
         (mavlink.MAV_SYS_STATUS_SENSOR_BATTERY, drone.failsafes.battery),
         (mavlink.MAV_SYS_STATUS_SENSOR_RC_RECEIVER, drone.failsafes.radio),
+        (mavlink.MAV_SYS_STATUS_GEOFENCE, drone.fence_watch.breach),
+        (_OUTPUTS, None),
     ):
         present |= sensor
         if not failing:
             healthy |= sensor
-    return mavlink.MAVLink_sys_status_message(present, present, healthy, 0, *_pack(drone), 0, 0, 0, 0, 0, 0)
+    enabled = present & ~_OUTPUTS if Fault.SAFETY_SWITCH in drone.faults else present
+    return mavlink.MAVLink_sys_status_message(present, enabled, healthy, 0, *_pack(drone), 0, 0, 0, 0, 0, 0)
 
 
 def _battery(drone: SimulatedDrone) -> Message | None:
     if not drone.has_battery_monitor:
         return None
-    # The firmware sends one battery at a time, in turn. A flow sensor counts millilitres.
-    drone.reports.battery = (drone.reports.battery + 1) % (2 if drone.parameters["BATT2_MONITOR"] == FLOW_SENSOR else 1)
+    # The firmware sends one battery at a time, in turn.
+    has_sensor = drone.parameters["BATT2_MONITOR"] in (FLOW_SENSOR, *LEVEL_SENSORS)
+    drone.reports.battery = 1 - drone.reports.battery if has_sensor else 0
     if drone.reports.battery:
-        millilitres = round(1000 * drone.sprayer.flowed_l)
-        return mavlink.MAVLink_battery_status_message(1, 0, 0, 32767, [1000] + [_UNKNOWN] * 9, 0, millilitres, -1, -1)
+        return _tank(drone)
     millivolts, current, percent = _pack(drone)
     cells = [millivolts] + [_UNKNOWN] * 9
     return mavlink.MAVLink_battery_status_message(
@@ -119,10 +123,34 @@ def _battery(drone: SimulatedDrone) -> Message | None:
     )
 
 
+def _tank(drone: SimulatedDrone) -> Message:
+    """Millilitres stand where a pack has its mAh."""
+    used_ml, full_ml = 1000 * drone.sprayer.flowed_l, drone.parameters["BATT2_CAPACITY"]
+    if drone.parameters["BATT2_MONITOR"] != FLOW_SENSOR:
+        used_ml = full_ml * (1 - drone.sprayer.tank_l / drone.profile.sprayer.tank_l)
+    percent = int(max(0, 100 - 100 * used_ml / full_ml)) if full_ml > 10 else -1
+    return mavlink.MAVLink_battery_status_message(
+        1, 0, 0, 32767, [1000] + [_UNKNOWN] * 9, 0, round(used_ml), -1, percent
+    )
+
+
 def _servos(drone: SimulatedDrone) -> Message:
+    """Outputs 17 to 32 follow in a message of their own."""
     motor = 1550 if drone.autopilot.airborne else 1100 if drone.autopilot.armed else 1000
-    time_us = drone.boot_ms * 1000 % 2**32
-    return mavlink.MAVLink_servo_output_raw_message(time_us, 0, *[motor] * 4, *[0] * 4, drone.sprayer.pwm)
+    time_us, pump = drone.boot_ms * 1000 % 2**32, drone.sprayer.number or 9
+    pulses_us = [motor] * 4 + [0] * 28
+    pulses_us[pump - 1] = drone.sprayer.pwm
+    first = mavlink.MAVLink_servo_output_raw_message(time_us, 0, *pulses_us[:16])
+    if pump <= 16:
+        return first
+    drone.send(first)
+    return mavlink.MAVLink_servo_output_raw_message(time_us, 1, *pulses_us[16:])
+
+
+def _sticks(drone: SimulatedDrone) -> Message:
+    channels_us = () if drone.failsafes.transmitter_lost else drone.sticks.channels_us
+    unused = [0] * (18 - len(channels_us))
+    return mavlink.MAVLink_rc_channels_message(drone.boot_ms, len(channels_us), *channels_us, *unused, 255)
 
 
 def _mission_current(drone: SimulatedDrone) -> Message:
@@ -179,6 +207,7 @@ _TABLE: dict[str, tuple[Callable[[SimulatedDrone], Message | None], str | None]]
     "SYS_STATUS": (_system_status, "EXTENDED_STATUS"),
     "MISSION_CURRENT": (_mission_current, "EXTENDED_STATUS"),
     "SERVO_OUTPUT_RAW": (_servos, "RC_CHANNELS"),
+    "RC_CHANNELS": (_sticks, "RC_CHANNELS"),
     "ATTITUDE": (_attitude, "EXTRA1"),
     "VFR_HUD": (_hud, "EXTRA2"),
     "BATTERY_STATUS": (_battery, "EXTRA3"),

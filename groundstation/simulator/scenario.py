@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from groundstation.arducopter import FLOW_SENSOR
 from groundstation.errors import BadInputError
 from groundstation.fields.frame import check_position, pad_position
-from groundstation.files import bundled
+from groundstation.files import bundled, read_text
 from groundstation.simulator.faults import Fault
+from groundstation.simulator.sticks import DOWN_US, Sticks
 
 SWAP_S = 5.0  # The simulated crew is quick, so that tests and demos need not wait.
 MAX_SPEEDUP = 200
+_NAME, _VALUE = re.compile(r"[A-Z0-9_]{1,16}"), re.compile(r"[-+]?(\d{1,9}\.?\d*|\.\d+)([eE]-?\d)?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,10 @@ class Scenario:
     """The firmware's defaults: no sprayer, failsafes, cut-off or unasked telemetry."""
     ardupilot: Path | None = None
     """An ArduCopter SITL binary to start in place of the built-in drones."""
+    crew: bool = True
+    """Without one, nobody swaps a pack, and ArduCopter runs nothing but what the manual has users load."""
+    parameters: tuple[tuple[str, float], ...] = ()
+    """By name, over all others."""
 
     def __post_init__(self) -> None:
         check_position(*self.home)
@@ -62,9 +68,7 @@ class Scenario:
 
     def settings(self, system_id: int) -> dict[str, float]:
         """The parameters that differ from the firmware's defaults."""
-        settings = (
-            {"FS_GCS_TIMEOUT": 5.0} if self.stock else read_parameter_file(bundled("assets/ardupilot/sprayer.parm"))
-        )
+        settings = {"FS_GCS_TIMEOUT": 5.0} if self.stock else _loaded("sprayer") | _loaded("rangefinder")
         settings["FS_GCS_TIMEOUT"] *= max(1.0, self.speedup)  # The station's heartbeat is not sped up.
         settings["DISARM_DELAY"] = min(127, round(10 * max(1.0, self.speedup)))  # Nor is its launch.
         settings["MAV_SYSID"] = system_id
@@ -72,10 +76,24 @@ class Scenario:
             height_m = 10 + 5 * ((system_id - 1) % 23)
             settings |= {"RTL_ALT": 100 * height_m, "RTL_ALT_M": height_m}
         if Fault.LEAKING_TANK in self.faults_of(system_id):
-            settings["BATT2_MONITOR"] = FLOW_SENSOR
-        return settings
+            settings |= _loaded("flow-sensor")
+        return settings | dict(self.parameters)
+
+    def sticks(self, system_id: int) -> Sticks:
+        """A stock drone arms only with the throttle down."""
+        return Sticks(DOWN_US) if self.stock or Fault.THROTTLE_DOWN in self.faults_of(system_id) else Sticks()
 
 
 def read_parameter_file(path: Path) -> dict[str, float]:
-    lines = (line.partition("#")[0].split() for line in path.read_text(encoding="utf-8").splitlines())
-    return {line[0]: float(line[1]) for line in lines if line}
+    """A name and a value on each line, with a space or a comma between."""
+    values = {}
+    for number, line in enumerate(read_text(path).splitlines(), 1):
+        if words := line.partition("#")[0].replace(",", " ").split():
+            if len(words) != 2 or not _NAME.fullmatch(words[0]) or not _VALUE.fullmatch(words[1]):
+                raise BadInputError(f"{path}, line {number} is not a parameter. Write it as SPRAY_ENABLE 1.")
+            values[words[0]] = float(words[1])
+    return values
+
+
+def _loaded(name: str) -> dict[str, float]:
+    return read_parameter_file(bundled(f"assets/ardupilot/{name}.parm"))

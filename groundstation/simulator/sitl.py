@@ -7,6 +7,8 @@ import shutil
 import socket
 import subprocess
 import tempfile
+import threading
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,8 +17,12 @@ from groundstation.errors import BadInputError, OperationError
 from groundstation.files import bundled
 from groundstation.link.crew_call import crew_call_text
 from groundstation.simulator.scenario import SWAP_S, Scenario, read_parameter_file
+from groundstation.simulator.sticks import Sticks
 
 _UNUSED_PORTS = (1, 2, 5, 6, 7, 8)  # Each would listen on TCP.
+_LOOPBACK = "127.0.0.1"
+_RADIO_PORT = 5501
+_STICKS_S, _BOOTS_S = 0.02, 5.0
 
 
 class Sitl:
@@ -27,6 +33,12 @@ class Sitl:
             raise BadInputError(f"{binary} is not a program. Give the path of an ArduCopter SITL binary.")
         self._binary = Path(found).resolve()
         self._instances: list[tuple[subprocess.Popen[bytes], Path]] = []
+        self._sticks = {system_id: scenario.sticks(system_id) for system_id in scenario.system_ids}
+        self._radio_ports: dict[int, int] = {}
+        self._stop = threading.Event()
+
+    def sticks(self, system_id: int) -> Sticks:
+        return self._sticks[system_id]
 
     def check(self) -> None:
         for system_id, (process, folder) in enumerate(self._instances, 1):
@@ -41,13 +53,32 @@ class Sitl:
     def running(self) -> Iterator[Sitl]:
         with contextlib.ExitStack() as stack:
             root = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="sitl-", ignore_cleanup_errors=True)))
+            self._radio_ports = {system_id: _radio_port(system_id, stack) for system_id in self._sticks}
             for system_id in self._scenario.system_ids:
                 folder = root / str(system_id)
                 self._prepare(folder, system_id)
                 process = self._start(folder, system_id)
                 stack.callback(_stop, process)
                 self._instances.append((process, folder))
+            pilots = threading.Thread(target=self._hold_sticks, name="simulator's pilots", daemon=True)
+            pilots.start()
+            stack.callback(pilots.join)
+            stack.callback(self._stop.set)
             yield self
+
+    def _hold_sticks(self) -> None:
+        """They are sent for a while after a move or a boot. At other times another program can move them."""
+        last: dict[int, tuple[bytes, int]] = {}
+        until: dict[int, float] = {}
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as transmitter:
+            while not self._stop.wait(_STICKS_S):
+                for system_id, (_, folder) in enumerate(self._instances, 1):
+                    seen = self._sticks[system_id].datagram(), (folder / "output.txt").stat().st_size
+                    if seen != last.get(system_id):
+                        last[system_id], until[system_id] = seen, time.monotonic() + _BOOTS_S
+                    if time.monotonic() < until[system_id]:
+                        with contextlib.suppress(OSError):  # It does not listen yet.
+                            transmitter.sendto(seen[0], (_LOOPBACK, self._radio_ports[system_id]))
 
     def _prepare(self, folder: Path, system_id: int) -> None:
         assets, scenario, pack = bundled("assets/ardupilot"), self._scenario, load_profile().battery
@@ -56,12 +87,13 @@ class Sitl:
         if not scenario.stock:
             shutil.copy(assets / "spray-cutoff.lua", folder / "scripts")
         curve = ", ".join(f"{{{charge}, {volts * pack.cells}}}" for charge, volts in pack.resting_cell_v)
-        (folder / "scripts/crew.lua").write_text(
+        crew = (
             f"local CHARGE, SWAP_MS = {scenario.charge(system_id)}, {SWAP_S * 1000:.0f}\n"
             f'local CALL = "{crew_call_text(system_id)}"\n'
-            f"local CURVE = {{{curve}}}\n" + (assets / "sitl/crew.lua").read_text(encoding="utf-8"),
-            encoding="utf-8",
+            f"local CURVE = {{{curve}}}\n" + (assets / "sitl/crew.lua").read_text(encoding="utf-8")
         )
+        if scenario.crew:
+            (folder / "scripts/crew.lua").write_text(crew, encoding="utf-8")
         settings = read_parameter_file(assets / "sitl/airframe.parm") | scenario.settings(system_id)
         settings["SIM_BATT_VOLTAGE"] = pack.resting_voltage_v(scenario.charge(system_id))
         (folder / "defaults.parm").write_text("".join(f"{name} {value:g}\n" for name, value in settings.items()))
@@ -74,12 +106,23 @@ class Sitl:
                 *("-w", "--model", "+:airframe.json", "--defaults", "defaults.parm"),
                 *("--speedup", f"{self._scenario.speedup:g}", "-I", str(system_id - 1), "--sysid", str(system_id)),
                 *("--home", f"{lat},{lon},0,0", "--serial0", f"udpclient:{socket.gethostbyname(host)}:{port}"),
+                *("--rc-in-port", str(self._radio_ports[system_id])),
                 *(word for number in _UNUSED_PORTS for word in (f"--serial{number}", "none")),
             ]
             with (folder / "output.txt").open("wb") as output:
                 return subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
         except OSError as error:
             raise OperationError(f"Cannot start {self._binary} for {host}:{port}: {error}. Check both.") from None
+
+
+def _radio_port(system_id: int, stack: contextlib.ExitStack) -> int:
+    """SITL's usual port, unless another simulation has it. The same number is held on TCP to tell them so."""
+    claim = stack.enter_context(socket.socket())
+    try:
+        claim.bind((_LOOPBACK, _RADIO_PORT + 10 * (system_id - 1)))
+    except OSError:
+        claim.bind((_LOOPBACK, 0))
+    return int(claim.getsockname()[1])
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:

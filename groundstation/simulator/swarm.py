@@ -13,6 +13,7 @@ from groundstation.errors import OperationError
 from groundstation.simulator.autopilot import TICK_S
 from groundstation.simulator.drone import SimulatedDrone
 from groundstation.simulator.scenario import Scenario
+from groundstation.simulator.sticks import Sticks
 
 
 class Swarm:
@@ -24,6 +25,9 @@ class Swarm:
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name="simulator", daemon=True)
         self.drones: list[SimulatedDrone] = []
+
+    def sticks(self, system_id: int) -> Sticks:
+        return self.drones[system_id - 1].sticks
 
     def check(self) -> None:
         if not self._thread.is_alive():

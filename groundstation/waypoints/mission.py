@@ -26,6 +26,7 @@ class Command(IntEnum):
     NAV_DELAY = 93
     DO_JUMP = 177
     DO_CHANGE_SPEED = 178
+    DO_LAND_START = 189
     DO_SPRAYER = 216
 
 

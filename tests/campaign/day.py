@@ -23,7 +23,7 @@ from tests.support.ground import FRAME, plot
 from tests.support.virtual import run_virtual
 
 RATE, PUMP, SWATH_M = 20, 15, 5
-_LINKS_BYTES_S = (None, 600, 530, 530)  # For 5, 2.5 and 2 positions a second.
+_LINKS_BYTES_S = (None, 640, 570, 570)  # For 5, 2.5 and 2 positions a second.
 _LONGEST_S = 3000
 _LEAST_SHARE = 0.92  # Of a plot that is done. Each stop may leave 4 m of a lane dry, and these plots are small.
 _TWICE_M = 10

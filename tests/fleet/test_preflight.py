@@ -4,8 +4,9 @@ import pytest
 
 from groundstation.errors import OperationError
 from groundstation.fleet import cutoff
+from groundstation.fleet.findings import Finding, Needs
 from groundstation.fleet.inspection import inspect
-from groundstation.fleet.preflight import Finding, Needs, apply_fix, judge, preflight
+from groundstation.fleet.preflight import apply_fix, judge, preflight
 from groundstation.jobs import create_job
 from groundstation.jobs.checking import check_fleet
 from groundstation.link.framing import Decoder

@@ -28,9 +28,10 @@ from groundstation.allocation.irr import improved_round_robin
 from groundstation.allocation.problem_file import read_problem
 from groundstation.errors import StationError
 from groundstation.fields import read_obstacles, read_plots
+from groundstation.fleet.findings import Needs
 from groundstation.fleet.fleet import Fleet
 from groundstation.fleet.missions import download_mission
-from groundstation.fleet.preflight import Needs, preflight
+from groundstation.fleet.preflight import preflight
 from groundstation.jobs.spec import new_drones, read_job_spec
 from groundstation.link import mission_file
 from groundstation.link.dialect import mavlink

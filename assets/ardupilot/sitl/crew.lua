@@ -6,7 +6,6 @@
 -- SITL's own pack has a steeper curve than the aircraft profile's, so the voltage is set from here.
 
 local STATUSTEXT = 253
-local PUMP = 22
 local SAG_OHMS = 0.015
 local PERIOD_MS = 200
 
@@ -34,7 +33,6 @@ end
 local function update()
   if not started then
     started = battery:healthy(0) and battery:reset_remaining(0, CHARGE * 100)
-    SRV_Channels:set_output_pwm(PUMP, 1000) -- The firmware sends no pulses until the pump has first run.
     return update, PERIOD_MS
   end
   local wanted = called()

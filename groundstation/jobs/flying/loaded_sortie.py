@@ -8,9 +8,10 @@ from msgspec.structs import replace as replace_fields
 
 from groundstation.errors import OperationError
 from groundstation.fleet.drone import Drone
+from groundstation.fleet.findings import Finding, Needs
 from groundstation.fleet.inspection import Inspection, inspect
 from groundstation.fleet.missions import download_mission, upload_mission
-from groundstation.fleet.preflight import Finding, Needs, apply_fix, judge
+from groundstation.fleet.preflight import apply_fix, judge
 from groundstation.jobs.checking import needs_of
 from groundstation.jobs.fencing import upload_fence
 from groundstation.jobs.flying.day import Day

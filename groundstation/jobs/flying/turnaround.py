@@ -9,7 +9,7 @@ from groundstation.arducopter import Mode
 from groundstation.errors import OperationError
 from groundstation.fleet import control
 from groundstation.fleet.drone import Drone
-from groundstation.fleet.preflight import Finding
+from groundstation.fleet.findings import Finding
 from groundstation.jobs import wording
 from groundstation.jobs.flying.day import Day
 from groundstation.jobs.flying.fitting import SortieFit

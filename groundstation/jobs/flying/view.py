@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import StrEnum
 
-from groundstation.fleet.preflight import Finding
+from groundstation.fleet.findings import Finding
 from groundstation.jobs.flying.alerts import Alert
 from groundstation.jobs.flying.machine.stage import Stage
 

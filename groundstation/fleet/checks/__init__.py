@@ -1,0 +1,1 @@
+"""Preflight's checks, by subject. Each fault of the set-up gives one finding."""

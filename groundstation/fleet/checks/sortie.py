@@ -1,0 +1,87 @@
+"""What one sortie asks of the drone."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.arducopter import (
+    FenceKind,
+    Setup,
+)
+from groundstation.fleet.drone import Drone
+from groundstation.fleet.findings import Finding, Needs
+from groundstation.waypoints.legs import legs_of
+from groundstation.waypoints.mission import Frame
+
+_TANK_ERROR = 0.15  # Of a full tank. A level sensor is no better.
+
+
+def check(drone: Drone, snapshot: DroneSnapshot, setup: Setup, needs: Needs) -> Iterator[Finding]:
+    yield from _charge_and_heights(snapshot, setup, needs)
+    yield from _rangefinder(snapshot, setup, needs)
+    yield from _tank(drone, snapshot, setup, needs)
+
+
+def _charge_and_heights(snapshot: DroneSnapshot, setup: Setup, needs: Needs) -> Iterator[Finding]:
+    values = setup.values
+    if snapshot.charge is not None and snapshot.charge < needs.charge - 0.005:
+        yield Finding(
+            f"The sortie needs {needs.charge:.0%} with the reserve, and it has {snapshot.charge:.0%}. Swap its pack.",
+            True,
+        )
+    height_m = values.get("return_height_m")
+    if height_m is None or abs(height_m - needs.return_height_m) > 0.5:
+        at = "an unknown height" if height_m is None else f"{height_m:g} m"
+        text = (
+            f"It would return at {at}. Its own, clear of other drones and of obstacles, is {needs.return_height_m:g} m."
+        )
+        yield Finding(text, False, setup.change(return_height_m=needs.return_height_m))
+    yield from _fence(setup, needs)
+
+
+def _fence(setup: Setup, needs: Needs) -> Iterator[Finding]:
+    values, kinds = setup.values, setup.fences
+    if not kinds & FenceKind.POLYGON:
+        fix = setup.change(fence_kinds=int(kinds | FenceKind.POLYGON), fence_enabled=1)
+        yield Finding("Its polygon fence is off. Upload a fence with its sorties, and switch it on.", False, fix)
+    for kind, key, reach_m, what in (
+        (FenceKind.CIRCLE, "fence_radius_m", needs.furthest_m, "from the pad"),
+        (FenceKind.HEIGHT, "fence_height_m", needs.highest_m, "high"),
+    ):
+        if kinds & kind and values.get(key, reach_m + 5) < reach_m + 2:
+            yield Finding(
+                f"The sortie goes {reach_m:.0f} m {what}, and its fence would turn it back at {values[key]:g} m.", False
+            )
+    lowest_m = min((leg.end.z for leg in legs_of(needs.mission)), default=math.inf)
+    if FenceKind.FLOOR in kinds and values.get("fence_floor_m", 0) > lowest_m - 1:
+        text = f"The sortie goes down to {lowest_m:g} m, and its fence has a floor at {values['fence_floor_m']:g} m."
+        yield Finding(text, False, setup.change(fence_kinds=int(kinds) - FenceKind.FLOOR))
+
+
+def _rangefinder(snapshot: DroneSnapshot, setup: Setup, needs: Needs) -> Iterator[Finding]:
+    highest_m = max((item.z for item in needs.mission.items if item.frame == Frame.ABOVE_TERRAIN), default=None)
+    reach_m, sensor_m = setup.values.get("rangefinder_reach_m"), snapshot.profile.rangefinder_m
+    if highest_m is None:
+        return
+    if setup.values.get("rangefinder") == 0:
+        yield Finding("The sortie follows the ground, and it has no rangefinder. Set up RNGFND1_TYPE.", True)
+    elif reach_m is not None and reach_m < highest_m + 1:
+        yield Finding(
+            f"It trusts its rangefinder up to {reach_m:g} m, and the sortie goes {highest_m:g} m above the ground, so "
+            "it would lose the ground and turn home.",
+            True,
+            setup.change(rangefinder_reach_m=sensor_m) if sensor_m and sensor_m > reach_m else (),
+        )
+
+
+def _tank(drone: Drone, snapshot: DroneSnapshot, setup: Setup, needs: Needs) -> Iterator[Finding]:
+    used_ml = drone.telemetry.battery.used_ml.get(setup.tank_sensor or 0)
+    if used_ml is None or not setup.level_sensor_ml:
+        return
+    litres = max(0.0, setup.level_sensor_ml - used_ml) / 1000
+    if litres < needs.litres - _TANK_ERROR * snapshot.profile.sprayer.tank_l:
+        yield Finding(
+            f"Its level sensor shows about {litres:.0f} L, and the sortie needs {needs.litres:.1f}. Fill it.", False
+        )

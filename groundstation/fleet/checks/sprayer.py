@@ -1,0 +1,135 @@
+"""The pump, its output and the tank's sensor."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S
+from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.arducopter import (
+    PUMP_FUNCTION,
+    Setup,
+)
+from groundstation.fleet import cutoff
+from groundstation.fleet.drone import DISABLED, Drone
+from groundstation.fleet.findings import Finding, Needs
+from groundstation.fleet.inspection import Inspection
+from groundstation.link.dialect import USE_MAVLINK_2
+
+LEAST_OUTPUT = 0.1  # Our choice: below this share of full output, a pump may stall and its nozzles only drip.
+_PUMP_OFF_US, _PUMP_FULL_US, _PUMP_FROM_M_S = 1000, 2000, 1.0
+_ON_US = 10
+_MAVLINK_1_OUTPUTS = 8
+_MOST_ML_A_PULSE = 15  # The firmware's default of 17 is a current sensor's.
+
+
+def check(drone: Drone, snapshot: DroneSnapshot, found: Inspection, needs: Needs | None) -> Iterator[Finding]:
+    if "sprayer_enabled" in found.setup.values:
+        yield from _sprayer(found)
+        yield from _rate(snapshot, found.setup, needs)
+        yield from _pump_output(drone, found)
+        yield from _idle_pulse(drone, found)
+        yield from _pump_speed(snapshot, found.setup, needs)
+        yield from _tank_sensor(snapshot, found.setup)
+
+
+def _sprayer(found: Inspection) -> Iterator[Finding]:
+    setup, values = found.setup, found.setup.values
+    if values.get("sprayer_enabled") != 1:
+        yield Finding(DISABLED, True, setup.change(sprayer_enabled=1))
+    if not found.pump:
+        # Output 9 is offered only if it is free: it may drive a motor.
+        fix = (
+            setup.change(
+                output_9_min=_PUMP_OFF_US,
+                output_9_max=_PUMP_FULL_US,
+                output_9_trim=_PUMP_OFF_US,
+                output_9=PUMP_FUNCTION,
+            )
+            if values.get("output_9") == 0
+            else ()
+        )
+        yield Finding(
+            "No output is known to drive the pump. Wire it to output 9, or set its own to function 22.", True, fix
+        )
+    if found.pump and found.pump.reversed:
+        yield Finding(
+            "Its pump's output is reversed, so the station would read off as on. Reverse it at the pump.", True
+        )
+    if least := values.get("pump_least"):
+        text = f"Its pump never runs under {least:g}%, so the ends of each lane get more than the rate."
+        yield Finding(text, False, setup.change(pump_least=0))
+
+
+def _rate(snapshot: DroneSnapshot, setup: Setup, needs: Needs | None) -> Iterator[Finding]:
+    percent = setup.values.get("pump_percent")
+    if needs and (percent is None or abs(percent / needs.pump_percent - 1) > 0.01):
+        wrong = (
+            "Its pump rate is unknown."
+            if percent is None
+            else f"It would spray {percent / needs.pump_percent:.0%} of the rate."
+        )
+        yield Finding(wrong, False, setup.change(pump_percent=needs.pump_percent))
+    elif percent is not None and (output := percent / 100 * snapshot.profile.spray_speed_m_s) < LEAST_OUTPUT:
+        mend = "Plan a higher rate with more water, or fit smaller nozzles." if needs else "Raise SPRAY_PUMP_RATE."
+        yield Finding(f"Its pump would get {output:.0%} of full output on a lane, and may not run. {mend}", False)
+
+
+def _pump_output(drone: Drone, found: Inspection) -> Iterator[Finding]:
+    if not found.pump:
+        return
+    output, off_us, full_us = found.pump.number, found.pump.off_us, found.pump.full_us
+    if output > _MAVLINK_1_OUTPUTS and drone.channel.speaks_mavlink_1():
+        yield Finding(
+            f"It speaks MAVLink 1, which does not show output {output}, so its pump would look dead and ground would "
+            f"be sprayed twice. {USE_MAVLINK_2}",
+            True,
+        )
+    if off_us != _PUMP_OFF_US or full_us not in (None, _PUMP_FULL_US):
+        # No fix is offered: only the operator knows what the pump does at another signal.
+        span = f"from {off_us:g}" + (f" to {full_us:g}" if full_us is not None else "")
+        yield Finding(
+            f"Its pump's output runs {span} µs, and the station counts on {_PUMP_OFF_US} to {_PUMP_FULL_US}, so the "
+            f"rate may be wrong. If the pump takes that range, set {found.pump.name('MIN')} and {found.pump.name('MAX')} to it.",
+            False,
+        )
+
+
+def _idle_pulse(drone: Drone, found: Inspection) -> Iterator[Finding]:
+    """With no cut-off of today's, or with the safety switch on, that is the finding."""
+    pump, telemetry = found.pump, drone.telemetry
+    if pump is None or pump.reversed or telemetry.safety_switch_on or telemetry.armed:
+        return
+    pulse_us = telemetry.pulse_us(pump.number)
+    if pulse_us and pulse_us > pump.off_us + _ON_US:
+        yield Finding(f"Its pump is running on the ground, at {pulse_us} µs. Switch its test off, or reboot it.", True)
+    elif (cutoff.health(drone) or 0) <= 0:
+        return
+    elif pulse_us is None:
+        yield Finding(f"It did not tell what output {pump.number} sends, so its pump may have no idle pulse.", False)
+    elif pulse_us == 0 and not drone.channel.speaks_mavlink_1():
+        text = f"Its pump gets no idle pulse, so it may never start. Check that output {pump.number} is no GPIO, and reboot it."
+        yield Finding(text, False)
+
+
+def _pump_speed(snapshot: DroneSnapshot, setup: Setup, needs: Needs | None) -> Iterator[Finding]:
+    from_m_s, lane_m_s = setup.values.get("pump_from_m_s", 0), snapshot.profile.spray_speed_m_s
+    if needs:  # A high rate is sprayed more slowly, at the pump's full output.
+        lane_m_s = min(lane_m_s, 100 / needs.pump_percent)
+    text, fix = f"Its pump runs only above {from_m_s:g} m/s", setup.change(pump_from_m_s=_PUMP_FROM_M_S)
+    if from_m_s >= lane_m_s:
+        yield Finding(f"{text}, and it sprays at {lane_m_s:.1f}, so it would fly dry.", True, fix)
+    elif from_m_s >= SLOWEST_SPRAY_M_S:
+        yield Finding(f"{text}, so the ends of each lane would stay dry.", False, fix)
+
+
+def _tank_sensor(snapshot: DroneSnapshot, setup: Setup) -> Iterator[Finding]:
+    values, names, tank_ml = setup.values, setup.names, 1000 * snapshot.profile.sprayer.tank_l
+    if values.get("tank_pin", 0) < 0:
+        yield Finding(f"Its tank's sensor has no pin, so it tells nothing. Set {names['tank_pin']} to its own.", False)
+    elif setup.has_flow_sensor and not 0 < values.get("tank_ml_a_pulse", 1) <= _MOST_ML_A_PULSE:
+        text = f"Its flow sensor is not calibrated. Set {names['tank_ml_a_pulse']} to the millilitres in one pulse."
+        yield Finding(text, False)
+    elif not setup.has_flow_sensor and abs(values.get("tank_ml", tank_ml) / tank_ml - 1) > 0.02:
+        text = f"Its level sensor counts on a tank of {values['tank_ml']:.0f} mL, and its profile on {tank_ml:.0f}."
+        yield Finding(text, False, setup.change(tank_ml=round(tank_ml)))

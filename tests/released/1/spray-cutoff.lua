@@ -1,0 +1,46 @@
+-- Stops the pump when the mission stops, and tells the station where that was.
+--
+-- ArduCopter leaves the pump running when a mission is interrupted: all the way home, and on into the
+-- next flight. This script runs on board, so it works with no radio link.
+--
+-- `groundstation preflight --fix` installs it. Or copy it to APM/scripts on the autopilot's SD card, set
+-- SCR_ENABLE to 1 and reboot. With it the drone sprays in AUTO only. The pump can still be tested on the
+-- ground, disarmed.
+--
+-- Until it is next armed it reports SPRAY_WP, the mission item that it was flying to, and SPRAY_M, the
+-- metres that were left to that. SPRAY_WP is 0 if the mission was not interrupted.
+
+local MODE_AUTO = 3
+local DO_SPRAYER = 216
+local PERIOD_MS = 50
+local REPORT_EVERY = 40
+
+local was_armed, interrupted = false, false
+local item, short_m, turns = 0, 0, 0
+
+local function update()
+  local armed, auto = arming:is_armed(), vehicle:get_mode() == MODE_AUTO
+  if armed ~= was_armed or (armed and not auto) then
+    gcs:run_command_int(DO_SPRAYER, { p1 = 0 })
+  end
+  if armed and not was_armed then
+    item = 0
+  end
+  if armed and auto then
+    item, short_m = mission:get_current_nav_index(), vehicle:get_wp_distance_m() or 0
+  end
+  if armed then
+    interrupted = not auto and item > 0
+  end
+  was_armed, turns = armed, (turns + 1) % REPORT_EVERY
+  if turns == 0 then
+    if interrupted then
+      gcs:send_named_float("SPRAY_M", short_m)
+    end
+    gcs:send_named_float("SPRAY_WP", interrupted and item or 0)
+  end
+  return update, PERIOD_MS
+end
+
+gcs:send_text(6, "Spray cut-off running")
+return update()
