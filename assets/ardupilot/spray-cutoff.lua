@@ -13,11 +13,11 @@
 -- While it is armed it reports SPRAY_WHY: 100 x the mode + the reason for which that was entered, so that the
 -- station can tell a failsafe from the pilot. Once the pilot has used a switch, the reason stays 1.
 
-local MODE_AUTO = 3
+local MODE_AUTO, MODE_RTL, MODE_LAND, MODE_BRAKE = 3, 6, 9, 17
 local DO_SPRAYER = 216
 local PERIOD_MS = 50
 local REPORT_EVERY = 40
-local BY_MODE_SWITCH, BY_AUX_SWITCH = 1, 53
+local BY_MODE_SWITCH, BY_COMMAND, BY_AUX_SWITCH = 1, 2, 53
 
 local was_armed, interrupted = false, false
 local item, short_m, turns = 0, 0, 0
@@ -33,7 +33,8 @@ local function tell_why(armed)
     why = reason
   end
   last_mode, last_reason = mode, reason
-  if armed and (changed or turns % (REPORT_EVERY // 2) == 0) then
+  local urgent = (why ~= 0 and why ~= BY_COMMAND) or mode == MODE_RTL or mode == MODE_LAND or mode == MODE_BRAKE
+  if armed and (changed or turns % (urgent and REPORT_EVERY // 2 or 5 * REPORT_EVERY) == 0) then
     gcs:send_named_float("SPRAY_WHY", 100 * mode + why)
   end
 end
@@ -53,8 +54,8 @@ local function update()
     interrupted = not auto and item > 0
   end
   tell_why(armed)
-  was_armed, turns = armed, (turns + 1) % REPORT_EVERY
-  if turns == 0 then
+  was_armed, turns = armed, (turns + 1) % (5 * REPORT_EVERY)
+  if turns % REPORT_EVERY == 0 then
     if interrupted then
       gcs:send_named_float("SPRAY_M", short_m)
     end

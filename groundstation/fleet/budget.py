@@ -10,7 +10,7 @@ from groundstation.link.transports import Peer
 _RADIO_BYTES_S = 3000.0  # What a 57,600-baud telemetry radio carries.
 _TELEMETRY_SHARE = 0.6  # The rest is for transfers and commands.
 _SLOW_BYTES_S = 115.0  # A drone's heartbeat, battery, GPS and status.
-_IN_FLIGHT_BYTES_S = 30.0  # The mode's reason.
+_IN_FLIGHT_BYTES_S = 30.0  # The mode's reason, once it has left its mission.
 _FIX_BYTES = 77.0  # A position and a pump output.
 _STEPS_HZ = (5.0, 2.5, 2.0, 1.0)
 

@@ -42,7 +42,8 @@ class Cutoff:
         if changed and self._why != Reason.RC_COMMAND and (mode != self._last[0] or reason == Reason.RC_COMMAND):
             self._why = reason
         self._last = mode, reason
-        if armed and (changed or self._ticks % (_REPORT_TICKS // 2) == 0):
+        urgent = self._why not in (Reason.UNKNOWN, Reason.GCS_COMMAND) or mode in (Mode.RTL, Mode.LAND, Mode.BRAKE)
+        if armed and (changed or self._ticks % (_REPORT_TICKS // 2 if urgent else _REPORT_TICKS * 5) == 0):
             self._report(ScriptReport.MODE_REASON, 100 * mode + self._why)
 
     def _report(self, name: ScriptReport, value: float) -> None:

@@ -235,3 +235,19 @@ async def test_a_pump_that_cannot_keep_up_is_not_taken_for_an_empty_tank(tmp_pat
         drone.autopilot._speed_m_s = 10
         await place.until(lambda: place.landings)
         assert place.said("tank is empty") == []
+
+
+@virtual
+async def test_a_lane_that_a_pilot_left_and_rejoined_unheard_is_in_doubt_though_a_failsafe_came_after(tmp_path):
+    async with field(tmp_path, LONG[:1]) as place:
+        drone = place.drones[1]
+        await place.until_mid_lane(litres=0.1)
+        place.cut.add(1)
+        for mode in (Mode.LOITER, Mode.AUTO):
+            await asyncio.sleep(1)
+            drone.set_mode(mode)
+        await place.until(lambda: drone.failsafes.link)
+        await asyncio.sleep(3)
+        place.cut.clear()
+        record = await place.finish()
+        assert record.covered <= place.measured().covered + 0.015

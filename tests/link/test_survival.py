@@ -49,7 +49,7 @@ async def test_the_heartbeat_goes_on_past_a_peer_and_a_tap_that_fail():
         air.peers = lambda: [Peer("broken", fail), air.peer]
         air.fleet.hub.taps.append(fail)
         await asyncio.sleep(10)
-        assert air.drones[1]._station_silent_s < 2
+        assert air.drones[1].failsafes._station_silent_s < 2
         assert len(errors) == 2
 
 

@@ -139,7 +139,7 @@ class FlightFollower:
             return
         self.prediction.update()
         self._calibrate()
-        if self.control.control == Control.PILOT and self.control.mode == Mode.AUTO:
+        if self.control.control == Control.PILOT:
             self.tracker.doubt_last_gap()
         if self.flight.trace.fault and not self.homebound:
             yield on.Requested(Request(Cause.SPRAYER, Action.RETURN, self.flight.trace.fault))

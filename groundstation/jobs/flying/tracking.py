@@ -216,7 +216,7 @@ class Tracker:
             and self.mode not in (None, Mode.AUTO, Mode.GUIDED)
             and not self._flight.detour
         ):
-            self.item = item
+            self.item, self._last_gap = item, (trace.reached_m, trace.clock_ms)
             start_m, end_m = self._course.span_of(self._course.leg_to(item))
             self._infer(max(start_m, end_m - abs(self._short_m)))
             trace.telemetry_gap, trace.stopped = False, True
