@@ -21,7 +21,7 @@
 --            switch, the reason stays 1.
 
 local VERSION, NO_SPRAYER, FAILED = 2, -1, -2
-local AUTO, RTL, AUTO_RTL = 3, 6, 27
+local AUTO, RTL, LAND, BRAKE, AUTO_RTL = 3, 6, 9, 17, 27
 local UNKNOWN, BY_MODE_SWITCH, BY_COMMAND, BY_AUX_SWITCH = 0, 1, 2, 53
 local BY_RADIO_LOSS, BY_BATTERY, BY_LINK_LOSS = 3, 4, 5
 local SPRAYER_SWITCH, LOW = 15, 0
@@ -74,7 +74,7 @@ local function note_place()
   if armed then
     interrupted = not on_mission and item > 0
   end
-  if turns == 0 and health > 0 then
+  if turns % REPORT_EVERY == 0 and health > 0 then
     if interrupted then
       gcs:send_named_float("SPRAY_M", short_m)
     end
@@ -128,7 +128,8 @@ local function tell_why()
     why = mode == AUTO_RTL and last_mode == AUTO and reason_for_auto_rtl() or reason
   end
   last_reason = reason
-  if armed and (changed or turns % (REPORT_EVERY // 2) == 0) then
+  local urgent = (why ~= UNKNOWN and why ~= BY_COMMAND) or mode == RTL or mode == AUTO_RTL or mode == LAND or mode == BRAKE
+  if armed and (changed or turns % (urgent and REPORT_EVERY // 2 or 5 * REPORT_EVERY) == 0) then
     gcs:send_named_float("SPRAY_WHY", 100 * mode + why)
   end
   if armed and mode == AUTO_RTL and item == 0 and reason >= BY_RADIO_LOSS and reason <= BY_LINK_LOSS then
@@ -147,15 +148,15 @@ end
 
 local function update()
   armed, mode = arming:is_armed(), vehicle:get_mode()
-  turns = (turns + 1) % REPORT_EVERY
+  turns = (turns + 1) % (5 * REPORT_EVERY)
   try(cut)
   try(note_place)
   try(keep_speed)
   try(tell_why)
-  if turns == 1 and not armed then
+  if turns % REPORT_EVERY == 1 and not armed then
     try(idle)
   end
-  if turns == 0 and (health < 0 or not armed) then
+  if turns % REPORT_EVERY == 0 and (health < 0 or not armed) then
     gcs:send_named_float("SPRAY_OK", health)
   end
   was_armed, last_mode = armed, mode

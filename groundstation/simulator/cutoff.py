@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from groundstation.arducopter import Mode, Reason, ScriptReport
+from groundstation.arducopter import RETURNING, Mode, Reason, ScriptReport
 from groundstation.link.dialect import mavlink
 from groundstation.simulator.autopilot import TICK_S
 from groundstation.waypoints.legs import legs_of
@@ -65,7 +65,8 @@ class Cutoff:
         if changed and self._why != Reason.RC_COMMAND and (mode != self._last[0] or reason == Reason.RC_COMMAND):
             self._why = self._reason_for_auto_rtl() if (self._last[0], mode) == (Mode.AUTO, Mode.AUTO_RTL) else reason
         self._last = mode, reason
-        if armed and (changed or self._ticks % (_REPORT_TICKS // 2) == 0):
+        urgent = self._why not in (Reason.UNKNOWN, Reason.GCS_COMMAND) or mode in (Mode.RTL, Mode.LAND, Mode.BRAKE)
+        if armed and (changed or self._ticks % (_REPORT_TICKS // 2 if urgent else _REPORT_TICKS * 5) == 0):
             self._report(ScriptReport.MODE_REASON, 100 * mode + self._why)
         if armed and mode == Mode.AUTO_RTL and not self._item and reason in _BY_FAILSAFE:
             self._autopilot.set_mode(Mode.RTL, Reason.SCRIPTING)
