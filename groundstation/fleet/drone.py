@@ -135,11 +135,14 @@ class Drone:
             await streams.silence(
                 self.channel, [k for k in self.telemetry.latest if self.telemetry.age_s(now(), k) < 3]
             )
-        stamp = round(now() * 1e9)
         with contextlib.suppress(NoAnswerError):  # One small ping keeps the measured delay fresh.
-            await self.channel.request(
-                mavlink.MAVLink_timesync_message(0, stamp), "TIMESYNC", lambda m: m.ts1 == stamp, 0.1
-            )
+            if crowded:  # Every drone on the radio would answer a TIMESYNC.
+                await send_command(
+                    self.channel, mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_HEARTBEAT, patience_s=0.1
+                )
+            else:
+                ping = mavlink.MAVLink_timesync_message(0, round(now() * 1e9))
+                await self.channel.request(ping, "TIMESYNC", lambda m: m.ts1 == ping.ts1, 0.1)
 
     async def _ask_version_again(self) -> None:
         """Its serial number and FTP depend on the answer. During a transfer, a refusal might be of another request."""
