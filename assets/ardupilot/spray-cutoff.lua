@@ -9,6 +9,7 @@
 --
 -- * gives the pump and the spinner their idle pulse from boot, so that their speed controllers arm;
 -- * restores the mission's speed when AUTO is resumed, which the firmware forgets;
+-- * skips the wait on a way home once the battery's failsafe has fired;
 -- * turns a failsafe's AUTO RTL into RTL in a flight that was never on the mission, since the mission on board
 --   may be another field's.
 --
@@ -26,7 +27,7 @@ local UNKNOWN, BY_MODE_SWITCH, BY_COMMAND, BY_AUX_SWITCH = 0, 1, 2, 53
 local BY_RADIO_LOSS, BY_BATTERY, BY_LINK_LOSS = 3, 4, 5
 local SPRAYER_SWITCH, LOW = 15, 0
 local PUMP, SPINNER = 22, 23
-local DO_CHANGE_SPEED = 178
+local NAV_DELAY, DO_CHANGE_SPEED = 93, 178
 local PERIOD_MS, REPORT_EVERY = 50, 40
 local ITEMS_A_TURN = 20 -- A script that runs long is stopped.
 
@@ -137,6 +138,12 @@ local function tell_why()
   end
 end
 
+local function hurry()
+  if homing and battery:has_failsafed() and mission:get_current_nav_id() == NAV_DELAY then
+    mission:set_current_cmd(mission:get_current_nav_index() + 1)
+  end
+end
+
 -- A binding that is missing ends a script at the call. Here it ends one part, and the others go on.
 local function try(part)
   local worked, complaint = pcall(part)
@@ -153,6 +160,7 @@ local function update()
   try(note_place)
   try(keep_speed)
   try(tell_why)
+  try(hurry)
   if turns % REPORT_EVERY == 1 and not armed then
     try(idle)
   end
@@ -170,6 +178,7 @@ try(function()
   end
   mission:get_item(0)
   reason_for_auto_rtl()
-  assert(vehicle.set_desired_speed and vehicle.set_mode, "a binding is missing")
+  mission:get_current_nav_id()
+  assert(vehicle.set_desired_speed and vehicle.set_mode and mission.set_current_cmd, "a binding is missing")
 end)
 return update()

@@ -27,6 +27,7 @@ _MOTION = {
     "return_wait_s": {"RTL_LOIT_TIME": 0.001},
 }
 PLANNING = _MOTION | {"sprayer_enabled": {"SPRAY_ENABLE": 1.0}, "pump_percent": {"SPRAY_PUMP_RATE": 1.0}}
+AT_LAUNCH = {key: PLANNING[key] for key in ("sprayer_enabled", "pump_percent")}
 _MODE_SWITCH = {f"switch_{position}": {f"FLTMODE{position}": 1.0} for position in range(1, 7)}
 PREFLIGHT = (
     PLANNING
@@ -160,6 +161,14 @@ class Setup:
         returns = action != 0 and action not in LINK_LOSS_ACTIONS
         return returns and self.watches(station_id) and CarryOn.IN_AUTO_WITHOUT_LINK not in self.carries_on
 
+    def takes_way_home(self, failsafe: str) -> bool:
+        return self.values.get(failsafe) == WAY_HOME
+
+    def is_outdated_by(self, name: str, value: float) -> bool:
+        """Whether the drone has since told another value for one of these."""
+        keys = (key for key, own in self.names.items() if own == name)
+        return any(round(value * self.scales[key], 5) != self.values[key] for key in keys)
+
     @property
     def tank_sensor(self) -> int | None:
         """The number of the battery monitor that watches the liquid."""
@@ -230,7 +239,8 @@ async def read_setup(channel: Channel, wanted: Wanted = PLANNING) -> Setup:
 
 def _following_from(setup: Setup) -> Wanted:
     """The parameters whose names, or whose being there, depend on others."""
-    values, wanted = setup.values, {}
+    values = setup.values
+    wanted: Wanted = {}
     if values.get("rangefinder"):
         wanted |= _RANGEFINDER
     if 1 <= values.get("throttle_channel", 0) <= 16:

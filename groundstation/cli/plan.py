@@ -53,6 +53,9 @@ def plan(
     ] = None,
     obstacles: Annotated[Path | None, typer.Option(metavar="FILE", help="Obstacles and no-spray zones.")] = None,
     clearance: Annotated[float | None, typer.Option(metavar="M", help="From obstacles. The default is 5.")] = None,
+    on_link_loss: Annotated[
+        str | None, typer.Option(metavar="return|finish", help="What a drone does with no link. The default is return.")
+    ] = None,
     obstacles_crs: Annotated[str | None, typer.Option(metavar="CRS", help="As --crs, for the obstacles.")] = None,
     obstacles_axes: Annotated[str | None, typer.Option(metavar="ORDER", help="As --axes, for the obstacles.")] = None,
     crs: Crs = None,
@@ -81,7 +84,7 @@ def plan(
     if obstacles:
         spec = with_obstacles(spec, obstacles, Hints(obstacles_crs, obstacles_axes, encoding))
     flags: dict[str, Any] = {"swath_m": swath, "rate_l_ha": rate, "margin_m": margin, "height_m": height}
-    flags |= {"angle_deg": angle, "clearance_m": clearance, "terrain": terrain or None}
+    flags |= {"angle_deg": angle, "clearance_m": clearance, "terrain": terrain or None, "on_link_loss": on_link_loss}
     flags |= {"reserve": reserve / 100} if reserve is not None else {}
     flags |= zip(("wind_from_deg", "wind_m_s"), numbers(wind, "--wind", "270,3", 2), strict=True) if wind else {}
     settings = SpraySettings(**asdict(spec.settings) | {k: v for k, v in flags.items() if v is not None})

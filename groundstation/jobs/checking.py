@@ -41,7 +41,7 @@ async def check_fleet(fleet: Fleet, job: Job | None, number: int, system_id: int
 def needs_of(plan: Plan, drone: DroneSnapshot, height_m: float, sortie: Sortie) -> Needs:
     frame = LocalFrame(drone.lat or 0, drone.lon or 0)
     points = frame.to_metres(ground_track(sortie.mission)[0].reshape(-1, 2))
-    # A failsafe returns in a straight line from anywhere on the track, so it must clear what stands in between.
+    # A pilot's RTL or the fence's is straight from anywhere on the track, so it must clear what stands in between.
     reach, clearance_m = shapely.MultiPoint(points).convex_hull, plan.settings.clearance_m
     tops_m = [
         each.height_m + clearance_m
@@ -54,4 +54,7 @@ def needs_of(plan: Plan, drone: DroneSnapshot, height_m: float, sortie: Sortie) 
         heights_m = [each.transit_height_m for each in plan.drones]
         return_height_m = min(CEILING_M, height_m + max(*tops_m, max(heights_m) + 5) - min(heights_m))
     furthest_m = float(np.hypot(*points.T).max())
-    return Needs(sortie.mission, charge, sortie.pump_percent, return_height_m, height_m, furthest_m)
+    finishes = plan.settings.on_link_loss == "finish"
+    return Needs(
+        sortie.mission, charge, sortie.pump_percent, return_height_m, height_m, furthest_m, sortie.litres, finishes
+    )

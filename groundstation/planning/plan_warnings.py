@@ -18,6 +18,7 @@ from groundstation.planning.site.ground import Ground
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.site.roster import Roster
 from groundstation.planning.sorties.packing import DroneSchedule
+from groundstation.planning.sorties.ways_home import clears_obstacles
 
 _BESIDE_M = 10.0
 _PADS_APART_M = 5.0
@@ -74,10 +75,10 @@ def about_drones(plans: Sequence[DronePlan], schedules: Sequence[DroneSchedule],
             yield f"{name} has only {drone.charge:.0%}, too little for a sortie. Its day starts with a battery swap."
         if len({sortie.pump_percent for sortie in plan.sorties}) > 1:
             yield f"{name}'s plots have different rates. Set SPRAY_PUMP_RATE to each sortie's own figure."
-        if any(drone.level.blocks_return(drone.pad_m, sortie.points_m[:, :2]) for sortie in schedule.sorties):
+        if drone.level.islands and not all(clears_obstacles(s.mission, drone, roster.frame) for s in plan.sorties):
             yield (
-                f"{name} has obstacles between its track and its pad, and a failsafe returns in a straight line. "
-                "Set its RTL height above them, or give it a fence that it avoids."
+                f"{name} has no clear way home from all of its track, so a failsafe may fly it at an obstacle. "
+                "Move its pad, or give it a fence that it avoids."
             )
         if plan.share.no_theorem == NOT_ALL_SERVABLE:
             yield f"Theorem 1's bound on fairness does not apply: {plan.share.no_theorem}."

@@ -20,6 +20,7 @@ LIMITS = {
     "wind_m_s": (0, 15, "The wind's speed", " m/s"),
 }
 RESERVE_LIMITS = (0.05, 0.8)
+ON_LINK_LOSS = ("return", "finish")
 _SINKING_M_S = 1.5  # Our choice, for medium droplets in a rotor's downwash. Fine ones drift much further.
 
 
@@ -40,6 +41,8 @@ class SpraySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tru
     reserve: float = 0.2
     """The share of the pack that is left at each landing."""
     swap_s: float = 120.0
+    on_link_loss: str = "return"
+    """Or `finish`: a drone that stops hearing the station goes on with its sortie."""
 
     def __post_init__(self) -> None:
         for key, (least, most, name, unit) in LIMITS.items():
@@ -51,6 +54,8 @@ class SpraySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tru
             raise BadInputError(
                 f"The battery reserve is {100 * self.reserve:g}% of the pack. Give {100 * low:g} to {high:.0%}."
             )
+        if self.on_link_loss not in ON_LINK_LOSS:
+            raise BadInputError(f"With no link a drone cannot {self.on_link_loss!r}. Give return or finish.")
         if self.wind_m_s and self.wind_from_deg is None:
             raise BadInputError("The wind has a speed but no direction. Give the bearing that it blows from.")
 

@@ -100,7 +100,7 @@ class Autopilot:
     def set_mode(self, mode: Mode, reason: Reason = Reason.GCS_COMMAND) -> bool:
         if mode == Mode.AUTO and not self._mission_can_start():
             return False
-        if mode == Mode.AUTO_RTL and mode != self.mode:
+        if mode == Mode.AUTO_RTL:
             return self._take_way_home(reason)
         self.reason = reason
         if mode != self.mode:
@@ -131,7 +131,7 @@ class Autopilot:
         if not 0 <= seq < len(self._mission.rows):
             return False
         self.current = seq
-        if self.mode == Mode.AUTO and self.airborne:
+        if self.mode in _ON_MISSION and self.airborne:
             self._steps = self._fly_mission()
         return True
 
@@ -157,9 +157,9 @@ class Autopilot:
         if not (starts and self.airborne):
             return False
         self.current = min(starts, key=lambda seq: math.dist(self._place(rows[seq], trajectory.position), stop))
-        if self.mode != Mode.AUTO:  # From AUTO it keeps the old reason.
+        if self.mode not in _ON_MISSION:  # From AUTO it keeps the old reason.
             self.reason, self._speed_m_s = reason, 0.0
-        self.mode, self._descending, self._steps = Mode.AUTO_RTL, False, self._fly_mission()
+        self.mode, self._descending, self._steps = Mode.AUTO_RTL, False, self._fly_mission(trajectory.position)
         return True
 
     def _mission_can_start(self) -> bool:
@@ -226,7 +226,8 @@ class Autopilot:
             self.mission_state = mavlink.MISSION_STATE_COMPLETE
         self.disarm()
 
-    def _fly_mission(self) -> Steps:
+    def _fly_mission(self, fired_at: Vector | None = None) -> Steps:
+        """A first item with no position means where the failsafe fired, so the drone stops and then goes back."""
         self.mission_state = mavlink.MISSION_STATE_ACTIVE
         yield from self._stop()
         jumps: dict[int, int] = {}
@@ -235,7 +236,8 @@ class Autopilot:
             item = self._mission.rows[seq]
             if item.command <= _LAST_NAV_COMMAND:
                 self.current = seq
-                yield from self._navigate(seq, item)
+                yield from self._navigate(seq, item, fired_at or self.trajectory.position)
+                fired_at = None
                 self._send(mavlink.MAVLink_mission_item_reached_message(seq))
             elif item.command == Command.DO_SPRAYER:
                 self._sprayer.switch(item.params[0] == 1)
@@ -248,7 +250,7 @@ class Autopilot:
             seq += 1
         self.mission_state = mavlink.MISSION_STATE_COMPLETE
 
-    def _navigate(self, seq: int, item: Item) -> Steps:
+    def _navigate(self, seq: int, item: Item, here: Vector) -> Steps:
         if item.command == Command.NAV_TAKEOFF:
             yield from self._take_off(item.z)
         elif item.command == Command.NAV_RETURN_TO_LAUNCH:
@@ -259,7 +261,7 @@ class Autopilot:
         elif item.command == Command.NAV_DELAY:
             yield from _wait(item.params[0])
         elif item.has_position:
-            target = self._place(item, self.trajectory.position)
+            target = self._place(item, here)
             passes = item.command in _FLY_TO[:2] and not item.params[0]
             yield from self._go(target, self._after(seq) if passes else None)
             yield from _wait(math.inf if item.command == Command.NAV_LOITER_UNLIM else item.params[0])

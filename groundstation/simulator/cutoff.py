@@ -8,7 +8,7 @@ from groundstation.arducopter import RETURNING, Mode, Reason, ScriptReport
 from groundstation.link.dialect import mavlink
 from groundstation.simulator.autopilot import TICK_S
 from groundstation.waypoints.legs import legs_of
-from groundstation.waypoints.mission import Mission
+from groundstation.waypoints.mission import Command, Mission
 
 if TYPE_CHECKING:
     from groundstation.simulator.drone import SimulatedDrone
@@ -38,6 +38,8 @@ class Cutoff:
             if armed and mode == Mode.AUTO and self._last[0] != Mode.AUTO:
                 self._restore_speed()
             self._tell_why(armed)
+            if self._homing and self._drone.failsafes.battery:
+                self._skip_wait()
             self._on_the_ground(armed)
         self._was_armed = armed
 
@@ -59,13 +61,18 @@ class Cutoff:
         if legs and legs[-1].speed_m_s:
             self._autopilot.change_speed(legs[-1].speed_m_s)
 
+    def _skip_wait(self) -> None:
+        items = self._drone.mission.rows[self._autopilot.current :][:1]
+        if any(item.command == Command.NAV_DELAY for item in items):
+            self._autopilot.set_current(self._autopilot.current + 1)
+
     def _tell_why(self, armed: bool) -> None:
         mode, reason = self._autopilot.mode, self._autopilot.reason
         changed = self._was_armed and (mode, reason) != self._last
         if changed and self._why != Reason.RC_COMMAND and (mode != self._last[0] or reason == Reason.RC_COMMAND):
             self._why = self._reason_for_auto_rtl() if (self._last[0], mode) == (Mode.AUTO, Mode.AUTO_RTL) else reason
         self._last = mode, reason
-        urgent = self._why not in (Reason.UNKNOWN, Reason.GCS_COMMAND) or mode in (Mode.RTL, Mode.LAND, Mode.BRAKE)
+        urgent = self._why not in (Reason.UNKNOWN, Reason.GCS_COMMAND) or mode in (*RETURNING, Mode.LAND, Mode.BRAKE)
         if armed and (changed or self._ticks % (_REPORT_TICKS // 2 if urgent else _REPORT_TICKS * 5) == 0):
             self._report(ScriptReport.MODE_REASON, 100 * mode + self._why)
         if armed and mode == Mode.AUTO_RTL and not self._item and reason in _BY_FAILSAFE:

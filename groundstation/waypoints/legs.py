@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundstation.waypoints.mission import POSITIONED, Command, Item, Mission
+from groundstation.waypoints.ways_home import sortie_of
 
 
 class Leg(NamedTuple):
@@ -25,12 +26,12 @@ class Leg(NamedTuple):
 def legs_of(mission: Mission, *, ends_at: Container[int] = POSITIONED, pump_on: bool = False) -> list[Leg]:
     """From home, a leg to each item whose command is in `ends_at`. `pump_on` is how the mission finds the pump.
 
-    Items are taken in their order: a jump is not followed. RTL has no position, and so no leg.
+    Items are taken in their order: a jump is not followed. RTL has no position, and so no leg. Nor have the ways home.
     """
     legs = []
     start = mission.home
     speed_m_s = None
-    for seq, item in enumerate(mission.items, 1):
+    for seq, item in enumerate(sortie_of(mission).items, 1):
         if item.command in ends_at:
             legs.append(Leg(seq, start, item, pump_on, speed_m_s))
             start = item

@@ -10,6 +10,7 @@ from enum import IntEnum
 from groundstation.errors import BadInputError
 
 MAX_ROWS = 65535  # MISSION_COUNT is 16 bits wide.
+GROUND_SPEED, SAME_THROTTLE = 1.0, -1.0  # Of DO_CHANGE_SPEED.
 _FLOAT32_MAX = 3.4e38
 
 
@@ -97,6 +98,14 @@ class Mission:
 
 
 UNKNOWN_HOME = Item(Command.NAV_WAYPOINT, Frame.ABOVE_SEA)
+
+
+def pump_item(on: bool) -> Item:
+    return Item(Command.DO_SPRAYER, params=(float(on), 0.0, 0.0, 0.0))
+
+
+def speed_item(speed_m_s: float) -> Item:
+    return Item(Command.DO_CHANGE_SPEED, params=(GROUND_SPEED, speed_m_s, SAME_THROTTLE, 0.0))
 
 
 def item_from_file(command: float, frame: float, seven: Sequence[float], autocontinue: bool, where: str) -> Item:

@@ -42,12 +42,14 @@ class SettingsForm(QObject):
             QCheckBox(self.tr("Follow the ground by rangefinder")),
             QCheckBox(self.tr("Upload a fence with each sortie")),
         )
+        self.finish = QCheckBox(self.tr("With no link, finish the sortie"))
+        self.finish.clicked.connect(self._take)
         for box in self.boxes.values():
             box.valueChanged.connect(self._take)
         self.terrain.clicked.connect(self._take)
         self.fence.clicked.connect(self._take_fence)
         self.widget = column(
-            self.fence, form({fields[key][0]: box for key, box in self.boxes.items()}), self.terrain, None
+            self.fence, form({fields[key][0]: box for key, box in self.boxes.items()}), self.terrain, self.finish, None
         )
 
     def show(self) -> None:
@@ -56,6 +58,7 @@ class SettingsForm(QObject):
         for key, box in self.boxes.items():
             box.put(getattr(settings, key))
         self.terrain.setChecked(settings.terrain)
+        self.finish.setChecked(settings.on_link_loss == "finish")
         self.fence.setChecked(self._model.current.fence)
 
     def _take_fence(self, on: bool) -> None:
@@ -65,7 +68,8 @@ class SettingsForm(QObject):
     def _take(self) -> None:
         def change() -> None:
             values: dict[str, Any] = {key: box.get() for key, box in self.boxes.items()} | {
-                "terrain": self.terrain.isChecked()
+                "terrain": self.terrain.isChecked(),
+                "on_link_loss": "finish" if self.finish.isChecked() else "return",
             }
             settings = SpraySettings(**asdict(model.spec.settings) | values)
             if settings != model.spec.settings:

@@ -14,7 +14,7 @@ from groundstation.jobs.flying.machine.state import Action
 from groundstation.jobs.flying.tracking import Tracker
 from groundstation.planning.inflight.course import STEP_S, Course, descent
 from groundstation.planning.inflight.replanning import Site
-from groundstation.planning.inflight.separation import WayHome, coasting, hovering, stopping
+from groundstation.planning.inflight.separation import StraightReturn, coasting, hovering, stopping
 from groundstation.waypoints.mission import Mission
 
 _OFF_COURSE_M = 6.0
@@ -29,7 +29,7 @@ class FlightPrediction:
         self._flight, self._tracker, self._site = flight, tracker, site
         self.course, self.moment = course, 0
         self._motion, config = flight.drone.profile.motion, flight.config
-        self._home = WayHome(course.points_m[0, :2], config.return_height_m, config.return_speed_m_s, self._motion)
+        self._home = StraightReturn(course.points_m[0, :2], config.return_height_m, config.return_speed_m_s, self._motion)
         self._detour: Mission | None = None
         self._clock_ms = flight.trace.launched_ms
 

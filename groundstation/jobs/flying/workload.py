@@ -9,6 +9,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequenc
 from dataclasses import replace
 from typing import Any, cast
 
+import numpy as np
 import shapely
 from msgspec.structs import replace as replace_fields
 
@@ -52,8 +53,13 @@ class Workload:
             drone = replace(
                 drone, charge=drone.charge if now.charge is None else now.charge, minutes_flown=now.minutes_flown
             )
-        return self.site.planned_drone(
+        planned = self.site.planned_drone(
             drone, member.transit_height_m, charge, self.energy_factor(drone.system_id), MARGIN
+        )
+        others = [each for system_id, each in self._job.members.items() if system_id != drone.system_id]
+        pads = np.array([(each.drone.lon, each.drone.lat) for each in others], float).reshape(-1, 2)
+        return planned.among(
+            zip(self.site.frame.to_metres(pads), (each.transit_height_m for each in others), strict=True)
         )
 
     def take_back(self, flight: Flight, dry: Sequence[Span]) -> None:

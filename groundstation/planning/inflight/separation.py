@@ -73,7 +73,7 @@ def coasting(point_m: Floats, velocity_m_s: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class WayHome:
+class StraightReturn:
     """RTL: stop, climb to the return height, fly straight to the pad, wait and land."""
 
     pad_m: Floats

@@ -56,21 +56,38 @@ class Airspace:
 
 class Level:
     def __init__(self, keep_outs: Sequence[BaseGeometry] | np.typing.NDArray[np.object_]) -> None:
-        self._islands = polygons(shapely.union_all(keep_outs))
-        self._cores = shapely.STRtree([island.buffer(-GRAZE_M, join_style="mitre") for island in self._islands])
+        self.islands = polygons(shapely.union_all(keep_outs))
+        self._cores = shapely.STRtree([island.buffer(-GRAZE_M, join_style="mitre") for island in self.islands])
+        self._shrunk: dict[float, Level] = {}
         self._among = lru_cache(512)(self._pathfinder)
         self._way = lru_cache(20_000)(self._find)
 
+    def shrunk(self, by_m: float) -> Level:
+        if by_m not in self._shrunk:
+            self._shrunk[by_m] = Level([island.buffer(-by_m, join_style="mitre") for island in self.islands])
+        return self._shrunk[by_m]
+
+    def holds(self, points_m: Floats) -> np.typing.NDArray[np.intp]:
+        """Which of the points are within a clearance."""
+        return np.unique(self._cores.query(np.asarray(shapely.points(points_m)), "intersects")[0])
+
+    def outside(self, point_m: Floats) -> Floats:
+        """That very point, or the nearest that is clear."""
+        for hit in self._cores.query(point := shapely.Point(point_m), "intersects").tolist():
+            edge = self.islands[hit].buffer(_ROUNDING_M, join_style="mitre").boundary
+            return shapely.get_coordinates(shapely.shortest_line(edge, point))[:1].reshape(2)
+        return point_m
+
     def blocked(self, start_m: Floats, ends_m: Floats) -> np.typing.NDArray[np.intp]:
         """Which of the ends cannot be reached in a straight line."""
-        if not self._islands:
+        if not self.islands:
             return np.empty(0, np.intp)
         lines = shapely.linestrings(np.stack(np.broadcast_arrays(start_m, ends_m), axis=1))
         return np.unique(self._cores.query(np.asarray(lines), "intersects")[0])
 
     def blocks_return(self, home_m: Floats, track_m: Floats) -> bool:
         """Whether the straight line home from any point along the track meets an obstacle."""
-        if not self._islands:
+        if not self.islands:
             return False
         triangles = np.stack(np.broadcast_arrays(home_m, track_m[:-1], track_m[1:]), axis=1)
         swept = shapely.convex_hull(shapely.linestrings(triangles))  # A hull stays valid where a triangle is flat.
@@ -78,7 +95,7 @@ class Level:
 
     def way(self, start_m: Floats, end_m: Floats) -> Floats | None:
         """The corners to pass between two points, or None where obstacles close the way."""
-        if not self._islands:
+        if not self.islands:
             return _STRAIGHT
         return self._way(*start_m[:2].tolist(), *end_m[:2].tolist())
 
@@ -97,7 +114,7 @@ class Level:
 
     def _pathfinder(self, near: frozenset[int]) -> Pathfinder:
         everywhere = shapely.box(-1e6, -1e6, 1e6, 1e6)
-        islands = shapely.MultiPolygon([self._islands[k] for k in sorted(near)])
+        islands = shapely.MultiPolygon([self.islands[k] for k in sorted(near)])
         padded = islands.buffer(_ROUNDING_M, join_style="mitre", mitre_limit=2).simplify(_ROUNDING_M / 2)
         cores = shapely.union_all(self._cores.geometries[sorted(near)])
         return Pathfinder(everywhere.difference(cores), inward_corners(everywhere.difference(padded)))

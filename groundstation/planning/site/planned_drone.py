@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from groundstation.aircraft.motion import Floats
 from groundstation.aircraft.profile import Profile
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.planning.site.airspace import Level
+from groundstation.planning.site.approach import Approach
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,8 @@ class PlannedDrone:
     """What it really draws, as a multiple of what its profile says."""
     margin: float = 0.0
     """A share of the pack that is kept beside the reserve."""
+    other_pads_m: tuple[tuple[float, float], ...] = ()
+    """Of the drones that transit as high or higher."""
 
     @property
     def system_id(self) -> int:
@@ -35,6 +40,19 @@ class PlannedDrone:
     @property
     def profile(self) -> Profile:
         return self.snapshot.profile
+
+    @cached_property
+    def approach(self) -> Approach:
+        return Approach(self.level, self.pad_m, np.array(self.other_pads_m).reshape(-1, 2))
+
+    @cached_property
+    def approach_alone(self) -> Approach:
+        return Approach(self.level, self.pad_m, np.empty((0, 2)))
+
+    def among(self, others: Iterable[tuple[Floats, float]]) -> PlannedDrone:
+        """Each of the other drones is given by its pad and its transit height."""
+        pads_m = tuple((pad_m[0], pad_m[1]) for pad_m, height_m in others if height_m >= self.transit_height_m)
+        return replace(self, other_pads_m=pads_m)
 
     def budget_ah(self, charge: float = 1.0) -> float:
         return (charge - self.reserve - self.margin) * self.profile.battery.capacity_ah / self.energy_factor

@@ -83,6 +83,7 @@ def enlist(
     if not planned:
         raise OperationError(f"No drone is fit for work. {' '.join(messages[:3])}")
     warnings += messages
+    planned = [one.among((d.pad_m, d.transit_height_m) for d in planned if d is not one) for one in planned]
     return Roster(frame, airspace, planned)
 
 

@@ -19,6 +19,7 @@ from groundstation.fields.plot import polygons
 from groundstation.planning.plan import Plan, Sortie
 from groundstation.waypoints.legs import ground_track
 from groundstation.waypoints.mission import Frame, Item
+from groundstation.waypoints.ways_home import ways_in
 
 _INCLUDE_VERTEX, _EXCLUDE_VERTEX, _EXCLUDE_CIRCLE = 5001, 5002, 5004
 _BUFFER_M = 15.0
@@ -40,7 +41,9 @@ def fence_for(plan: Plan, drone: DroneSnapshot, height_m: float, sorties: Sequen
     frame = LocalFrame(drone.lat or 0, drone.lon or 0)
     legs = frame.to_metres(np.concatenate([ground_track(sortie.mission)[0] for sortie in sorties]))
     track = cast(BaseGeometry, shapely.multilinestrings(legs))
-    around = _convex_outline(legs.reshape(-1, 2))
+    ways = [way for sortie in sorties for way in ways_in(sortie.mission).values()]
+    corners = np.array([(item.y / 1e7, item.x / 1e7) for way in ways for item in way.waypoints]).reshape(-1, 2)
+    around = _convex_outline(np.vstack((legs.reshape(-1, 2), frame.to_metres(corners))))
     found = []
     for obstacle in plan.obstacles:
         if not obstacle.solid:

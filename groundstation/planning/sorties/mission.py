@@ -14,10 +14,10 @@ from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.sorties.packing import DroneSchedule
 from groundstation.waypoints.legs import waypoint_legs
-from groundstation.waypoints.mission import Command, Frame, Item, Mission
+from groundstation.waypoints.mission import Command, Frame, Item, Mission, pump_item, speed_item
+from groundstation.planning.sorties.ways_home import with_ways_home
 
 _RUN_UP_M, _RUN_UP_CLEARANCE_M = 0.9, 4.0
-_GROUND_SPEED, _SAME_THROTTLE = 1.0, -1.0
 
 
 def sorties_for(schedule: DroneSchedule, drone: PlannedDrone, frame: LocalFrame) -> tuple[Sortie, ...]:
@@ -26,9 +26,10 @@ def sorties_for(schedule: DroneSchedule, drone: PlannedDrone, frame: LocalFrame)
         swap_first = number > 0 or schedule.swap_first
         if swap_first:
             clock_s += schedule.swap_s
+        mission = mission_for(packed.points_m, packed.wet, packed.speed_m_s, frame, drone.terrain)
         sorties.append(
             Sortie(
-                mission_for(packed.points_m, packed.wet, packed.speed_m_s, frame, drone.terrain),
+                with_ways_home(mission, drone, frame),
                 packed.plots,
                 start_s=clock_s,
                 duration_s=packed.usage.duration_s,
@@ -72,7 +73,8 @@ def way_back(from_m: Floats, drone: PlannedDrone, frame: LocalFrame) -> Mission 
     points_m = np.pad(np.vstack((from_m[:2], from_m[:2], way, drone.pad_m)), ((0, 0), (0, 1)))
     points_m[1:, 2] = drone.transit_height_m
     speeds_m_s = np.full(len(points_m) - 1, drone.profile.transit_speed_m_s)
-    return mission_for(points_m, np.zeros(len(speeds_m_s), bool), speeds_m_s, frame, drone.terrain)
+    mission = mission_for(points_m, np.zeros(len(speeds_m_s), bool), speeds_m_s, frame, drone.terrain)
+    return with_ways_home(mission, drone, frame)
 
 
 def mission_for(
@@ -91,19 +93,15 @@ def mission_for(
         above = Frame.ABOVE_TERRAIN if terrain and command == Command.NAV_WAYPOINT else Frame.ABOVE_HOME
         return Item(command, above, x=lat[point], y=lon[point], z=heights[point])
 
-    items = [_pump(False), at(Command.NAV_TAKEOFF, 1)]
+    items = [pump_item(False), at(Command.NAV_TAKEOFF, 1)]
     pumping, speed_m_s = False, None
     for point, (wet, speed) in enumerate(zip(wets[1:].tolist(), speeds_m_s[1:].tolist(), strict=True), 2):
         if wet != pumping:
             pumping = wet
-            items.append(_pump(wet))
+            items.append(pump_item(wet))
         if speed != speed_m_s:
             speed_m_s = speed
-            items.append(Item(Command.DO_CHANGE_SPEED, params=(_GROUND_SPEED, speed, _SAME_THROTTLE, 0.0)))
+            items.append(speed_item(speed))
         items.append(at(Command.NAV_WAYPOINT, point))
     items.append(Item(Command.NAV_RETURN_TO_LAUNCH))
     return Mission(Item(Command.NAV_WAYPOINT, Frame.ABOVE_SEA, x=lat[0], y=lon[0]), tuple(items))
-
-
-def _pump(on: bool) -> Item:
-    return Item(Command.DO_SPRAYER, params=(float(on), 0.0, 0.0, 0.0))

@@ -13,6 +13,7 @@ from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.sorties.route import PackedSortie, Route, UnflyableError
 from groundstation.planning.sorties.tour import Stop, backwards, nearest_first, tour
+from groundstation.planning.sorties.ways_home import LEAST_ITEMS
 
 LEAST_LOAD = 0.05  # Less than this share of a tank is not worth a visit to a patch.
 _WORTHWHILE_LOAD = 0.15  # Rather than spray less than this share of a tank on a part-used pack, swap it first.
@@ -22,6 +23,7 @@ _SHORTEST_SORTIE_M = 0.5
 _FULL_ENOUGH, _AIM = 0.988, 0.995
 _LONG_DAY_TANKS = 25  # In a day this long, which way round the tour is flown hardly matters.
 _SEARCH_STEPS = 12
+_WAYS_HOME_SHARE = 0.1
 _NO_FIT = "No sortie to it fits the pack and the mission storage. Move the pads nearer, or lower the reserve."
 
 
@@ -253,7 +255,9 @@ class _Cutter:
         return best
 
     def _utilisation(self, sortie: PackedSortie) -> float:
-        return max(sortie.usage.charge_ah / self._budget_ah, sortie.items / self._route.drone.profile.mission_items)
+        storage = self._route.drone.profile.mission_items
+        for_ways_home = max(LEAST_ITEMS, _WAYS_HOME_SHARE * storage)
+        return max(sortie.usage.charge_ah / self._budget_ah, (sortie.items + for_ways_home) / storage)
 
     def _update_slope(self, last_m: float, last_utilisation: float, place_m: float, utilisation: float) -> None:
         if abs(place_m - last_m) > 1:
