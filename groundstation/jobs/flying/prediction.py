@@ -29,7 +29,9 @@ class FlightPrediction:
         self._flight, self._tracker, self._site = flight, tracker, site
         self.course, self.moment = course, 0
         self._motion, config = flight.drone.profile.motion, flight.config
-        self._home = StraightReturn(course.points_m[0, :2], config.return_height_m, config.return_speed_m_s, self._motion)
+        self._home = StraightReturn(
+            course.points_m[0, :2], config.return_height_m, config.return_speed_m_s, self._motion
+        )
         self._detour: Mission | None = None
         self._clock_ms = flight.trace.launched_ms
 

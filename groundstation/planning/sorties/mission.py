@@ -13,9 +13,9 @@ from groundstation.planning.plan import Sortie
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.sorties.packing import DroneSchedule
+from groundstation.planning.sorties.ways_home import with_ways_home
 from groundstation.waypoints.legs import waypoint_legs
 from groundstation.waypoints.mission import Command, Frame, Item, Mission, pump_item, speed_item
-from groundstation.planning.sorties.ways_home import with_ways_home
 
 _RUN_UP_M, _RUN_UP_CLEARANCE_M = 0.9, 4.0
 
