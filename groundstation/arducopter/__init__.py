@@ -4,6 +4,7 @@ from groundstation.arducopter.failsafes import Chooser, Failsafe, ModeWatch
 from groundstation.arducopter.modes import RETURNING, Mode, Reason, mode_name
 from groundstation.arducopter.parameters import (
     ARMS_THROTTLE_DOWN,
+    DOSING,
     FLOW_SENSOR,
     LEVEL_SENSORS,
     LINK_LOSS_ACTIONS,
@@ -24,6 +25,7 @@ from groundstation.arducopter.texts import ScriptFault, ScriptReport, board_in, 
 
 __all__ = [
     "ARMS_THROTTLE_DOWN",
+    "DOSING",
     "FLOW_SENSOR",
     "LEVEL_SENSORS",
     "LINK_LOSS_ACTIONS",

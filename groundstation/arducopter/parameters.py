@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from enum import IntEnum, IntFlag
 
@@ -27,7 +28,7 @@ _MOTION = {
     "return_wait_s": {"RTL_LOIT_TIME": 0.001},
 }
 PLANNING = _MOTION | {"sprayer_enabled": {"SPRAY_ENABLE": 1.0}, "pump_percent": {"SPRAY_PUMP_RATE": 1.0}}
-AT_LAUNCH = {key: PLANNING[key] for key in ("sprayer_enabled", "pump_percent")}
+DOSING = {key: PLANNING[key] for key in ("sprayer_enabled", "pump_percent")}
 _MODE_SWITCH = {f"switch_{position}": {f"FLTMODE{position}": 1.0} for position in range(1, 7)}
 PREFLIGHT = (
     PLANNING
@@ -164,10 +165,16 @@ class Setup:
     def takes_way_home(self, failsafe: str) -> bool:
         return self.values.get(failsafe) == WAY_HOME
 
-    def is_outdated_by(self, name: str, value: float) -> bool:
-        """Whether the drone has since told another value for one of these."""
-        keys = (key for key, own in self.names.items() if own == name)
-        return any(round(value * self.scales[key], 5) != self.values[key] for key in keys)
+    @property
+    def ever_takes_way_home(self) -> bool:
+        return any(map(self.takes_way_home, ("link_failsafe", "radio_failsafe", "low_action", "critical_action")))
+
+    def updated(self, name: str, value: float) -> Setup:
+        """With a value that the drone has told since. It is this very one where nothing has changed."""
+        told = {key: round(value * self.scales[key], 5) for key, own in self.names.items() if own == name}
+        if not math.isfinite(value) or told.items() <= self.values.items():
+            return self
+        return Setup(self.values | told, self.names, self.scales)
 
     @property
     def tank_sensor(self) -> int | None:

@@ -10,6 +10,7 @@ from groundstation.fleet.drone import Drone
 from groundstation.link.channel import NoAnswerError, now
 from groundstation.link.commands import send_command
 from groundstation.link.dialect import enum_name, mavlink
+from groundstation.waypoints.mission import GROUND_SPEED
 
 _PATIENCE_S = 4.0
 _FRESH_S = 1.6
@@ -68,6 +69,10 @@ async def switch_pump(drone: Drone, on: bool, unless: Mode | None = None) -> Non
 async def pause(drone: Drone, paused: bool) -> None:
     """The drone stays in AUTO and on its track. It refuses while it takes off or lands."""
     await command(drone, mavlink.MAV_CMD_DO_PAUSE_CONTINUE, not paused, within=[Mode.AUTO])
+
+
+async def set_speed(drone: Drone, speed_m_s: float) -> None:
+    await command(drone, mavlink.MAV_CMD_DO_CHANGE_SPEED, GROUND_SPEED, speed_m_s, -1, within=[Mode.AUTO])
 
 
 async def start_mission(drone: Drone) -> None:

@@ -112,6 +112,8 @@ class Drone:
             self._heartbeat = message
         elif message.get_type() == "GLOBAL_POSITION_INT":
             self.twins.hear_position(message, now())
+        elif message.get_type() == "PARAM_VALUE":  # It tells every link of a change, whoever made it.
+            self.setup = self.setup.updated(message.param_id, message.param_value)
         elif message.get_type() == "AUTOPILOT_VERSION":
             self.board_id = bytes(message.uid2).hex().strip("0") or (f"{message.uid:x}" if message.uid else "")
             major, minor, patch, _ = message.flight_sw_version.to_bytes(4, "big")

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.plot import Plot, polygons
-from groundstation.jobs.flying.job_state import Flight, JobState
+from groundstation.jobs.flying.job_state import RATE_ERROR, Flight, JobState
 from groundstation.jobs.flying.store import read_job_state
 from groundstation.jobs.folder import Job
 from groundstation.planning.inflight.course import Course
@@ -34,6 +34,7 @@ class PlotRecord:
     plot: Plot
     area_ha: float
     rate_l_ha: float
+    """As the pumps were really set, over the ground that is sprayed."""
     covered: float
     """The share of its area that is wet."""
     inferred: float
@@ -53,6 +54,7 @@ class PlotRecord:
     """The share of its area that was given out again although it was sprayed, or may have been."""
     flow_checked: bool = False
     """Each flight over it had a flow sensor. Without one, ground flown with an empty tank counts as wet."""
+    planned_rate_l_ha: float | None = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,12 @@ class _Visits:
     flights: list[Flight] = field(default_factory=list)
     times: list[float] = field(default_factory=list)
     litres: float = 0.0
+    planned_l: float = 0.0
+
+    @property
+    def dose(self) -> float:
+        is_off = any(abs(flight.dose - 1) > RATE_ERROR for flight in self.flights)
+        return self.litres / self.planned_l if is_off and self.planned_l else 1.0
 
 
 def read_record(job: Job) -> Record:
@@ -118,11 +126,12 @@ def read_record(job: Job) -> Record:
         twice = min(1.0, again_m2 / outlines[plot.id].area) if again_m2 >= _LEAST_TWICE_M2 else 0.0
         if twice:
             note = f"{note} {max(twice, 0.01):.0%} of it may have been sprayed twice.".lstrip()
+        planned_l_ha = plan.settings.rate_l_ha if plot.rate_l_ha is None else plot.rate_l_ha
         rows.append(
             PlotRecord(
                 plot,
                 plot.area_ha,
-                plan.settings.rate_l_ha if plot.rate_l_ha is None else plot.rate_l_ha,
+                planned_l_ha if own.dose == 1 else round(planned_l_ha * own.dose, 2),
                 covered=min(1.0, all_m2 / outlines[plot.id].area),
                 inferred=min(1.0, unseen_m2 / outlines[plot.id].area),
                 litres=own.litres,
@@ -136,6 +145,7 @@ def read_record(job: Job) -> Record:
                 note=note,
                 maybe_twice=twice,
                 flow_checked=bool(own.flights) and all(flight.config.has_flow_sensor for flight in own.flights),
+                planned_rate_l_ha=planned_l_ha,
             )
         )
     served_m2, inside_m2 = max(served.area, 1e-9), wet.intersection(served).area
@@ -163,14 +173,18 @@ def _visit(flight: Flight, course: Course, site: Site, visits: dict[str, _Visits
         own = visits[piece.plot]
         own.flights.append(flight)
         own.litres += piece.length_m * litres_a_metre
+        own.planned_l += piece.length_m * litres_a_metre / flight.dose
         times = drops[shapely.dwithin(site.outline(piece.plot), points, 0.5), 3].tolist()
         own.times += times or [flight.started_at, flight.ended_at or flight.started_at]
 
 
 def _about_rate(flights: Sequence[Flight]) -> str:
     shares = {flight.dose for flight in flights}
-    wrong = [f"{share:.0%}" for share in sorted(shares) if abs(share - 1) > 0.02]
-    return f"The pump was set to {' and '.join(wrong)} of the rate." if wrong else ""
+    wrong = [f"{share:.0%}" for share in sorted(shares) if abs(share - 1) > RATE_ERROR]
+    notes = [f"The pump was set to {' and '.join(wrong)} of the rate."] if wrong else []
+    if saturated := {flight.number: flight.trace.saturated_m for flight in flights if flight.trace.is_underdosed}:
+        notes.append(f"Its sorties sprayed {sum(saturated.values()):.0f} m too fast for the pump, under the rate.")
+    return " ".join(notes)
 
 
 def _plots_with_work(state: JobState) -> set[str]:

@@ -53,6 +53,7 @@ def fields_of(row: PlotRecord) -> dict[str, object]:
         "note": row.note,
         "maybe_twice": round(row.maybe_twice, 4),
         "flow_checked": row.flow_checked,
+        "planned_rate_l_ha": row.planned_rate_l_ha,
     }
 
 

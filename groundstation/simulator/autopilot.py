@@ -100,7 +100,7 @@ class Autopilot:
     def set_mode(self, mode: Mode, reason: Reason = Reason.GCS_COMMAND) -> bool:
         if mode == Mode.AUTO and not self._mission_can_start():
             return False
-        if mode == Mode.AUTO_RTL:
+        if mode == Mode.AUTO_RTL and self.mode != Mode.AUTO_RTL:
             return self._take_way_home(reason)
         self.reason = reason
         if mode != self.mode:

@@ -16,6 +16,7 @@ ITEMS_A_WAY = 6
 
 # A return disarms the drone only as the last item. Anywhere else it needs a landing after it.
 _BETWEEN = (Command.NAV_RETURN_TO_LAUNCH, Command.NAV_LAND, Command.DO_LAND_START)
+_NEEDED = {Command.NAV_DELAY, Command.DO_CHANGE_SPEED, Command.NAV_WAYPOINT}
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ def ways_in(mission: Mission) -> dict[range, WayHome]:
         by_command: dict[int, list[Item]] = {}
         for item in mission.items[first:last]:
             by_command.setdefault(item.command, []).append(item)
+        if not by_command.keys() >= _NEEDED:  # Another planner's landing sequence.
+            continue
         found[range(first + 1, last + 1)] = WayHome(
             tuple(by_command[Command.DO_LAND_START]),
             by_command[Command.NAV_DELAY][0].params[0],
@@ -66,6 +69,11 @@ def ways_in(mission: Mission) -> dict[range, WayHome]:
             tuple(by_command[Command.NAV_WAYPOINT]),
         )
     return found
+
+
+def way_home_height_m(mission: Mission) -> float | None:
+    """All its ways home have the same."""
+    return mission.items[-2].z if _ends(mission.items) else None
 
 
 def _ends(items: Sequence[Item]) -> list[int]:

@@ -67,7 +67,7 @@ def _battery(snapshot: DroneSnapshot, setup: Setup) -> Iterator[Finding]:
         )
         yield Finding(text, False, setup.change(**by_volts))
     elif low_v > most_v:
-        text = f"Its voltage failsafe is at {low_v:g} V, so a {pack.cells}S pack that sags under load would end sorties early."
+        text = f"Its voltage failsafe is at {low_v:g} V, so a {pack.cells}S pack that sags would end sorties early."
         yield Finding(text, False, setup.change(**by_volts))
     if values.get("critical_action") == BatteryAction.TERMINATE:
         text = f"On a critical battery it would {_STAYS_OUT[BatteryAction.TERMINATE]}, and not land."

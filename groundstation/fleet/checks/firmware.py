@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from groundstation.arducopter import (
-    ScriptFault,
-)
+from groundstation.arducopter import ScriptFault
 from groundstation.fleet import cutoff
 from groundstation.fleet.drone import Drone
 from groundstation.fleet.findings import Finding

@@ -4,13 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from groundstation.arducopter import (
-    ARMS_THROTTLE_DOWN,
-    THROTTLE_RESTS_IN_THE_MIDDLE,
-    Mode,
-    Setup,
-    mode_name,
-)
+from groundstation.arducopter import ARMS_THROTTLE_DOWN, THROTTLE_RESTS_IN_THE_MIDDLE, Mode, Setup, mode_name
 from groundstation.fleet.drone import Drone
 from groundstation.fleet.findings import Finding
 

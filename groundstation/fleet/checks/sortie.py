@@ -6,10 +6,7 @@ import math
 from collections.abc import Iterator
 
 from groundstation.aircraft.snapshot import DroneSnapshot
-from groundstation.arducopter import (
-    FenceKind,
-    Setup,
-)
+from groundstation.arducopter import FenceKind, Setup
 from groundstation.fleet.drone import Drone
 from groundstation.fleet.findings import Finding, Needs
 from groundstation.waypoints.legs import legs_of

@@ -6,10 +6,7 @@ from collections.abc import Iterator
 
 from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S
 from groundstation.aircraft.snapshot import DroneSnapshot
-from groundstation.arducopter import (
-    PUMP_FUNCTION,
-    Setup,
-)
+from groundstation.arducopter import PUMP_FUNCTION, Setup
 from groundstation.fleet import cutoff
 from groundstation.fleet.drone import DISABLED, Drone
 from groundstation.fleet.findings import Finding, Needs
@@ -63,7 +60,10 @@ def _sprayer(found: Inspection) -> Iterator[Finding]:
 
 def _rate(snapshot: DroneSnapshot, setup: Setup, needs: Needs | None) -> Iterator[Finding]:
     percent = setup.values.get("pump_percent")
-    if needs and (percent is None or abs(percent / needs.pump_percent - 1) > 0.01):
+    if percent is not None and percent <= 0:
+        fix = setup.change(pump_percent=needs.pump_percent) if needs else ()
+        yield Finding("Its pump rate, SPRAY_PUMP_RATE, is 0, so it would fly dry.", needs is not None, fix)
+    elif needs and (percent is None or abs(percent / needs.pump_percent - 1) > 0.01):
         wrong = (
             "Its pump rate is unknown."
             if percent is None
@@ -76,9 +76,10 @@ def _rate(snapshot: DroneSnapshot, setup: Setup, needs: Needs | None) -> Iterato
 
 
 def _pump_output(drone: Drone, found: Inspection) -> Iterator[Finding]:
-    if not found.pump:
+    pump = found.pump
+    if pump is None:
         return
-    output, off_us, full_us = found.pump.number, found.pump.off_us, found.pump.full_us
+    output, off_us, full_us = pump.number, pump.off_us, pump.full_us
     if output > _MAVLINK_1_OUTPUTS and drone.channel.speaks_mavlink_1():
         yield Finding(
             f"It speaks MAVLink 1, which does not show output {output}, so its pump would look dead and ground would "
@@ -90,9 +91,12 @@ def _pump_output(drone: Drone, found: Inspection) -> Iterator[Finding]:
         span = f"from {off_us:g}" + (f" to {full_us:g}" if full_us is not None else "")
         yield Finding(
             f"Its pump's output runs {span} µs, and the station counts on {_PUMP_OFF_US} to {_PUMP_FULL_US}, so the "
-            f"rate may be wrong. If the pump takes that range, set {found.pump.name('MIN')} and {found.pump.name('MAX')} to it.",
+            f"rate may be wrong. If the pump takes that range, set {pump.name('MIN')} and {pump.name('MAX')} to it.",
             False,
         )
+    elif pump.trim_us not in (None, off_us) and not pump.reversed:
+        text = f"Its pump's output rests at {pump.trim_us:g} µs, so the pump would run on after a bucket test."
+        yield Finding(text, False, ((pump.name("TRIM"), off_us),))
 
 
 def _idle_pulse(drone: Drone, found: Inspection) -> Iterator[Finding]:
@@ -108,7 +112,7 @@ def _idle_pulse(drone: Drone, found: Inspection) -> Iterator[Finding]:
     elif pulse_us is None:
         yield Finding(f"It did not tell what output {pump.number} sends, so its pump may have no idle pulse.", False)
     elif pulse_us == 0 and not drone.channel.speaks_mavlink_1():
-        text = f"Its pump gets no idle pulse, so it may never start. Check that output {pump.number} is no GPIO, and reboot it."
+        text = f"Its pump gets no idle pulse, so it may never start. Check that output {pump.number} is no GPIO."
         yield Finding(text, False)
 
 

@@ -38,6 +38,7 @@ class DroneAgent:
         self._drone: Drone | None = None
         self._boot: Telemetry | None = None
         self._running: dict[type, asyncio.Task[None]] = {}
+        self._proof: asyncio.Task[None] | None = None
         self.tasks: set[asyncio.Task[None]] = set()
         flight = day.job.last_flight(system_id)
         if flight and self.state.phase in FOLLOWED:
@@ -74,6 +75,7 @@ class DroneAgent:
                 sortie = self._flights[system_id].flight.sortie
                 text = f"Launched, with {wording.litres(sortie.litres)} L for plot {', '.join(sortie.plots)}."
                 day.alerts.note(system_id, text)
+                self._proof = self._spawn(launching.prove_in_flight(day, self._flights[system_id]))
             case do.OpenFlight():
                 self._flights[system_id] = self.turnaround.open_flight()
             case do.ReopenFlight():
@@ -91,6 +93,8 @@ class DroneAgent:
         if isinstance(command, do.StopPump):
             self._running[do.StopPump] = self._spawn(self._stop_pump())
         elif command.task:
+            if self._proof:  # The radio is needed for that, and the mission may be about to change.
+                self._proof.cancel()
             self._running[do.Run] = self._spawn(self._repeat(command.task))
 
     def _report(self, event: on.Event) -> None:

@@ -18,6 +18,8 @@ from groundstation.jobs.flying.tracking import PUMP_DID_NOT_RUN, PUMP_FAULT
 from groundstation.planning.inflight.course import Span
 from groundstation.planning.inflight.pieces import SHORTEST_M
 
+OFF_THE_PAD_M = 5.0
+
 _FRUITLESS = 3  # After so many flights in a row that sprayed nothing, someone must look at the drone.
 
 
@@ -37,6 +39,8 @@ def close_flight(day: Day, follower: FlightFollower, how: CloseFlight) -> str | 
     if not flight.why and flight.flown_s < SPOOL_UP_S:
         flight.why = "It did not take off"
     flight.ended_at, flight.landed_charge = day.clock(), follower.charge if how.landed else None
+    away_m = math.dist(follower.prediction.point_m[:2], follower.course.points_m[0, :2])
+    flight.landed_away_m = away_m if how.landed and away_m > OFF_THE_PAD_M else None
     with contextlib.suppress(StationError):
         day.fleet.hangar.add_minutes(flight.system_id, max(0.0, flight.flown_s - counted_s) / 60)
     day.alerts.note(flight.system_id, _summary(flight, follower.course.length_m, how.landed))
@@ -70,6 +74,8 @@ def _flown_s(flight: Flight) -> float:
 def _reason_to_ground(day: Day, flight: Flight) -> str | None:
     if flight.trace.fault == PUMP_FAULT:
         return PUMP_DID_NOT_RUN
+    if flight.trace.strayed:
+        return "It did not fly its sortie, and another station may have changed its mission"
     latest = [each for each in day.job.flights if each.system_id == flight.system_id][-_FRUITLESS:]
     if len(latest) == _FRUITLESS and all(each.trace.reached_m < SHORTEST_M for each in latest):
         return f"Its last {_FRUITLESS} sorties sprayed nothing"
@@ -79,6 +85,8 @@ def _reason_to_ground(day: Day, flight: Flight) -> str | None:
 def _summary(flight: Flight, length_m: float, landed: bool) -> str:
     left_m = sum(end - start for start, end in (*flight.trace.dry, *flight.trace.doubtful))
     what = "landed" if landed else "is given up"
+    if flight.landed_away_m:
+        what += f" {flight.landed_away_m:.0f} m from its pad"
     if flight.landed_charge is not None:
         what += f" with {flight.landed_charge:.0%} of its charge"
     sprayed = "complete" if left_m < SHORTEST_M else f"{max(0, 1 - left_m / length_m):.0%} sprayed"

@@ -42,6 +42,7 @@ _MOVING_M_S, _STILL_M_S = 1.0, 0.2
 _ON_ITS_OWN: dict[int | None, Action] = {
     Mode.AUTO: Action.FLY,
     Mode.RTL: Action.RETURN,
+    Mode.AUTO_RTL: Action.RETURN,
     Mode.LAND: Action.LAND,
     Mode.BRAKE: Action.HOLD,
 }
@@ -62,6 +63,8 @@ class FlightFollower:
         self._unheard: tuple[float, list[Floats]] | None = None
         self._confirmed: tuple[Action | None, float, float] = (None, now(), 0.0)  # what, when, and the speed then
         self._moved_at = now()
+        self.speed_lost = False
+        """The station has put it back into AUTO, and has yet to give it the mission's speed."""
 
     @property
     def state(self) -> DroneState:
@@ -103,7 +106,7 @@ class FlightFollower:
     @property
     def litres(self) -> float:
         """In the tank, by the pump's setting."""
-        return max(0.0, self.flight.loaded_l - self.tracker.litres_a_metre * self.tracker.sprayed_m(0))
+        return max(0.0, self.flight.loaded_l - self.tracker.litres_a_metre * self.flight.trace.sprayed_m(0))
 
     @property
     def spare(self) -> float:
@@ -141,6 +144,7 @@ class FlightFollower:
         self._calibrate()
         if self.control.control == Control.PILOT:
             self.tracker.doubt_last_gap()
+        yield from self._after_straying()
         if self.flight.trace.fault and not self.homebound:
             yield on.Requested(Request(Cause.SPRAYER, Action.RETURN, self.flight.trace.fault))
         if not self.control.request(Cause.BATTERY) and (
@@ -149,6 +153,16 @@ class FlightFollower:
             yield on.Requested(Request(Cause.BATTERY, Action.FLY if self.homebound else Action.RETURN, LOW_BATTERY))
         if self.state.steerable and self._disobeys():
             yield on.NotObeyed()
+
+    def _after_straying(self) -> Iterator[on.Event]:
+        """It is held, unless it is on its way down for another cause. All that can follow is a return or a landing."""
+        control, how = self.control, self.flight.trace.strayed
+        if not how or control.control != Control.STATION or control.request(Cause.STRAYED):
+            return
+        if not (control.request(Cause.BATTERY) or control.action == Action.LAND):
+            yield on.Requested(Request(Cause.OFF_TRACK, Action.HOLD, how))
+        yield on.Requested(Request(Cause.STRAYED, Action.RETURN, how))
+        yield on.NotObeyed()
 
     def paths(self, action: Action | None = None) -> list[Floats]:
         """What it may do from now on: if it is told `action`, or else as things stand."""

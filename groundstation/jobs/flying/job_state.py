@@ -12,12 +12,16 @@ import shapely
 from msgspec import Struct, field
 
 from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.arducopter import ThrottleStick
 from groundstation.fields.plot import Area, Plot
 from groundstation.jobs.flying.machine.state import Backlog, DroneState
 from groundstation.planning.inflight.course import Span
 from groundstation.planning.inflight.pieces import Piece
 from groundstation.planning.plan import Plan, Sortie
 from groundstation.waypoints.mission import Mission
+
+RATE_ERROR = 0.02  # A pump that is set within this of the rate is set right.
+_SATURATED_M = 10.0  # Less is a gust.
 
 Drop = tuple[float, float, float, float]  # longitude, latitude, the place on the course, and the time
 
@@ -43,6 +47,17 @@ class LaunchConfig(Struct, frozen=True):
     """None also where it has no link-loss failsafe."""
     overcount: float
     """By how much the charge that it reports is too high."""
+    tank_sensor: int | None = 2
+    """The number of the battery monitor that watches its liquid."""
+    level_sensor_ml: float | None = None
+    throttle: ThrottleStick | None = None
+    has_cutoff: bool = False
+    keeps_speed: bool = False
+    """Its cut-off restores the mission's speed after a change of mode."""
+    takes_way_home: bool = False
+    """Some failsafe of its flies the mission's way home, and not RTL."""
+    takes_way_home_unheard: bool = False
+    """Its link-loss failsafe does."""
 
 
 class Trace(Struct):
@@ -75,6 +90,18 @@ class Trace(Struct):
     """What the lanes needed beyond the pump's full output."""
     fault: str | None = None
     empty: bool = False
+    saturated_m: float = 0.0
+    """What it sprayed too fast for its pump."""
+    strayed: str = ""
+    """How it showed that it was not flying its mission. Nothing after that counts as progress."""
+
+    @property
+    def is_underdosed(self) -> bool:
+        return self.saturated_m > _SATURATED_M
+
+    def sprayed_m(self, from_m: float) -> float:
+        to_m = self.reached_m if self.dry_from_m is None else self.dry_from_m
+        return to_m - from_m - sum(max(0.0, end_m - max(start_m, from_m)) for start_m, end_m in self.dry)
 
 
 class Calibration(Struct, frozen=True):
@@ -115,6 +142,8 @@ class Flight(Struct):
     """Of that, what it sprayed all the same, or may have."""
     last_seen: Trace | None = None
     """While it is abandoned, the trace to go on from if it is heard again."""
+    landed_away_m: float | None = None
+    """From its pad, where it did not land on that."""
 
     @property
     def system_id(self) -> int:

@@ -7,8 +7,12 @@ import contextlib
 from groundstation.errors import OperationError
 from groundstation.fleet import control
 from groundstation.jobs.flying.day import Day
+from groundstation.jobs.flying.follower import FlightFollower
 from groundstation.jobs.flying.job_state import Flight
+from groundstation.jobs.flying.loaded_sortie import holds
 from groundstation.jobs.flying.machine.events import LaunchFailed
+from groundstation.jobs.flying.track_watch import REPLACED
+from groundstation.planning.sorties.mission import with_run_up
 
 UNSAVED = "Nothing is launched while the job cannot be saved."
 
@@ -27,6 +31,15 @@ async def launch(day: Day, flight: Flight) -> None:
     except OperationError as error:
         reason = str(error)
     day.report(flight.system_id, LaunchFailed(reason))
+
+
+async def prove_in_flight(day: Day, follower: FlightFollower) -> None:
+    """The mission may have been replaced between its last read-back and the arming. The climb gives time to see it."""
+    flight = follower.flight
+    mission = with_run_up(flight.sortie.mission, day.work.site.frame, day.plan.settings)
+    with contextlib.suppress(OperationError):  # Its track is watched all the same.
+        if not await holds(day.fleet.drone(flight.system_id), mission):
+            follower.tracker.stray(REPLACED)
 
 
 async def disarm(day: Day, system_id: int) -> None:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+import asyncio
+from dataclasses import dataclass, replace
 
 from msgspec.structs import replace as replace_fields
 
+from groundstation.aircraft.motion import Floats
+from groundstation.arducopter import DOSING, read_setup
 from groundstation.errors import OperationError
+from groundstation.fleet import cutoff
 from groundstation.fleet.drone import Drone
 from groundstation.fleet.findings import Finding, Needs
 from groundstation.fleet.inspection import Inspection, inspect
@@ -18,15 +22,28 @@ from groundstation.jobs.flying.day import Day
 from groundstation.jobs.flying.fitting import SortieFit
 from groundstation.jobs.flying.job_state import LaunchConfig, Member
 from groundstation.jobs.flying.machine.state import Service
+from groundstation.jobs.flying.prediction import if_unheard
 from groundstation.jobs.flying.workload import MARGIN
-from groundstation.link.channel import now
 from groundstation.planning.inflight.course import Course
 from groundstation.planning.plan import Sortie
 from groundstation.planning.sorties.fence import fence_for
 from groundstation.planning.sorties.mission import with_run_up
+from groundstation.planning.sorties.ways_home import clears_obstacles, with_ways_home
 from groundstation.waypoints.compare import first_difference
+from groundstation.waypoints.mission import Mission
 
-_TRUSTED_S = 15.0  # After this, another station may have replaced the mission.
+Pads = list[tuple[float | None, float | None, float]]
+
+_NO_WAY_HOME = "From part of this sortie, its failsafes know no way home that is clear of the obstacles."
+
+
+async def holds(drone: Drone, mission: Mission) -> bool:
+    """Whether that is the mission on board."""
+    return first_difference(mission.items, (await download_mission(drone, lambda _: None)).items) is None
+
+
+def _pads(day: Day) -> Pads:
+    return [(each.drone.lat, each.drone.lon, each.transit_height_m) for each in day.job.members.values()]
 
 
 @dataclass
@@ -34,39 +51,50 @@ class LoadedSortie:
     day: Day
     member: Member
     service: Service
+    queued: Sortie
     sortie: Sortie
+    """The queued one, with the ways home that it has on board."""
+    pads: Pads
     course: Course
     needs: Needs
-    unfenced: list[str]
-    """The obstacles that did not fit its fence."""
-    verified_at: float = field(default_factory=now)
+    warnings: list[str]
     inspection: Inspection | None = None
     findings: tuple[Finding, ...] = ()
 
     @classmethod
     async def upload(cls, day: Day, member: Member, service: Service, drone: Drone) -> LoadedSortie:
-        sortie, frame, own = member.queue[0], day.work.site.frame, (member.drone, member.transit_height_m)
+        queued, frame, own = member.queue[0], day.work.site.frame, (member.drone, member.transit_height_m)
+        planned, pads = day.work.planned_drone(member, 1.0), _pads(day)
+        sortie = replace(queued, mission=with_ways_home(queued.mission, planned, frame))
+        warnings = [] if clears_obstacles(sortie.mission, planned, frame) else [_NO_WAY_HOME]
         mission = with_run_up(sortie.mission, frame, day.plan.settings)
         if error := (await upload_mission(drone, mission, day.fleet.hangar, lambda _: None)).error:
             raise OperationError(error)
-        unfenced = await upload_fence(drone, fence_for(day.plan, *own, [sortie])) if day.consent.fence else []
+        if day.consent.fence and (unfenced := await upload_fence(drone, fence_for(day.plan, *own, [sortie]))):
+            warnings.append(f"These obstacles did not fit its fence: {', '.join(unfenced)}.")
         profile = replace_fields(member.drone.profile, motion=drone.setup.motion(member.drone.profile.motion))
         charge = SortieFit(day, member, service).charge_for(sortie) - MARGIN
         needs = replace(needs_of(day.plan, *own, sortie), mission=mission, charge=charge)
-        return cls(day, member, service, sortie, Course(sortie.mission, frame, profile, sortie.litres), needs, unfenced)
-
-    @property
-    def needs_reading_back(self) -> bool:
-        return now() - self.verified_at > _TRUSTED_S
+        course = Course(sortie.mission, frame, profile, sortie.litres)
+        return cls(day, member, service, queued, sortie, pads, course, needs, warnings)
 
     def is_on_board(self, drone: Drone) -> bool:
-        """And is still the next in its queue."""
-        return bool(self.member.queue) and self.member.queue[0] is self.sortie and not drone.mission_unverified
+        """And is still the next in its queue, with ways home for the pads as they now stand."""
+        is_next = bool(self.member.queue) and self.member.queue[0] is self.queued
+        return is_next and self.pads == _pads(self.day) and not drone.mission_unverified
 
-    async def read_back(self, drone: Drone) -> bool:
-        on_board = await download_mission(drone, lambda _: None)
-        self.verified_at = now()
-        return first_difference(self.needs.mission.items, on_board.items) is None
+    async def prove(self, drone: Drone) -> bool:
+        """Whether the mission on board is still this one. A pump rate that has changed shows in `still_passes`."""
+        same, dosing = await asyncio.gather(holds(drone, self.needs.mission), read_setup(drone.channel, DOSING))
+        if dosing.values.keys() != DOSING.keys() & drone.setup.values.keys():
+            raise OperationError(f"Drone {drone.system_id} did not tell its pump rate. Check the radio.")
+        return same
+
+    @property
+    def path_m(self) -> Floats:
+        """With the heights that a lost link would take it through."""
+        points_m = self.course.timeline.points_m
+        return if_unheard(points_m, points_m[0, :2], self.config(0.0), self.sortie.mission)
 
     async def check(self, drone: Drone) -> None:
         """Run preflight, with its fixes if the operator has allowed them. Raises what blocks a launch."""
@@ -93,6 +121,7 @@ class LoadedSortie:
         assert self.inspection is not None
         setup, pump = self.inspection.setup, self.inspection.pump
         assert pump is not None
+        drone = self.day.fleet.drone(self.member.drone.system_id)
         return LaunchConfig(
             pump.number,
             pump.off_us,
@@ -100,8 +129,15 @@ class LoadedSortie:
             setup.has_flow_sensor,
             setup.return_height_m,
             setup.return_speed_m_s,
-            setup.values.get("link_timeout_s") if setup.returns_on_link_loss else None,
+            setup.values.get("link_timeout_s") if setup.returns_on_link_loss(drone.channel.station_id) else None,
             overcount,
+            setup.tank_sensor,
+            setup.level_sensor_ml,
+            setup.throttle,
+            has_cutoff=cutoff.is_running(drone),
+            keeps_speed=(cutoff.health(drone) or 0) > 0,
+            takes_way_home=setup.ever_takes_way_home,
+            takes_way_home_unheard=setup.takes_way_home("link_failsafe"),
         )
 
     def _judge(self, drone: Drone, found: Inspection) -> tuple[Finding, ...]:
@@ -109,6 +145,4 @@ class LoadedSortie:
         if not self.day.consent.fence:  # Switching the fence on is then no fix: the one on board may be another day's.
             switch = found.setup.names.get("fence_enabled")
             findings = [replace(each, fix=()) if switch in dict(each.fix) else each for each in findings]
-        if self.unfenced:
-            findings.append(Finding(f"These obstacles did not fit its fence: {', '.join(self.unfenced)}.", False))
-        return tuple(findings)
+        return (*findings, *(Finding(text, False) for text in self.warnings))

@@ -5,11 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from groundstation.arducopter import Failsafe, mode_name
+from groundstation.fields.frame import distance_m
+from groundstation.fleet import cutoff
+from groundstation.fleet.checks.sprayer import LEAST_OUTPUT
+from groundstation.fleet.drone import Drone
 from groundstation.fleet.telemetry import STALE_S
 from groundstation.jobs.flying.agent import DroneAgent
 from groundstation.jobs.flying.alerts import Concern
+from groundstation.jobs.flying.closing import OFF_THE_PAD_M
 from groundstation.jobs.flying.day import Day
 from groundstation.jobs.flying.follower import NEAR_THE_RESERVE, FlightFollower
+from groundstation.jobs.flying.job_state import RATE_ERROR
 from groundstation.jobs.flying.machine.state import Action, Backlog, Cause, Contact, Control, DroneState, Phase
 from groundstation.link.channel import now
 
@@ -55,7 +61,11 @@ def about_a_drone(
     if told_l and load_l and told_l != load_l:
         text = f"Its load has changed from {told_l:.1f} L to {load_l:.1f} L. Tell the crew, and give the litres it has."
         yield Concern("load", text)
+    if heard and follower is None:
+        yield from _off_its_pad(day, heard)
     if follower and state.phase == Phase.FLYING:
+        yield from _pump(day, follower)
+        yield from _on_board(follower)
         yield from _control(follower)
         yield from _battery(follower)
         yield from _work(day, follower)
@@ -66,6 +76,51 @@ def _unheard(state: DroneState, airborne: bool) -> Iterator[Concern]:
         yield Concern("link", "It is in the air and not heard. Watch it. If it is out for good, drop it.", alarm=True)
     elif airborne or (state.backlog != Backlog.NONE and not state.dropped):
         yield Concern("link", "It is not heard. If it is out for good, drop it to hand on its work.")
+
+
+def _off_its_pad(day: Day, drone: Drone) -> Iterator[Concern]:
+    flight, planned = day.job.last_flight(drone.system_id), day.job.members[drone.system_id].drone
+    if flight and flight.landed_away_m and drone.telemetry.position and not drone.telemetry.armed:
+        lat, lon = drone.telemetry.position
+        if (away_m := distance_m(lat, lon, planned.lat or 0, planned.lon or 0)) > OFF_THE_PAD_M:
+            yield Concern(
+                "off its pad", f"It has landed {away_m:.0f} m from its pad, at {lat:.6f},{lon:.6f}. Fetch it."
+            )
+
+
+def _pump(day: Day, follower: FlightFollower) -> Iterator[Concern]:
+    flight, drone = follower.flight, follower.drone
+    if flight.trace.is_underdosed:
+        text = f"It has sprayed {flight.trace.saturated_m:.0f} m too fast for its pump, so that ground got too little."
+        yield Concern("saturated", text, alarm=True)
+    if follower.homebound or follower.control.intent == Action.RETURN:
+        return
+    percent = flight.dose * flight.sortie.pump_percent
+    now_percent = drone.setup.values.get("pump_percent", percent) if drone else percent
+    if flight.config.pump_percent and abs(now_percent / percent - 1) > RATE_ERROR:
+        text = (
+            f"Its pump rate was changed in flight, to {now_percent / flight.sortie.pump_percent:.0%} of the job's."
+        )
+        yield Concern("rate changed", f"{text} The record does not show that. Return it.", alarm=True)
+    elif (output := percent / 100 * flight.drone.profile.spray_speed_m_s) < LEAST_OUTPUT:
+        text = f"Its pump is set to {output:.0%} of full output, and may not run. Look at the spray."
+        yield Concern("pump too low", text, alarm=True)
+    if abs(flight.dose - 1) > RATE_ERROR:
+        text = f"Its pump is set to {flight.dose:.0%} of the job's rate. Return it, and let preflight fix the rate."
+        yield Concern("rate", text, alarm=day.consent.go)  # Without that, the operator has seen the warning.
+
+
+def _on_board(follower: FlightFollower) -> Iterator[Concern]:
+    drone, config = follower.drone, follower.flight.config
+    if drone is None or follower.silent:
+        return
+    if config.has_cutoff and cutoff.has_fallen_silent(drone):
+        text = "Its spray cut-off has stopped. With no link it would spray all the way home. Return it, and reboot it."
+        yield Concern("cut-off", text, alarm=True)
+    stick, channels = config.throttle, drone.telemetry.latest.get("RC_CHANNELS")
+    if stick and stick.would_descend(channels) and follower.control.control != Control.PILOT:
+        text = "Its pilot's throttle stick is down, so a take-over would sink into the crop. Centre the stick."
+        yield Concern("throttle", text, alarm=True)
 
 
 def _control(follower: FlightFollower) -> Iterator[Concern]:
@@ -90,6 +145,8 @@ def _battery(follower: FlightFollower) -> Iterator[Concern]:
         way_out = "Have the pilot bring it home."
     elif control.request(Cause.OPERATOR_HOLD):
         way_out = "It is held: resume it."
+    elif control.request(Cause.OFF_TRACK):
+        way_out = "It is held: return it."
     elif control.action == Action.HOLD:
         way_out = "It is held: move or land the drone that is in its way."
     else:
@@ -100,6 +157,9 @@ def _battery(follower: FlightFollower) -> Iterator[Concern]:
 
 def _work(day: Day, follower: FlightFollower) -> Iterator[Concern]:
     flight, control = follower.flight, follower.control
+    if flight.trace.strayed:
+        advice = " Its pump is off and it is held. Return it, or land it." if control.request(Cause.OFF_TRACK) else ""
+        yield Concern("strayed", f"{flight.trace.strayed}.{advice}", alarm=True)
     if flight.trace.fault:
         text = f"{flight.trace.fault}, so that ground is not counted. Check it when it is down."
         yield Concern("sprayer", text, alarm=True)

@@ -8,20 +8,30 @@ import numpy as np
 
 from groundstation.aircraft.motion import Floats
 from groundstation.aircraft.usage import drawn_ah
-from groundstation.arducopter import Mode
-from groundstation.jobs.flying.job_state import Flight
+from groundstation.arducopter import RETURNING, Mode
+from groundstation.jobs.flying.job_state import Flight, LaunchConfig
 from groundstation.jobs.flying.machine.state import Action
 from groundstation.jobs.flying.tracking import Tracker
 from groundstation.planning.inflight.course import STEP_S, Course, descent
 from groundstation.planning.inflight.replanning import Site
-from groundstation.planning.inflight.separation import StraightReturn, coasting, hovering, stopping
+from groundstation.planning.inflight.returns import PlannedReturn, StraightReturn
+from groundstation.planning.inflight.separation import coasting, columns, hovering, stopping
 from groundstation.waypoints.mission import Mission
+from groundstation.waypoints.ways_home import way_home_height_m
 
 _OFF_COURSE_M = 6.0
 _RESTART_STEPS = 7  # What it loses in getting up to speed after a hold.
 _FAILSAFE_SPREAD_S = (-1.5, 0.5)
 _LONGEST_HOVER_S = 900.0
 _DETOUR_S = 10.0  # To stop, take a new mission and start again.
+
+
+def if_unheard(path_m: Floats, pad_m: Floats, config: LaunchConfig, mission: Mission) -> Floats:
+    """The path, with the heights that its link-loss failsafe would take it through."""
+    if not config.link_timeout_s:
+        return path_m
+    planned_m = way_home_height_m(mission) if config.takes_way_home_unheard else None
+    return columns(path_m, pad_m, planned_m or config.return_height_m)
 
 
 class FlightPrediction:
@@ -32,6 +42,7 @@ class FlightPrediction:
         self._home = StraightReturn(
             course.points_m[0, :2], config.return_height_m, config.return_speed_m_s, self._motion
         )
+        self._ways = PlannedReturn(flight.sortie.mission, site.frame, self._home)
         self._detour: Mission | None = None
         self._clock_ms = flight.trace.launched_ms
 
@@ -49,6 +60,7 @@ class FlightPrediction:
         if flight.detour and flight.detour is not self._detour:
             self._detour, self.moment = flight.detour, 0
             self.course = Course(flight.detour, self._site.frame, flight.drone.profile)
+            self._ways = PlannedReturn(flight.detour, self._site.frame, self._home)
         if tracker.mode in (None, Mode.AUTO) and tracker.point_m is not None:
             expected = self.moment + (flight.trace.clock_ms - self._clock_ms) / 1000 / STEP_S
             self.moment = self.course.moment(
@@ -64,6 +76,9 @@ class FlightPrediction:
         if action == Action.LAND:
             braking = stopping(point_m, velocity_m_s, self._motion)
             return [np.vstack((braking, descent(braking[-1], self._motion, 0)))]
+        resumes_way_home = self._tracker.way_home_item and (action == Action.FLY or self._flight.detour)
+        if self._tracker.mode == Mode.AUTO_RTL or resumes_way_home:
+            return self._ways.under_way(self._tracker.way_home_item, point_m, velocity_m_s)
         if action == Action.RETURN and not self._flight.detour:
             if self._tracker.mode == Mode.RTL:
                 return self._home.under_way(point_m, velocity_m_s)
@@ -92,8 +107,18 @@ class FlightPrediction:
             for path in paths:
                 if 0 < step < len(path):
                     velocity_m_s = (path[step] - path[step - 1]) / STEP_S
-                    turned.append(np.vstack((path[:step], self._home.starting(path[step], velocity_m_s))))
+                    turned += [np.vstack((path[:step], rest)) for rest in self._turning(path[step], velocity_m_s)]
         return paths + turned
+
+    def _turning(self, point_m: Floats, velocity_m_s: Floats) -> list[Floats]:
+        if not self._flight.config.takes_way_home_unheard:
+            return [self._home.starting(point_m, velocity_m_s)]
+        if self._tracker.mode == Mode.AUTO_RTL:  # A second failsafe changes nothing.
+            return []
+        return self._ways.starting(point_m, velocity_m_s)
+
+    def columns(self, path_m: Floats) -> Floats:
+        return if_unheard(path_m, self._home.pad_m, self._flight.config, self._flight.sortie.mission)
 
     def obstacle_in_the_way(self) -> bool:
         """Of a straight return."""
@@ -113,7 +138,7 @@ class FlightPrediction:
 
     def _seconds_around(self) -> float:
         """What the way around the obstacles takes beyond a straight return."""
-        if self._tracker.mode == Mode.RTL or not self.obstacle_in_the_way():
+        if self._tracker.mode in RETURNING or not self.obstacle_in_the_way():
             return 0.0
         here_m, pad_m = self.point_m[:2], self._home.pad_m
         corners_m = self._site.airspace.level(self._home.height_m).way(here_m, pad_m)

@@ -65,7 +65,7 @@ def view_of(dispatcher: Dispatcher) -> DayView:
     litres_a_metre = day.plan.settings.rate_l_ha * day.plan.settings.swath_m / 1e4
     at_work = [each for each in flights.values() if each.flight.handed_on is None]
     aloft_l = sum(
-        each.flight.sortie.litres * (1 - each.tracker.sprayed_m(0) / each.course.length_m) for each in at_work
+        each.flight.sortie.litres * (1 - each.flight.trace.sprayed_m(0) / each.course.length_m) for each in at_work
     )
     left_l = sum(s.litres for s in queued) + aloft_l + litres_a_metre * sum(each.piece.length_m for each in leftovers)
     done_l = sum(_litres(flight) for flight in job.flights) - aloft_l
@@ -118,7 +118,7 @@ def _status(dispatcher: Dispatcher, agent: DroneAgent) -> DroneStatus:
         airborne=True,
         finish_s=status.finish_s + lands_in_s,
         litres=each.litres,
-        progress=each.tracker.sprayed_m(0) / each.course.length_m,
+        progress=each.flight.trace.sprayed_m(0) / each.course.length_m,
         lands_in_s=lands_in_s if stage in (Stage.FLYING, Stage.RETURNING) else None,
         if_left=_if_left(each),
         flown_s=max(0, flight.trace.clock_ms - flight.trace.launched_ms) / 1000,
@@ -157,6 +157,8 @@ def _in_the_air(each: FlightFollower, stage: Stage) -> str:
         return _WHO_HAS_IT[control.control]
     if phase != Phase.FLYING:
         return "It is being launched." if phase == Phase.LAUNCHING else "Its launch is being called off."
+    if stage == Stage.HELD and (off_track := control.request(Cause.OFF_TRACK)):
+        return f"{off_track.reason}. It holds until you return it or land it."
     if stage == Stage.HELD:
         return "It holds until you resume." if control.request(Cause.OPERATOR_HOLD) else "It holds for another drone."
     if stage == Stage.RETURNING:
@@ -173,7 +175,8 @@ def _if_left(each: FlightFollower) -> str:
         return "goes on as it is, with nothing to keep it clear of the others."
     if timeout_s:
         doing = "hovers" if action == Action.HOLD else "flies on"
-        return f"{doing} for {timeout_s:g} s, and then its failsafe returns it in a straight line."
+        way = "by its planned way home" if each.flight.config.takes_way_home_unheard else "in a straight line"
+        return f"{doing} for {timeout_s:g} s, and then its failsafe returns it {way}."
     if action == Action.HOLD:
-        return "has NO link-loss failsafe, and hovers until its battery fails. Take it over."
-    return "has no link-loss failsafe, and finishes its sortie with nothing to keep it clear of the others."
+        return "does NOT return with no link, and hovers until its battery fails. Take it over."
+    return "finishes its sortie, with nothing but its launch's timing to keep it clear of the others."

@@ -56,7 +56,7 @@ class Steering:
             self._tracker.cut()
 
     async def _hold(self) -> None:
-        if self._modes[-1] == Mode.AUTO:
+        if self._modes[-1] == Mode.AUTO and not self._flight.trace.strayed:
             with contextlib.suppress(control.RefusedError):
                 await control.pause(self._drone, True)
                 return
@@ -66,9 +66,12 @@ class Steering:
         """The pump is armed again only at a standstill, so that the command cannot outrun the end of the lane."""
         if self._modes != (Mode.AUTO,):
             left_its_mission = self._drone.mode != Mode.AUTO
+            self._follower.speed_lost |= left_its_mission and not self._flight.config.keeps_speed
             await self._set_mode(Mode.AUTO)
             if left_its_mission:
+                await self._restore_speed()
                 return
+        await self._restore_speed()
         while self._flight.trace.telemetry_gap and not self._flight.detour:
             await self._day.sleep(0.2)
         if self._tracker.on_a_lane:  # The hold may have been called off before it arrived.
@@ -82,6 +85,18 @@ class Steering:
             self._tracker.restore()
             self._save_track()
         await control.pause(self._drone, False)
+
+    async def _restore_speed(self) -> None:
+        """Back in AUTO, ArduCopter flies at its waypoint speed until the mission next sets one."""
+        follower, tracker = self._follower, self._tracker
+        while follower.speed_lost and tracker.item is None and tracker.way_home_item is None:
+            await self._day.sleep(0.2)
+        if follower.speed_lost and tracker.item is not None:
+            course = follower.prediction.course
+            await control.set_speed(
+                self._drone, course.speed_near(course.leg_to(tracker.item), follower.prediction.point_m)
+            )
+        follower.speed_lost = False
 
     async def _detour(self) -> None:
         """RTL would fly straight through an obstacle, so the way around replaces the mission while the drone waits."""
@@ -97,7 +112,7 @@ class Steering:
         if error := (await upload_mission(drone, mission, day.fleet.hangar, lambda _: None, in_flight=True)).error:
             raise OperationError(error)
         await control.rewind(drone, self._modes)
-        flight.detour, self._tracker.item = mission, None
+        flight.detour, self._tracker.item, self._tracker.way_home_item = mission, None, None
         await self._set_mode(Mode.AUTO)
 
     @property

@@ -9,9 +9,11 @@ import numpy as np
 import shapely
 
 from groundstation.aircraft.motion import Floats
-from groundstation.arducopter import Mode, ScriptReport
+from groundstation.arducopter import Mode, ScriptReport, pulse_in
 from groundstation.fields.frame import LocalFrame
 from groundstation.jobs.flying.job_state import Drop, Flight
+from groundstation.jobs.flying.tank_watch import TankWatch
+from groundstation.jobs.flying.track_watch import TrackWatch
 from groundstation.link.dialect import Message, mavlink
 from groundstation.planning.inflight.course import Course, Span
 
@@ -27,7 +29,7 @@ _PUMP_M_S = 1.5
 _LANE_END_M = 3.0  # This near either end of a lane the pump may rightly be off.
 _LAG_M = 4.0  # A shorter dry stretch is the pump's lag, or the telemetry's.
 _ALARM_M = 12.0
-_FLOW_MARK_M, _FLOW_LAG_M, _FLOW_ERROR = 20.0, 8.0, 0.2
+_SATURATED = 1.08  # A high rate is flown at full output, and the speed wavers.
 _PAD_M = 10.0
 _QUICKEST = 0.8  # Of a sortie's predicted time.
 _SMOOTH_DEG = 4e-7
@@ -42,13 +44,17 @@ class Tracker:
         self.velocity_m_s = np.zeros(3)
         self.mode: int | None = None
         self.item: int | None = None
+        self.way_home_item: int | None = None
+        """The item that its mission is at, once that is in a way home. Its `mode` is then AUTO RTL."""
         self.pumping = False
-        self._armed = self._cut_unseen = False
+        self._armed = self._cut_unseen = self._ran_to_its_end = False
+        self._last_watch: TrackWatch | None = None
         self._stroke: list[Drop] | None = None
         self._sure_m = self._trace.reached_m
         self._last_gap: tuple[float, int] | None = None  # where it began, and when it ended
         self._short_m: float | None = None
         self.litres_a_metre = flight.dose * flight.sortie.litres / course.length_m
+        self._tank = TankWatch(flight, self.litres_a_metre)
 
     @property
     def leg(self) -> int | None:
@@ -57,7 +63,7 @@ class Tracker:
     @property
     def on_a_lane(self) -> bool:
         """Its mission wants the pump on here, and for some way ahead."""
-        if self.leg is None or self._flight.detour or self._trace.empty:
+        if self.leg is None or self._off_its_sortie or self._trace.empty:
             return False
         return self._trace.reached_m < self._course.span_of(self.leg)[1] - _LANE_END_M
 
@@ -70,17 +76,18 @@ class Tracker:
         match message.get_type():
             case "GLOBAL_POSITION_INT" if message.lat or message.lon:
                 self._hear_position(message)
-            case "SERVO_OUTPUT_RAW" if message.port == 0:
+            case "SERVO_OUTPUT_RAW":
                 self._hear_pump(message)
             case "HEARTBEAT":
                 self._hear_mode(message, since_fix_s)
             case "MISSION_CURRENT" if message.seq and self._armed:
-                self.item = max(self.item or 0, message.seq)
-            case "BATTERY_STATUS" if message.id == 1 and self._flight.config.has_flow_sensor:
-                self._hear_flow(message.current_consumed / 1000 + self._trace.unpumped_l)
+                self._hear_item(message)
+            case "BATTERY_STATUS" if message.id + 1 == self._flight.config.tank_sensor:
+                if (at_m := self._tank.empty_from_m(message.current_consumed, self.pumping)) is not None:
+                    self.run_empty(at_m)
             case "NAMED_VALUE_FLOAT" if message.name == ScriptReport.STOPPED_SHORT_M:
                 self._short_m = message.value
-            case "NAMED_VALUE_FLOAT" if message.name == ScriptReport.STOPPED_ITEM and 0 < message.value < 65536:
+            case "NAMED_VALUE_FLOAT" if message.name == ScriptReport.STOPPED_ITEM and 0 <= message.value < 65536:
                 self._hear_stop(round(message.value))
 
     def cut(self) -> None:
@@ -102,6 +109,12 @@ class Tracker:
         """The pump has been switched on again."""
         self._trace.maybe_cut = False
         self._end_dry(self._trace.reached_m)
+
+    def stray(self, how: str) -> None:
+        """The mission on board is no longer to be trusted, nor what the drone tells of its items."""
+        self._trace.strayed, self._flight.detour = how, None
+        self.item = self.way_home_item = None
+        self.cut()
 
     def doubt_last_gap(self) -> None:
         """A pilot may have left the mission and gone back to it unseen, which leaves the rest of a lane dry."""
@@ -132,7 +145,8 @@ class Tracker:
         if trace.telemetry_gap and not self._flight.detour:
             at_pad = self.point_m is not None and math.dist(self.point_m[:2], self._course.points_m[0, :2]) < _PAD_M
             had_time = trace.clock_ms - trace.launched_ms > 1000 * _QUICKEST * self._flight.sortie.duration_s
-            if landed and self.mode == Mode.AUTO and at_pad and had_time:
+            may_have_turned = trace.strayed or (self._flight.config.takes_way_home and not self._ran_to_its_end)
+            if landed and self.mode == Mode.AUTO and at_pad and had_time and not may_have_turned:
                 self._infer(length_m)
             elif not trace.stopped and (trace.started or self.mode != Mode.GUIDED):
                 # A drone that is armed still tells the item that it left off at.
@@ -154,17 +168,21 @@ class Tracker:
         lon, lat = message.lon / 1e7, message.lat / 1e7
         self.point_m = np.append(self._frame.to_metres((lon, lat)), message.relative_alt / 1000)
         self.velocity_m_s = np.array([message.vy, message.vx, -message.vz]) / 100
-        if self._armed and self.mode == Mode.AUTO and self.leg is not None and not self._flight.detour:
+        on_track = self._armed and self.mode == Mode.AUTO and self._watch.is_on_track(self.point_m, trace.clock_ms)
+        self._heed_watch()
+        if on_track and self.leg is not None and not self._off_its_sortie:
             place_m = self._course.place_on(self.leg, self.point_m)
             if trace.telemetry_gap:
                 self._last_gap = trace.reached_m, trace.clock_ms
                 self._infer(place_m)
             if self.pumping and self.demand > 1:
-                trace.unpumped_l += max(0.0, place_m - trace.reached_m) * self.litres_a_metre * (1 - 1 / self.demand)
+                flown_m = max(0.0, place_m - trace.reached_m)
+                trace.unpumped_l += flown_m * self.litres_a_metre * (1 - 1 / self.demand)
+                trace.saturated_m += flown_m if self.demand > _SATURATED else 0.0
             trace.reached_m, trace.telemetry_gap, trace.stopped = max(trace.reached_m, place_m), False, False
             if self._cut_unseen:
                 self.cut()
-            if self.litres_a_metre * self.sprayed_m(0) > 1.03 * self._flight.loaded_l + 0.05 and not trace.empty:
+            if self.litres_a_metre * trace.sprayed_m(0) > 1.03 * self._flight.loaded_l + 0.05 and not trace.empty:
                 self.run_empty(trace.reached_m)
         if self.pumping and not trace.empty:
             if self._stroke is None:
@@ -174,10 +192,17 @@ class Tracker:
 
     def _hear_pump(self, message: Message) -> None:
         trace, config = self._trace, self._flight.config
-        self.pumping = getattr(message, f"servo{config.pump_output}_raw") > config.pump_off_us + _ON_US
+        pulse_us = pulse_in(message, config.pump_output)
+        if pulse_us is None:
+            return
+        self.pumping = pulse_us > config.pump_off_us + _ON_US
         if not self.pumping:
             self._end_stroke()
-        if trace.telemetry_gap or trace.empty or self.mode != Mode.AUTO or self.leg is None or self._flight.detour:
+        later_s = ((message.time_usec - 1000 * trace.clock_ms + 2**31) % 2**32 - 2**31) / 1e6  # Its clock wraps.
+        if self._armed and self.mode == Mode.AUTO and self.point_m is not None and abs(later_s) < 1:
+            self._watch.hear_pump(self.pumping, self.point_m + later_s * self.velocity_m_s, trace.clock_ms)
+            self._heed_watch()
+        if trace.telemetry_gap or trace.empty or self.mode != Mode.AUTO or self.leg is None or self._off_its_sortie:
             return
         if self.pumping:
             self._end_dry(trace.reached_m)
@@ -185,7 +210,6 @@ class Tracker:
             return
         start_m, end_m = self._course.span_of(self.leg)
         speed_m_s = math.hypot(*self.velocity_m_s[:2])
-        later_s = ((message.time_usec - 1000 * trace.clock_ms + 2**31) % 2**32 - 2**31) / 1e6  # Its clock wraps.
         if (
             speed_m_s > _PUMP_M_S
             and start_m + _LANE_END_M < trace.reached_m + speed_m_s * later_s < end_m - _LANE_END_M
@@ -201,52 +225,57 @@ class Tracker:
         on_mission = armed and heartbeat.custom_mode == Mode.AUTO
         if not on_mission and not trace.stopped and not trace.telemetry_gap and since_fix_s > GAP_S:
             self._lose_sight()
-        self.mode, self._armed = heartbeat.custom_mode, armed
+        self._armed = armed
         trace.started |= on_mission
-        if trace.started and self.mode != Mode.AUTO and not (trace.telemetry_gap or trace.stopped):
+        self._enter(Mode.AUTO_RTL if on_mission and self.way_home_item else heartbeat.custom_mode)
+
+    def _enter(self, mode: int) -> None:
+        trace, self.mode = self._trace, mode
+        if trace.started and mode != Mode.AUTO and not (trace.telemetry_gap or trace.stopped):
             self.cut()
             trace.stopped = True
 
     def _hear_stop(self, item: int) -> None:
-        """The script on board tells where the mission was interrupted."""
+        """The script on board tells where the mission was interrupted, or 0 if it was not."""
         trace = self._trace
-        if (
-            trace.telemetry_gap
-            and self._short_m is not None
-            and self.mode not in (None, Mode.AUTO, Mode.GUIDED)
-            and not self._flight.detour
-        ):
+        down_in_auto = self.mode == Mode.AUTO and not self._armed  # So it shows after a way home, too.
+        self._ran_to_its_end = down_in_auto and not item
+        interrupted = item and (down_in_auto or self.mode not in (None, Mode.AUTO, Mode.GUIDED))
+        if trace.telemetry_gap and self._short_m is not None and interrupted and not self._off_its_sortie:
             self.item, self._last_gap = item, (trace.reached_m, trace.clock_ms)
             start_m, end_m = self._course.span_of(self._course.leg_to(item))
             self._infer(max(start_m, end_m - abs(self._short_m)))
             trace.telemetry_gap, trace.stopped = False, True
             self.cut()
 
-    def _hear_flow(self, litres: float) -> None:
-        """The pump has no feedback, so only a flow sensor shows a tank that runs dry early."""
-        trace = self._trace
-        if trace.telemetry_gap or trace.fault or (trace.flow and litres < trace.flow[-1][1]):
+    def _hear_item(self, message: Message) -> None:
+        if self.mode == Mode.AUTO:
+            self._watch.hear_total(getattr(message, "total", 0))
+        if self._heed_watch() or (self._trace.strayed and not self._flight.detour):
             return
-        if not trace.flow:
-            trace.flow = [(trace.reached_m, litres)]
-        place_m, marked = trace.flow[-1]
-        wanted_m = self.sprayed_m(place_m)
-        if (litres - marked) / self.litres_a_metre < (1 - _FLOW_ERROR) * wanted_m - (
-            _FLOW_LAG_M if self.pumping else _LANE_END_M
-        ):
-            place_m, marked = trace.flow[0]
-            at_m = place_m + (litres - marked) / self.litres_a_metre
-            for start_m, end_m in trace.dry:
-                if place_m < end_m and start_m < at_m:
-                    at_m += end_m - max(start_m, place_m)
-            self.run_empty(at_m)
-        elif wanted_m > _FLOW_MARK_M:
-            trace.flow = [trace.flow[-1], (trace.reached_m, litres)]
+        self.way_home_item = message.seq if message.seq > self._watch.last_item else None
+        if self.way_home_item is None:
+            self.item = max(self.item or 0, message.seq)
+        elif self.mode == Mode.AUTO:  # The heartbeat that tells of the failsafe is late, or lost.
+            self._enter(Mode.AUTO_RTL)
 
-    def sprayed_m(self, from_m: float) -> float:
-        trace = self._trace
-        to_m = trace.reached_m if trace.dry_from_m is None else trace.dry_from_m
-        return to_m - from_m - sum(max(0.0, end_m - max(start_m, from_m)) for start_m, end_m in trace.dry)
+    def _heed_watch(self) -> bool:
+        """Whether it has just strayed."""
+        if self._trace.strayed or not self._watch.verdict:
+            return False
+        self.stray(self._watch.verdict)
+        return True
+
+    @property
+    def _watch(self) -> TrackWatch:
+        mission = self._flight.detour or self._flight.sortie.mission
+        if self._last_watch is None or self._last_watch.mission is not mission:
+            self._last_watch = TrackWatch(mission, self._frame)
+        return self._last_watch
+
+    @property
+    def _off_its_sortie(self) -> bool:
+        return bool(self._flight.detour or self._trace.strayed)
 
     def _lose_sight(self) -> None:
         self._end_stroke()

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from groundstation.aircraft.motion import Floats
-from groundstation.arducopter import Failsafe, Mode
+from groundstation.arducopter import RETURNING, Failsafe
 from groundstation.jobs.flying.day import Day
 from groundstation.jobs.flying.follower import FlightFollower
 from groundstation.jobs.flying.machine.events import Released, Requested
@@ -53,7 +53,7 @@ def strangers(day: Day, flights: Iterable[int]) -> dict[int, Paths]:
 
 
 def in_the_way(path_m: Floats, day: Day, flights: dict[int, FlightFollower], likeliest: int | None) -> int | None:
-    """The drone for which a launch along this path must wait."""
+    """The drone for which a launch along this path must wait. All are kept apart even if every link fails."""
     pilots = strangers(day, flights)
     for system_id, each in sorted(flights.items(), key=lambda pair: pair[0] != likeliest):
         paths = each.paths()
@@ -63,7 +63,7 @@ def in_the_way(path_m: Floats, day: Day, flights: dict[int, FlightFollower], lik
             return system_id
         if each.control.control != Control.STATION and not each.silent and paths and paths[0][-1:, 2].any():
             pilots[system_id] = paths
-        elif _least_ratio([path_m], paths, AT_LAUNCH) < 1:
+        elif _least_ratio([path_m], list(map(each.prediction.columns, paths)), AT_LAUNCH) < 1:
             return system_id
     for system_id, paths in pilots.items():
         if _least_ratio([path_m], [hovering(paths[0][:1], STEP_S * len(path_m))], _NEAR_A_PILOT) < 1:
@@ -152,7 +152,7 @@ class Traffic:
         if each is None or each.state.phase != Phase.FLYING or not each.in_sight:
             return False
         control = each.control
-        returning = control.control == Control.FAILSAFE and control.mode == Mode.RTL
+        returning = control.control == Control.FAILSAFE and control.mode in RETURNING
         charged = Failsafe.BATTERY not in control.failsafes and (each.charge or 0) > self._day.plan.settings.reserve
         return returning and charged
 

@@ -144,27 +144,31 @@ class Turnaround:
             day.report(self._id, on.WayClear() if self._is_as_checked(drone) else on.Outdated())
 
     async def _way_is_clear(self, drone: Drone) -> bool:
-        """False where it had to wait for anything: all is then looked at again, so that True holds for this instant."""
+        """True holds for this instant, and the mission on board has just been read back."""
         day, loaded, started = self._day, self._loaded, now()
-        if loaded is None or day.work.sharing or not self._is_as_checked(drone):
+        if loaded is None or not self._may_launch(drone, loaded):
             await day.sleep(_STEP_S)
-            return False
-        self.waits_for = in_the_way(loaded.course.timeline.points_m, day, self._flights, self.waits_for)
-        if self.waits_for is not None:
-            await day.sleep(_STEP_S)
-            self._waited_s += (now() - started) * day.pace
-            return False
-        if loaded.needs_reading_back:
-            if not await loaded.read_back(drone):
-                self._loaded = None
+            self._waited_s += 0.0 if self.waits_for is None else (now() - started) * day.pace
             return False
         # GUIDED comes before the record, so that a drone found in AUTO after a restart has flown this very sortie.
         if drone.mode != Mode.GUIDED:
             await control.set_mode(drone, Mode.GUIDED, [drone.mode])
+        if not await loaded.prove(drone):
+            day.alerts.note(
+                self._id, "Its mission was replaced, so it gets its sortie again. Close any other station."
+            )
+            self._loaded = None
             return False
         if day.store.failure:
             raise OperationError(UNSAVED)
-        return True
+        return drone.mode == Mode.GUIDED and self._may_launch(drone, loaded)
+
+    def _may_launch(self, drone: Drone, loaded: LoadedSortie) -> bool:
+        if self._day.work.sharing or not self._is_as_checked(drone):
+            self.waits_for = None
+            return False
+        self.waits_for = in_the_way(loaded.path_m, self._day, self._flights, self.waits_for)
+        return self.waits_for is None
 
     def open_flight(self) -> FlightFollower:
         day, member, loaded, drone = self._day, self.member, self._loaded, self._day.fleet.drone(self._id)

@@ -5,6 +5,7 @@ A place on the course is given as the metres sprayed before it.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,7 +31,7 @@ from groundstation.waypoints.mission import Mission
 STEP_S = 0.5
 Span = tuple[float, float]  # from one place to another
 
-_ON_LEG_M = 3.0
+_ON_LEG_M, _LEG_ENDS_M = 3.0, 15.0
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,12 @@ class Course:
     def span_of(self, leg: int) -> Span:
         """It is empty where the leg is dry."""
         return float(self._before_m[leg]), float(self._before_m[min(leg + 1, len(self.wet))])
+
+    def speed_near(self, leg: int, point_m: Floats) -> float:
+        """That of the leg. Near its end, no more than the next one's, which may begin before a command arrives."""
+        leg = min(leg, len(self.wet) - 1)
+        ending = math.dist(point_m[:2], self.points_m[leg + 1, :2]) < _LEG_ENDS_M
+        return float(self._speeds_m_s[leg : leg + 1 + ending].min())
 
     def place_on(self, leg: int, point_m: Floats) -> float:
         """A drone that is not over the leg has not begun it."""

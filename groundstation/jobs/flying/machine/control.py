@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from msgspec.structs import replace
 
-from groundstation.arducopter import Chooser, Failsafe, Mode, mode_name
+from groundstation.arducopter import RETURNING, Chooser, Failsafe, Mode, mode_name
 from groundstation.jobs.flying.machine import events as on
 from groundstation.jobs.flying.machine.requests import on_losing_control, still_standing, with_request
 from groundstation.jobs.flying.machine.state import Action, Cause, Control, FlightControl, Request
@@ -49,7 +49,7 @@ def _after_status(flight: FlightControl, status: on.Armed) -> FlightControl:
         control = Control.UNKNOWN if status.chooser == Chooser.UNKNOWN else Control.PILOT
         return replace(_lose_control(flight, control, went), modes=())
     # A battery failsafe changes no mode where the station was bringing the drone down already.
-    coming_down = status.mode in (Mode.RTL, Mode.LAND)
+    coming_down = status.mode in (*RETURNING, Mode.LAND)
     if Failsafe.BATTERY in flight.failsafes and coming_down and not _taken_from_battery_failsafe(flight):
         return replace(_lose_control(flight, Control.FAILSAFE, LOW_BATTERY), modes=(status.mode,))
     return replace(flight, modes=(status.mode,)) if status.mode == flight.modes[-1] else flight
@@ -72,7 +72,7 @@ def _take_from_failsafe(flight: FlightControl) -> FlightControl:
     if Failsafe.BATTERY in flight.failsafes:  # It stands already, so it cannot end the hold that is being given.
         requests, reason = with_request(requests, Request(Cause.BATTERY, action, LOW_BATTERY)), LOW_BATTERY
     requests = with_request(requests, Request(Cause.FAILSAFE, action, reason))
-    confirmed = action if flight.mode in (Mode.RTL, Mode.LAND) else None
+    confirmed = action if flight.mode in (*RETURNING, Mode.LAND) else None
     return replace(flight, control=Control.STATION, requests=requests, confirmed=confirmed)
 
 
@@ -95,7 +95,7 @@ def _after_request(flight: FlightControl, event: on.Requested) -> FlightControl:
     if flight.request(request.cause) or flight.control in (Control.PILOT, Control.UNKNOWN):
         return flight
     if flight.control == Control.FAILSAFE and request.cause == Cause.TRAFFIC:
-        if Failsafe.BATTERY in flight.failsafes or flight.mode != Mode.RTL:
+        if Failsafe.BATTERY in flight.failsafes or flight.mode not in RETURNING:
             return flight
         flight = _take_from_failsafe(flight)
     return _add(replace(flight, requests=still_standing(flight.requests, event)), request)

@@ -40,6 +40,13 @@ RANKING = (
         lambda event: event == Ordered(Action.RETURN, named=True),
     ),
     Rule(
+        Cause.OFF_TRACK,
+        "It has left its track, or its mission has been replaced",
+        "Holds",
+        "`resume`, `return`, `land`, or its battery turning low",
+        _ends_a_hold,
+    ),
+    Rule(
         Cause.TRAFFIC,
         "Another drone would come too near",
         "Holds",
@@ -48,6 +55,7 @@ RANKING = (
     ),
     Rule(Cause.OPERATOR_RETURN, "Your `return`, or your `hold` of an abandoned sortie", "Returns"),
     Rule(Cause.FAILSAFE, "The station has taken it back from a failsafe", "Goes on returning or landing"),
+    Rule(Cause.STRAYED, "It has been off its track, so its mission is not to be trusted", "Returns"),
     Rule(Cause.SPRAYER, "Its pump does not run, or its tank is empty", "Returns"),
     Rule(Cause.IN_THE_WAY, "No hold keeps it from another drone", "Returns"),
     Rule(Cause.BATTERY, "It would land under the reserve", "Returns, or flies on if its mission is on the way home"),

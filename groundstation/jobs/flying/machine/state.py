@@ -86,9 +86,11 @@ class Action(StrEnum):
 class Cause(StrEnum):
     OPERATOR_HOLD = "operator hold"
     OPERATOR_LAND = "operator land"
+    OFF_TRACK = "off track"
     TRAFFIC = "traffic"
     OPERATOR_RETURN = "operator return"
     FAILSAFE = "failsafe"
+    STRAYED = "strayed"
     SPRAYER = "sprayer"
     IN_THE_WAY = "in the way"
     BATTERY = "battery"

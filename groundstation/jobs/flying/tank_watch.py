@@ -1,0 +1,57 @@
+"""Where a tank has run dry early. The pump has no feedback, so only a flow sensor or a level sensor shows that."""
+
+from __future__ import annotations
+
+from groundstation.jobs.flying.job_state import Flight
+
+_FLOW_MARK_M, _FLOW_ERROR = 20.0, 0.2
+_FLOW_LAG_M, _FLOW_LAG_AT_REST_M = 8.0, 3.0
+_EMPTY_SHARE, _EXPECTED_SHARE = 0.02, 0.15  # Of a full tank. A level sensor is no truer than the second.
+_EMPTY_READINGS = 3  # In a row, since the liquid sloshes.
+
+
+class TankWatch:
+    def __init__(self, flight: Flight, litres_a_metre: float) -> None:
+        self._flight, self._trace, self._litres_a_metre = flight, flight.trace, litres_a_metre
+        self._empty_at_m: list[float] = []
+
+    def empty_from_m(self, used_ml: float, pumping: bool) -> float | None:
+        """Give it each reading of the tank's sensor."""
+        config = self._flight.config
+        if self._trace.telemetry_gap or self._trace.fault:
+            return None
+        if config.has_flow_sensor:
+            return self._by_flow(used_ml / 1000 + self._trace.unpumped_l, pumping)
+        if config.level_sensor_ml:
+            return self._by_level((config.level_sensor_ml - used_ml) / 1000)
+        return None
+
+    def _by_flow(self, litres: float, pumping: bool) -> float | None:
+        trace = self._trace
+        if trace.flow and litres < trace.flow[-1][1]:
+            return None
+        if not trace.flow:
+            trace.flow = [(trace.reached_m, litres)]
+        place_m, marked = trace.flow[-1]
+        wanted_m, lag_m = trace.sprayed_m(place_m), _FLOW_LAG_M if pumping else _FLOW_LAG_AT_REST_M
+        if (litres - marked) / self._litres_a_metre >= (1 - _FLOW_ERROR) * wanted_m - lag_m:
+            if wanted_m > _FLOW_MARK_M:
+                trace.flow = [trace.flow[-1], (trace.reached_m, litres)]
+            return None
+        place_m, marked = trace.flow[0]
+        at_m = place_m + (litres - marked) / self._litres_a_metre
+        for start_m, end_m in trace.dry:
+            if place_m < end_m and start_m < at_m:
+                at_m += end_m - max(start_m, place_m)
+        return at_m
+
+    def _by_level(self, litres: float) -> float | None:
+        flight, tank_l = self._flight, self._flight.drone.profile.sprayer.tank_l
+        expected_l = flight.loaded_l - self._litres_a_metre * self._trace.sprayed_m(0)
+        if litres > _EMPTY_SHARE * tank_l:
+            self._empty_at_m = []
+        elif self._empty_at_m or expected_l > _EXPECTED_SHARE * tank_l:
+            self._empty_at_m.append(self._trace.reached_m + max(0.0, litres) / self._litres_a_metre)
+        if len(self._empty_at_m) < _EMPTY_READINGS:
+            return None
+        return min(*self._empty_at_m, self._trace.reached_m)

@@ -1,0 +1,54 @@
+"""Whether a drone on its mission flies the one that the station gave it."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from groundstation.aircraft.motion import Floats
+from groundstation.fields.frame import LocalFrame
+from groundstation.waypoints.legs import ground_track
+from groundstation.waypoints.mission import Mission
+from groundstation.waypoints.ways_home import sortie_of
+
+REPLACED = "Its mission has been replaced"
+OFF_TRACK = "It has left its track"
+OFF_LANES = "It sprayed beside its lanes"
+
+_OFF_TRACK_M, _OFF_LANES_M = 8.0, 5.0  # Beyond a gust, a rounded corner and the pump's lag.
+_LASTS_MS = 600  # One stray fix is not enough.
+_NOT_TOLD = (0, 65535)
+
+
+class TrackWatch:
+    def __init__(self, mission: Mission, frame: LocalFrame) -> None:
+        self.mission = mission
+        self.last_item = len(sortie_of(mission).items)
+        """The ways home come after it."""
+        legs, wet = ground_track(mission)
+        legs_m = frame.to_metres(legs.reshape(-1, 2)).reshape(-1, 2, 2)
+        self._track = shapely.LineString(np.vstack((legs_m[:1, 0], legs_m[:, 1])))
+        self._lanes = shapely.MultiLineString(legs_m[wet].tolist())
+        shapely.prepare([self._track, self._lanes])
+        self._since_ms: dict[str, int] = {}
+        self.verdict = ""
+        """How it has strayed, once that is sure."""
+
+    def is_on_track(self, point_m: Floats, clock_ms: int) -> bool:
+        is_on = bool(shapely.dwithin(self._track, shapely.points(point_m[:2]), _OFF_TRACK_M))
+        self._note(OFF_TRACK, not is_on, clock_ms)
+        return is_on
+
+    def hear_pump(self, pumping: bool, point_m: Floats, clock_ms: int) -> None:
+        beside = pumping and not shapely.dwithin(self._lanes, shapely.points(point_m[:2]), _OFF_LANES_M)
+        self._note(OFF_LANES, beside, clock_ms)
+
+    def hear_total(self, items: int) -> None:
+        if items not in (*_NOT_TOLD, len(self.mission.items)):
+            self.verdict = self.verdict or REPLACED
+
+    def _note(self, how: str, strays: bool, clock_ms: int) -> None:
+        if not strays:
+            self._since_ms.pop(how, None)
+        elif clock_ms - self._since_ms.setdefault(how, clock_ms) >= _LASTS_MS:
+            self.verdict = self.verdict or how
