@@ -13,6 +13,7 @@ from groundstation import __version__
 from groundstation.cli import (
     aircraft,
     allocate,
+    bucket_test,
     demo,
     export,
     fleet,
@@ -45,12 +46,14 @@ for command in (
     transfer.upload,
     transfer.download,
     preflight.preflight,
+    bucket_test.bucket_test,
     fly.fly,
     report.report,
     replay.replay,
     links.ports,
     links.sign,
     links.forward,
+    links.station_id,
     study.study,
     launcher.launcher,
 ):

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from groundstation.cli import output
 from groundstation.errors import BadInputError, OperationError
+from groundstation.fleet.checks.pilot import HOW_TO_HOLD
 from groundstation.jobs import Flying, OrderOutcome, Stage, Station, wording
 from groundstation.jobs.spec import plots_to_add
 
@@ -56,6 +57,8 @@ class Console:
             for each in view.drones:
                 if each.stage in asks and self._asked.get(each.system_id) != each.stage:
                     output.tell(f"Drone {each.system_id}: {each.text} {_ASKS[each.stage].format(each.system_id)}")
+                    if each.stage == Stage.READY:
+                        output.tell(HOW_TO_HOLD)
                 self._asked[each.system_id] = each.stage
             if view.finished:
                 return

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from groundstation.cli import output
-from groundstation.cli.options import WAIT_S, Connect, Json, Wait, listening
+from groundstation.cli.options import WAIT_S, Connect, Json, StationId, Wait, listening
 
 if TYPE_CHECKING:
     from groundstation.aircraft import DroneSnapshot
 
 
-def fleet(connect: Connect = None, wait: Wait = WAIT_S, json: Json = False) -> None:
+def fleet(connect: Connect = None, wait: Wait = WAIT_S, station_id: StationId = None, json: Json = False) -> None:
     """List the drones."""
-    with listening(connect, wait) as station:
+    with listening(connect, wait, station_id=station_id) as station:
         drones = station.drones
     show_fleet(drones)
     output.warn([f"Drone {drone.system_id}: {problem}" for drone in drones for problem in drone.problems])

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from groundstation.cli import output
-from groundstation.cli.options import WAIT_S, Charge, Connect, Json, Wait, listening
+from groundstation.cli.options import WAIT_S, Charge, Connect, Json, StationId, Wait, listening
 from groundstation.cli.report import record_json, show_record
 from groundstation.errors import OperationError, StationError
 
@@ -39,6 +39,7 @@ def fly(
     ] = 90,
     charge: Charge = None,
     wait: Wait = WAIT_S,
+    station_id: StationId = None,
     json: Json = False,
 ) -> None:
     """Fly what is left of a job."""
@@ -50,7 +51,7 @@ def fly(
     with locked(opened):  # Told at once, and before a second station's heartbeat is heard.
         pass
     with (
-        listening(connect, wait, charges=charge) as station,
+        listening(connect, wait, charges=charge, station_id=station_id) as station,
         station.fly(opened, go=yes, assume_serviced=assume_serviced, fix=fix, fence=fence, held=True) as flying,
     ):
         try:

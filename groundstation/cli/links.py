@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from groundstation.cli import output
-from groundstation.cli.options import WAIT_S, Connect, Json, Wait, listening
+from groundstation.cli.options import WAIT_S, Connect, Json, StationId, Wait, listening
 from groundstation.errors import BadInputError, OperationError
 
 
@@ -28,6 +28,7 @@ def sign(
     connect: Connect = None,
     yes: Annotated[bool, typer.Option("--yes", help="Go ahead.")] = False,
     wait: Wait = WAIT_S,
+    station_id: StationId = None,
     json: Json = False,
 ) -> None:
     """Give the drones that are heard the station's signing key, and make one if there is none."""
@@ -36,7 +37,7 @@ def sign(
             "The key is sent in the clear, and the drones will then obey no radio without it. "
             "Connect by cable, and add --yes."
         )
-    with listening(connect, wait, signed=False) as station:
+    with listening(connect, wait, signed=False, station_id=station_id) as station:
         signing = station.install_key()
     for system_id, signs in signing.items():
         output.say(f"Drone {system_id} {'signs with the key' if signs else 'does NOT sign with the key'}.")
@@ -54,9 +55,10 @@ def forward(
     ] = 14600,
     seconds: Annotated[float | None, typer.Option(metavar="S", min=0, help="Stop after so long.")] = None,
     wait: Wait = WAIT_S,
+    station_id: StationId = None,
 ) -> None:
     """Hold the links, and offer each drone on a loopback port of its own."""
-    with contextlib.suppress(KeyboardInterrupt), listening(connect, wait) as station:
+    with contextlib.suppress(KeyboardInterrupt), listening(connect, wait, station_id=station_id) as station:
         station.forward(base_port)
         told: set[int] = set()
         end = time.monotonic() + (math.inf if seconds is None else seconds)
@@ -65,3 +67,17 @@ def forward(
                 output.tell(f"Drone {system_id}: listen on udpin:127.0.0.1:{base_port + system_id}. Ctrl-C stops it.")
                 told.add(system_id)
             time.sleep(0.2)
+
+
+def station_id(
+    number: Annotated[int | None, typer.Argument(metavar="[N]", help="From 1 to 255.")] = None, json: Json = False
+) -> None:
+    """Show or set the station's own system id."""
+    from groundstation.files import data_folder
+    from groundstation.link.identity import read_station_id, store_station_id
+
+    if number is not None:
+        store_station_id(data_folder(), number)
+    own = read_station_id(data_folder())
+    output.say(f"The station's id is {own}. Each drone's link-loss failsafe must watch that id: preflight checks it.")
+    output.answer({"station_id": own})

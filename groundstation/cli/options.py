@@ -32,6 +32,9 @@ Connect = Annotated[
     ),
 ]
 Wait = Annotated[float, typer.Option(metavar="SECONDS", help="How long to listen for drones first.")]
+StationId = Annotated[
+    int | None, typer.Option(metavar="N", min=1, max=255, help="The station's own system id, for this run only.")
+]
 Charge = Annotated[list[str] | None, typer.Option(metavar="ID:PERCENT", help="For a drone with no battery monitor.")]
 Crs = Annotated[str | None, typer.Option("--crs", metavar="CRS", help="The file's CRS, such as EPSG:32648.")]
 Axes = Annotated[str | None, typer.Option(metavar="ORDER", help="lon,lat or lat,lon, where a file does not say.")]
@@ -57,13 +60,17 @@ def lat_lon(text: str, flag: str) -> tuple[float, float]:
 
 @contextlib.contextmanager
 def listening(
-    urls: list[str] | None, wait_s: float, signed: bool = True, charges: list[str] | None = None
+    urls: list[str] | None,
+    wait_s: float,
+    signed: bool = True,
+    charges: list[str] | None = None,
+    station_id: int | None = None,
 ) -> Iterator[Station]:
     """A station that has listened on these links, and has heard at least one drone."""
     from groundstation.jobs import Station
     from groundstation.link.address import DEFAULT_LINK
 
-    with Station(signed=signed) as station:
+    with Station(signed=signed, station_id=station_id) as station:
         for url in urls or [DEFAULT_LINK]:
             station.connect(url)
         output.warn(station.warnings)

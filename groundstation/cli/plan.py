@@ -19,6 +19,7 @@ from groundstation.cli.options import (
     Encoding,
     Json,
     Seed,
+    StationId,
     Wait,
     lat_lon,
     listening,
@@ -63,6 +64,7 @@ def plan(
     encoding: Encoding = None,
     charge: Charge = None,
     wait: Wait = WAIT_S,
+    station_id: StationId = None,
     json: Json = False,
 ) -> None:
     """Share out the plots and plan each drone's sorties."""
@@ -93,7 +95,7 @@ def plan(
     elif spec.drones and not connect:
         fleet = spec.drones
     else:
-        with listening(connect, wait, charges=charge) as station:
+        with listening(connect, wait, charges=charge, station_id=station_id) as station:
             fleet = station.drones
     job = create_job(replace(spec, settings=settings).plan(fleet, algorithm, seed), out)
     show_job(job, spec.warnings)

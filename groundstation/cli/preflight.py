@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from groundstation.cli import output
-from groundstation.cli.options import WAIT_S, Charge, Connect, Json, Wait, listening
+from groundstation.cli.options import WAIT_S, Charge, Connect, Json, StationId, Wait, listening
 from groundstation.errors import BadInputError, OperationError
 
 
@@ -22,6 +22,7 @@ def preflight(
     yes: Annotated[bool, typer.Option("--yes", help="With --fix: accept them all.")] = False,
     charge: Charge = None,
     wait: Wait = WAIT_S,
+    station_id: StationId = None,
     json: Json = False,
 ) -> None:
     """List what is wrong with each drone before it flies."""
@@ -30,7 +31,7 @@ def preflight(
     if fix and not yes and not sys.stdin.isatty():
         raise BadInputError("--fix asks before each change, and there is no terminal to ask on. Add --yes.")
     opened = open_job(job) if job else None
-    with listening(connect, wait, charges=charge) as station:
+    with listening(connect, wait, charges=charge, station_id=station_id) as station:
         found = station.preflight(opened, sortie=sortie, system_id=system_id)
         offers = [(each, finding) for each, findings in found.items() for finding in findings if fix and finding.offer]
         accepted = [

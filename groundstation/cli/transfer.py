@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from groundstation.cli import output
-from groundstation.cli.options import WAIT_S, Charge, Connect, Json, Wait, listening
+from groundstation.cli.options import WAIT_S, Charge, Connect, Json, StationId, Wait, listening
 from groundstation.errors import BadInputError, OperationError
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ def upload(
     fence: Annotated[bool, typer.Option("--fence", help="With a job: replace each drone's geofence too.")] = False,
     charge: Charge = None,
     wait: Wait = WAIT_S,
+    station_id: StationId = None,
     json: Json = False,
 ) -> None:
     """Upload a mission, or a job's sorties, and read it back."""
@@ -38,7 +39,7 @@ def upload(
         job = open_job(source)
         if in_flight:
             raise BadInputError("A sortie starts on the ground. Leave out --in-flight.")
-        with listening(connect, wait, charges=charge) as station, _transferring() as progress:
+        with listening(connect, wait, charges=charge, station_id=station_id) as station, _transferring() as progress:
             uploads = station.upload_job(job, progress, sortie=sortie or 1, system_id=system_id, fence=fence)
         show_uploads(uploads, sortie or 1)
         output.answer({"drones": [asdict(each) for each in uploads]})
@@ -48,7 +49,7 @@ def upload(
             raise BadInputError(
                 f"Say which drone is to get {source}, with --system-id. --sortie and --fence go with a job."
             )
-        with listening(connect, wait) as station, _transferring() as progress:
+        with listening(connect, wait, station_id=station_id) as station, _transferring() as progress:
             uploads = [result := station.upload(system_id, mission, progress, in_flight=in_flight)]
         output.warn(result.warnings)
         if result.verified:
@@ -89,6 +90,7 @@ def download(
     system_id: Annotated[int, typer.Option(metavar="N", min=1, max=255, help="The drone to read.")],
     connect: Connect = None,
     wait: Wait = WAIT_S,
+    station_id: StationId = None,
     json: Json = False,
 ) -> None:
     """Save a drone's mission."""
@@ -96,7 +98,7 @@ def download(
     from groundstation.waypoints import write_mission
 
     refuse_existing(file)
-    with listening(connect, wait) as station, output.progress_bars() as progress:
+    with listening(connect, wait, station_id=station_id) as station, output.progress_bars() as progress:
         mission = station.download(system_id, progress)
         output.warn([f"Drone {system_id}: {p}" for d in station.drones if d.system_id == system_id for p in d.problems])
     write_mission(mission, file)

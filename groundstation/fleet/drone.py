@@ -24,7 +24,7 @@ UNSAFE = "It is unsafe to fly: its last upload was not verified, so it may hold 
 TWINS = "Two drones have this system id, so neither gets a mission. Switch one off, and change the other's MAV_SYSID."
 NAMESAKE = (
     "It has the station's own system id, so its heartbeat keeps the other drones from noticing a lost station. "
-    "Change its MAV_SYSID, or the station's id with --station-id."
+    "Change its MAV_SYSID, or the station's id: `groundstation station-id N`, or under Settings."
 )
 DISABLED = "Its sprayer is disabled, so it would fly dry. Set SPRAY_ENABLE to 1."
 _WATCH_S = 0.25

@@ -1,4 +1,4 @@
-"""The theme, the units, the sound and the imagery."""
+"""The theme, the units, the sound, the station's id and the imagery."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from groundstation.gui.map.tiles import Server, open_source
 from groundstation.gui.map.view import MapView
 from groundstation.gui.model import AppModel
 from groundstation.gui.tasks import always
-from groundstation.gui.widgets import Button, Text, choose_file, column, form, padded, row
+from groundstation.gui.widgets import Button, Number, Text, choose_file, column, form, padded, row
 
 
 class SettingsDialog(QDialog):
@@ -26,6 +26,9 @@ class SettingsDialog(QDialog):
         sound = QCheckBox(self.tr("Sound alerts"))
         sound.setChecked(preferences.sound)
         sound.toggled.connect(partial(setattr, preferences, "sound"))
+        self.station_id = Number(1, 255, "", 0)
+        self.station_id.put(model.switch.own_station.station_id)
+        self.station_id.valueChanged.connect(lambda value: model.fleet.store_station_id(round(value)))
         self.imagery = QLineEdit(preferences.imagery, placeholderText="https://HOST/{z}/{x}/{y}.png")
         self.attribution = QLineEdit(preferences.attribution)
         self.use, self.keep = (
@@ -36,6 +39,7 @@ class SettingsDialog(QDialog):
             self.tr("Theme"): self.theme,
             self.tr("Areas"): self.area,
             self.tr("Volumes"): self.volume,
+            self.tr("Station's id"): self.station_id,
             self.tr("Imagery"): row(self.imagery, Button(self.tr("File…"), self._browse), grow=self.imagery),
             self.tr("Its credit"): self.attribution,
         }
@@ -51,7 +55,7 @@ class SettingsDialog(QDialog):
             ),
             self,
         )
-        self.resize(600, 420)
+        self.resize(600, 470)
 
     def refresh(self) -> None:
         self.keep.allow(self._why_not_keep())

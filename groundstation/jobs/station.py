@@ -16,6 +16,7 @@ from groundstation.aircraft.hangar import Hangar
 from groundstation.aircraft.profile import Profile
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import BadInputError, OperationError
+from groundstation.fleet import bucket_test
 from groundstation.fleet.findings import Finding
 from groundstation.fleet.fleet import Fleet
 from groundstation.fleet.keys import install_key
@@ -28,6 +29,7 @@ from groundstation.jobs.flying.handle import Flying
 from groundstation.jobs.flying.store import locked, what_is_left
 from groundstation.jobs.folder import Job
 from groundstation.jobs.loading import load_sorties
+from groundstation.link import identity
 from groundstation.link.address import exposure_warning, parse_address
 from groundstation.link.signing import Signer, create_key, read_key
 from groundstation.link.tlog import prune, recording
@@ -50,10 +52,12 @@ class Station:
     `progress` is called on the station's thread with a system id and a share from 0 to 1, and must not block.
     """
 
-    def __init__(self, data_folder: Path | None = None, *, signed: bool = True) -> None:
-        """If the data folder holds a signing key, that is used, unless `signed` is false."""
-        self._fleet = Fleet(Hangar(data_folder))
-        self._folder = self._fleet.hangar.path.parent
+    def __init__(self, data_folder: Path | None = None, *, signed: bool = True, station_id: int | None = None) -> None:
+        """It uses the data folder's signing key, unless `signed` is false, and its id, unless another is given."""
+        hangar = Hangar(data_folder)
+        self._folder = hangar.path.parent
+        self.station_id = identity.read_station_id(self._folder) if station_id is None else identity.checked(station_id)
+        self._fleet = Fleet(hangar, self.station_id)
         if signed and (key := read_key(self._folder)):
             self._fleet.hub.signer = Signer(key)
         self._ready: Future[asyncio.AbstractEventLoop] = Future()
@@ -175,6 +179,26 @@ class Station:
             await apply_fix(self._fleet.drone(system_id), finding)
 
         self._call(work())
+
+    def run_pump(
+        self, system_id: int, seconds: float = 60.0, progress: Progress = _ignore, stop: threading.Event | None = None
+    ) -> float:
+        """Run a disarmed drone's pump at full output, or until `stop` is set. Call it only on the operator's word.
+
+        Returns the seconds for which it ran.
+        """
+
+        async def work() -> float:
+            drone, stops = self._fleet.drone(system_id), (stop or threading.Event()).is_set
+            return await bucket_test.run_pump(drone, seconds, partial(progress, system_id), stops)
+
+        return self._call(work())
+
+    def calibrate_pump(self, system_id: int, litres: float, seconds: float) -> Profile:
+        """Write what its pump gave into its profile. Jobs that are planned already keep the old figure."""
+        profile = bucket_test.calibrated(self._fleet.hangar.get(system_id).profile, litres, seconds)
+        self.set_aircraft(system_id, profile=profile)
+        return profile
 
     def set_aircraft(
         self, system_id: int, *, profile: Profile | None = None, minutes_flown: float | None = None

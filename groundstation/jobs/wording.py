@@ -14,6 +14,11 @@ from groundstation.planning.plan import Plan
 
 UNKNOWN = "unknown"
 
+BEFORE_A_BUCKET_TEST = (
+    "Take the propellers off. Fill the tank with clean water, and hang the nozzles that you will use over a bucket. "
+    "Run the pump for a few seconds first, to fill the hoses, and empty the bucket."
+)
+
 
 def shown(value: object, pattern: str = "{}") -> str:
     return UNKNOWN if value is None else pattern.format(value)

@@ -88,7 +88,7 @@ def _link(drone: Drone, setup: Setup) -> Iterator[Finding]:
     elif drone.hears_namesake() and drone.system_id != station_id:
         yield Finding(
             f"Another station or a drone also uses system id {station_id}, so this drone would not notice losing this "
-            "station. Close that one, or give this station another id with --station-id.",
+            "station. Close that one, or change this station's id: `groundstation station-id N`, or under Settings.",
             False,
         )
 

@@ -6,6 +6,7 @@ from typing import Self
 
 from groundstation.fields import PlotSet
 from groundstation.files import data_folder
+from groundstation.gui.model.bucket_test import BucketTest
 from groundstation.gui.model.current_job import CurrentJob
 from groundstation.gui.model.demo_actions import DemoActions
 from groundstation.gui.model.demo_switch import DemoSwitch
@@ -47,11 +48,12 @@ class AppModel:
         self.current = current = CurrentJob()
         self.switch = switch = DemoSwitch(station)
         self.preflight = preflight = PreflightResults()
+        self.bucket = bucket = BucketTest()
 
-        self.guards = guards = Guards(history, current, switch, preflight, file.values, tasks.why_busy)
+        self.guards = guards = Guards(history, current, switch, preflight, bucket, file.values, tasks.why_busy)
 
         self.editing = EditActions(history, current, ui, guards, tasks)
-        self.fleet = FleetActions(current, switch, preflight, ui, file, guards, tasks)
+        self.fleet = FleetActions(current, switch, preflight, bucket, ui, file, guards, tasks)
         self.opening = OpenActions(history, current, switch, preflight, ui, file, self.fleet, guards, tasks)
         self.job = JobActions(history, current, switch, ui, file, guards, tasks)
         self.orders = FlightOrders(current, switch, ui, guards, tasks)
@@ -63,6 +65,7 @@ class AppModel:
 
     def __exit__(self, *error: object) -> None:
         self.current.comparison.stop()
+        self.bucket.stop()
         self.tasks.close()
         with self.current.lock:
             if self.current.job is None:

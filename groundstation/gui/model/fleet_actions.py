@@ -8,14 +8,17 @@ from functools import partial
 from PySide6.QtCore import QObject
 
 from groundstation.aircraft import load_profile
+from groundstation.files import data_folder
+from groundstation.gui.model.bucket_test import BucketRun, BucketTest
 from groundstation.gui.model.current_job import CurrentJob
 from groundstation.gui.model.demo_switch import DemoSwitch
 from groundstation.gui.model.guards import Guards
 from groundstation.gui.model.preflight import PreflightResults
 from groundstation.gui.model.ui_state import UiState
 from groundstation.gui.preferences import PreferenceFile
-from groundstation.gui.tasks import BackgroundTasks, Guard
+from groundstation.gui.tasks import BackgroundTasks, Guard, always
 from groundstation.jobs import Finding, Station
+from groundstation.link import identity
 
 _MOST_LINKS = 8
 
@@ -26,6 +29,7 @@ class FleetActions(QObject):
         current: CurrentJob,
         switch: DemoSwitch,
         preflight: PreflightResults,
+        bucket: BucketTest,
         ui: UiState,
         file: PreferenceFile,
         guards: Guards,
@@ -35,6 +39,7 @@ class FleetActions(QObject):
         self._current = current
         self._switch = switch
         self._preflight = preflight
+        self._bucket = bucket
         self._ui = ui
         self._file = file
         self._guards = guards
@@ -93,6 +98,37 @@ class FleetActions(QObject):
     def enter_charge(self, system_id: int, charge: float) -> None:
         station, guard = self._for_this_station(partial(self._guards.drone_heard, system_id))
         self._tasks.parallel(guard, lambda: station.enter_charge(system_id, charge))
+
+    def run_pump(self, system_id: int, seconds: float) -> None:
+        if not self._tasks.allows(partial(self._guards.run_pump, system_id)):
+            return
+        station, guard = self._for_this_station(partial(self._guards.drone_heard, system_id))
+        run = BucketRun(station, system_id)
+
+        def work() -> str:
+            run.ran_s = station.run_pump(system_id, seconds, lambda _, done: setattr(run, "done", done), run.stop)
+            return ""
+
+        if running := self._tasks.parallel(guard, work):
+            self._bucket.last = run
+            running.add_done_callback(lambda _: setattr(run, "running", False))
+
+    def enter_bucket(self, system_id: int, litres: float) -> None:
+        station, guard = self._for_this_station(partial(self._guards.enter_bucket, system_id))
+
+        def work() -> str:
+            profile = station.calibrate_pump(system_id, litres, self._bucket.ran_s(station, system_id) or 0)
+            text = self.tr("Drone {}'s pump gives {} L a minute. Share out the plots again to plan with that.")
+            return text.format(system_id, profile.sprayer.pump_l_per_min)
+
+        self._tasks.parallel(guard, work)
+
+    def store_station_id(self, station_id: int) -> None:
+        def work() -> str:
+            identity.store_station_id(data_folder(), station_id)
+            return self.tr("The station's id is {} from its next start. Run preflight then.").format(station_id)
+
+        self._tasks.now(always, work)
 
     def _check(self, station: Station, system_id: int, guard: Guard) -> None:
         findings = station.preflight(system_id=system_id)

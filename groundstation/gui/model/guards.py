@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QObject
 
 from groundstation.fields import Plot
+from groundstation.gui.model.bucket_test import BucketTest
 from groundstation.gui.model.current_job import CurrentJob
 from groundstation.gui.model.demo_switch import DemoSwitch
 from groundstation.gui.model.history import EditHistory
@@ -25,12 +26,13 @@ class Guards(QObject):
         current: CurrentJob,
         switch: DemoSwitch,
         preflight: PreflightResults,
+        bucket: BucketTest,
         preferences: Preferences,
         busy: Guard,
     ) -> None:
         super().__init__()
         self._history, self._current, self._switch = history, current, switch
-        self._preflight, self._preferences, self._busy = preflight, preferences, busy
+        self._preflight, self._bucket, self._preferences, self._busy = preflight, bucket, preferences, busy
 
     def for_this_job(self, guard: Guard) -> Guard:
         """That guard, which also refuses once the job that is open now has been left."""
@@ -147,6 +149,20 @@ class Guards(QObject):
         if system_id in self._in_air():
             return self.tr("Drone {} is armed, so its parameters stay as they are. Land it first.").format(system_id)
         return self.drone_heard(system_id)
+
+    def run_pump(self, system_id: int | None) -> str | None:
+        if self._bucket.running:
+            return self.tr("A pump is running.")
+        if self._current.flying:
+            return self.tr("A job is being flown. Stop flying it first.")
+        if system_id in self._in_air():
+            return self.tr("Drone {} is armed, so its pump is not tested. Disarm it first.").format(system_id)
+        return self.drone_heard(system_id)
+
+    def enter_bucket(self, system_id: int | None) -> str | None:
+        if not self._bucket.ran_s(self._switch.station, system_id):
+            return self.tr("Run the pump first.")
+        return None
 
     # Planning and flying
 

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from groundstation.aircraft import DroneSnapshot
 from groundstation.aircraft.profile import DEFAULT_PROFILE
 from groundstation.fleet.telemetry import STALE_S
+from groundstation.gui.bucket_dialog import BucketDialog
 from groundstation.gui.connect_dialog import ConnectDialog
 from groundstation.gui.map.editor import Tool
 from groundstation.gui.map.view import MapView
@@ -52,8 +53,13 @@ class FleetPage(Page):
         self.entering = form({self.tr("Charge"): self.charge})
         self.problems = QWidget()
         QVBoxLayout(self.problems).setContentsMargins(0, 0, 0, 0)
+        self.bucket_test = Button("", lambda: self.bucket.open_for(model.ui.drone or 0))
         aircraft = form(
-            {self.tr("Aircraft"): row(self.profile, standard, grow=self.profile), self.tr("Flown"): self.minutes}
+            {
+                self.tr("Aircraft"): row(self.profile, standard, grow=self.profile),
+                self.tr("Pump"): self.bucket_test,
+                self.tr("Flown"): self.minutes,
+            }
         )
         self.chosen = scrolling(
             column(
@@ -71,6 +77,7 @@ class FleetPage(Page):
         )
         self.side = column(self.connect_button, self.links, self.chosen, self.offline, grow=self.chosen)
         self.dialog = ConnectDialog(model, self.side)
+        self.bucket = BucketDialog(model, self.side)
 
     def refresh(self) -> NextAction:
         model, drones = self.model, self.model.station.drones
@@ -91,6 +98,8 @@ class FleetPage(Page):
         self.offline.setVisible(not drones)
         self.pads.allow(model.guards.edit_around_plots())
         self.check.allow(model.guards.check(model.ui.drone))
+        self.bucket_test.allow(model.guards.run_pump(model.ui.drone))
+        self.bucket.refresh()
         for drone in drones:
             if drone.system_id == model.ui.drone:
                 self._show(drone, statuses.get(drone.system_id))
@@ -142,6 +151,8 @@ class FleetPage(Page):
     def _show(self, drone: DroneSnapshot, status: DroneStatus | None) -> None:
         self.title.setText(self.tr("Drone {}").format(drone.system_id))
         self.profile.setText(f"{drone.profile.name[:16].replace('&', '&&')}…")
+        flow = self.model.units.volume(drone.profile.sprayer.pump_l_per_min)
+        self.bucket_test.setText(self.tr("{} a minute. Test…").format(flow))
         self.entering.setVisible(drone.charge is None or drone.voltage_v is None)
         if self.changed("drone", drone.system_id, round(drone.minutes_flown), drone.charge is None):
             self.minutes.put(drone.minutes_flown)

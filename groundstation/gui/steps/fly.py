@@ -9,6 +9,7 @@ from functools import partial
 from PySide6.QtWidgets import QLineEdit, QTabWidget
 
 from groundstation.aircraft import DroneSnapshot
+from groundstation.fleet.checks.pilot import HOW_TO_HOLD
 from groundstation.gui.charts import Batteries
 from groundstation.gui.map.view import MapView
 from groundstation.gui.model import AppModel
@@ -276,6 +277,7 @@ class FlyPage(Page):
         picture = model.flying and model.flying.picture
         if not (picture and picture.details.product):
             question += self.tr(" No product is entered for the record.")
+        question += f" {HOW_TO_HOLD}"
         model.ui.ask(question, self.tr("Launch {}").format(names[:20]), partial(model.orders.launch, system_ids))
 
     def _describe(self, key: str, edit: QLineEdit) -> None:

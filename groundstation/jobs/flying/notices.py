@@ -98,9 +98,7 @@ def _pump(day: Day, follower: FlightFollower) -> Iterator[Concern]:
     percent = flight.dose * flight.sortie.pump_percent
     now_percent = drone.setup.values.get("pump_percent", percent) if drone else percent
     if flight.config.pump_percent and abs(now_percent / percent - 1) > RATE_ERROR:
-        text = (
-            f"Its pump rate was changed in flight, to {now_percent / flight.sortie.pump_percent:.0%} of the job's."
-        )
+        text = f"Its pump rate was changed in flight, to {now_percent / flight.sortie.pump_percent:.0%} of the job's."
         yield Concern("rate changed", f"{text} The record does not show that. Return it.", alarm=True)
     elif (output := percent / 100 * flight.drone.profile.spray_speed_m_s) < LEAST_OUTPUT:
         text = f"Its pump is set to {output:.0%} of full output, and may not run. Look at the spray."

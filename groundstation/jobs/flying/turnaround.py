@@ -154,9 +154,7 @@ class Turnaround:
         if drone.mode != Mode.GUIDED:
             await control.set_mode(drone, Mode.GUIDED, [drone.mode])
         if not await loaded.prove(drone):
-            day.alerts.note(
-                self._id, "Its mission was replaced, so it gets its sortie again. Close any other station."
-            )
+            day.alerts.note(self._id, "Its mission was replaced, so it gets its sortie again. Close any other station.")
             self._loaded = None
             return False
         if day.store.failure:

@@ -99,9 +99,7 @@ class PlannedReturn:
             return [self._straight.starting(point_m, velocity_m_s)]
         braking = stopping(point_m, velocity_m_s, self._motion)
         away_m = [float(np.hypot(*(way.starts_m - braking[-1, :2]).T).min()) for way in self._ways]
-        likely = (
-            way for way, each_m in zip(self._ways, away_m, strict=True) if each_m < min(away_m) + _NEARLY_AS_NEAR_M
-        )
+        likely = itertools.compress(self._ways, np.array(away_m) < min(away_m) + _NEARLY_AS_NEAR_M)
         return [np.vstack((braking, self._after_climb(way, braking[-1], point_m[:2], 0.0))) for way in likely]
 
     def under_way(self, item: int | None, point_m: Floats, velocity_m_s: Floats) -> list[Floats]:
