@@ -80,6 +80,11 @@ def about_drones(plans: Sequence[DronePlan], schedules: Sequence[DroneSchedule],
                 f"{name} has no clear way home from all of its track, so a failsafe may fly it at an obstacle. "
                 "Move its pad, or give it a fence that it avoids."
             )
+        elif any(drone.level.blocks_return(drone.pad_m, sortie.points_m[:, :2]) for sortie in schedule.sorties):
+            yield (
+                f"{name} has obstacles between its track and its pad. Its way home goes around them, but the fence's "
+                "failsafe returns in a straight line, as RTL does. Set its RTL height above them."
+            )
         if plan.share.no_theorem == NOT_ALL_SERVABLE:
             yield f"Theorem 1's bound on fairness does not apply: {plan.share.no_theorem}."
 

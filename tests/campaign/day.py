@@ -8,13 +8,15 @@ import tempfile
 
 import shapely
 
-from groundstation.arducopter import FLOW_SENSOR, ScriptReport
+from groundstation.arducopter import ScriptReport
 from groundstation.fields import Obstacle
+from groundstation.files import bundled
 from groundstation.jobs import read_record, replay_job
 from groundstation.jobs.flying.day import Consent
 from groundstation.jobs.flying.store import read_events
 from groundstation.link.channel import now
 from groundstation.planning import SpraySettings
+from groundstation.simulator.scenario import read_parameter_file
 from tests.campaign.mishaps import FAULTS, MOMENTS, Mishaps
 from tests.campaign.people import People
 from tests.campaign.referee import LOST, REPLAY, STUCK, TWICE, Referee
@@ -24,6 +26,7 @@ from tests.support.virtual import run_virtual
 
 RATE, PUMP, SWATH_M = 20, 15, 5
 _LINKS_BYTES_S = (None, 640, 570, 570)  # For 5, 2.5 and 2 positions a second.
+_FLOW_SENSOR = read_parameter_file(bundled("assets/ardupilot/flow-sensor.parm"))
 _LONGEST_S = 3000
 _LEAST_SHARE = 0.92  # Of a plot that is done. Each stop may leave 4 m of a lane dry, and these plots are small.
 _TWICE_M = 10
@@ -52,7 +55,7 @@ def equip(place, chance):
     """Returns the drones whose cut-off tells the mode's reason. The others have the first release's."""
     tells_reasons = set()
     for system_id, drone in place.drones.items():
-        drone.parameters.update(SPRAY_PUMP_RATE=PUMP, BATT2_MONITOR=chance.choice([0, FLOW_SENSOR]))
+        drone.parameters.update(chance.choice([{}, _FLOW_SENSOR]), SPRAY_PUMP_RATE=PUMP)
         if chance.random() < 0.75:
             tells_reasons.add(system_id)
 

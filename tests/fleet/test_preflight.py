@@ -120,17 +120,17 @@ async def test_a_dangerous_setting_is_found(name, value, blocks, words):
 
 @virtual
 async def test_a_cut_off_that_is_not_heard_and_cannot_be_looked_for_is_told_as_that():
-    async with airfield(faults=[Fault.NO_FTP], stock=True) as air:
+    async with airfield(faults=[Fault.NO_FTP], stock=True, parameters=(("SCR_ENABLE", 1),)) as air:
         assert has(await preflight(air.fleet.drone(1)), False, "could not be looked for")
 
 
 @pytest.mark.parametrize(
     ("name", "value", "mended", "words", "returns"),
     [
-        ("FS_GCS_ENABLE", 2, 1, "removed", True),
-        ("FS_GCS_ENABLE", 3, 1, "retrace its track", False),
-        ("FS_GCS_ENABLE", 5, 1, "land in the crop", False),
-        ("FS_OPTIONS", 18, 16, "carry on", False),
+        ("FS_GCS_ENABLE", 2, 6, "removed", True),
+        ("FS_GCS_ENABLE", 3, 6, "retrace its track", False),
+        ("FS_GCS_ENABLE", 5, 6, "land in the crop", False),
+        ("FS_OPTIONS", 26, 24, "carry on", False),
         ("MAV_GCS_SYSID", 7, 255, "another station", False),
         ("BATT_FS_CRT_ACT", 5, 1, "stop its motors", True),
         ("RTL_SPEED", 100, 1200, "return at 1 m/s", True),
@@ -150,10 +150,10 @@ async def test_a_setting_that_spoils_a_sortie_is_found_and_mended(name, value, m
         (finding,) = await preflight(drone)
         assert words in finding.text
         assert (finding.fix, finding.blocks) == (((name, mended),), words == "fly dry")
-        assert drone.setup.returns_on_link_loss == returns
+        assert drone.setup.returns_on_link_loss(255) == returns
         await apply_fix(drone, finding)
         assert await preflight(drone) == []
-        assert drone.setup.returns_on_link_loss
+        assert drone.setup.returns_on_link_loss(255)
 
 
 @virtual

@@ -44,7 +44,9 @@ def test_a_pack_of_twelve_measured_cells_keeps_its_voltage_in_mavlink_1(version)
 
 
 def test_a_height_in_centimetres_is_set_whole_since_the_drone_confirms_no_fraction():
-    old, new = (Setup(names={"return_height_m": name}) for name in ("RTL_ALT", "RTL_ALT_M"))
+    old, new = (
+        Setup({}, {"return_height_m": n}, {"return_height_m": s}) for n, s in (("RTL_ALT", 0.01), ("RTL_ALT_M", 1))
+    )
     assert old.change(return_height_m=17.333) == (("RTL_ALT", 1733),)
     assert new.change(return_height_m=17.333) == (("RTL_ALT_M", 17.333),)
 

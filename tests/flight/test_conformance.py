@@ -187,7 +187,9 @@ async def test_a_stock_drone_is_blocked_and_its_fixes_make_it_ready(start):
         ]
         for finding in findings:
             await apply_fix(drone, finding)
-        assert ["cut" in finding.text for finding in await preflight(drone)] == [True]  # That needs a reboot.
+        left = sorted((finding.text for finding in await preflight(drone)), key=lambda text: "cut" in text)
+        assert len(left) == 2, left
+        assert ("throttle stick is down" in left[0], "cut" in left[1]) == (True, True), left  # For people to mend.
 
 
 @live
@@ -238,7 +240,7 @@ async def test_the_installed_cut_off_stops_a_failsafe_return_with_no_link_and_te
         assert sum(shapely.LineString(FRAME.to_metres(track)).length for track in tracks) < 5
         peer.write, told = write, {}
         drone.listeners.append(lambda m: m.get_type() == "NAMED_VALUE_FLOAT" and told.update({m.name: m.value}))
-        await until(lambda: len(told) == 2)
+        await until(lambda: {"SPRAY_WP", "SPRAY_M"} <= told.keys())
         assert (told["SPRAY_WP"], 2500 - told["SPRAY_M"]) == (4, pytest.approx(interrupted_m, abs=8))
 
 

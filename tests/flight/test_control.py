@@ -61,7 +61,7 @@ async def test_a_link_failsafe_is_no_pilot_and_the_station_takes_the_drone_back(
     async with spraying(start, tmp_path, reasons) as (drone, orders, follower):
         with deafened(follower):
             await until(lambda: follower.control.control == Control.FAILSAFE, 30)
-        assert (drone.mode, Failsafe.LINK in follower.control.failsafes) == (Mode.RTL, reasons)
+        assert (drone.mode, Failsafe.LINK in follower.control.failsafes) == (Mode.AUTO_RTL, reasons)
         await orders.steer(Action.HOLD, 1)
         await until(lambda: follower.control.confirmed == Action.HOLD, 10)
         await orders.steer(Action.FLY, 1)
@@ -75,8 +75,8 @@ async def test_a_battery_failsafe_is_seen_in_the_stations_own_return(start, tmp_
         await orders.steer(Action.RETURN, 1)
         await until(lambda: follower.control.confirmed == Action.RETURN, 10)
         await write_parameter(drone.channel, "BATT_LOW_MAH", 11_900)
-        await until(lambda: follower.control.control == Control.FAILSAFE, 10)
-        assert (drone.mode, follower.control.failsafes) == (Mode.RTL, {Failsafe.BATTERY})
+        await until(lambda: follower.control.control == Control.FAILSAFE and follower.control.failsafes, 10)
+        assert (drone.mode, follower.control.failsafes) == (Mode.AUTO_RTL, {Failsafe.BATTERY})
 
 
 @live

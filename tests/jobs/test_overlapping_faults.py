@@ -188,7 +188,7 @@ async def test_a_failsafe_whose_text_was_lost_is_not_taken_for_the_pilot(tmp_pat
         lose_texts(drone)
         await place.until_mid_lane()
         receive, drone.receive = drone.receive, lambda *_: None  # It is heard all along, and hears nothing.
-        await place.until(lambda: drone.autopilot.mode == Mode.RTL)
+        await place.until(lambda: drone.autopilot.mode == Mode.AUTO_RTL)
         drone.receive = receive
         await asyncio.sleep(4)
         assert "failsafe" in place.status().text
@@ -230,7 +230,7 @@ async def test_ground_after_a_pump_off_that_was_never_confirmed_stays_in_doubt_t
 async def test_a_pump_that_cannot_keep_up_is_not_taken_for_an_empty_tank(tmp_path):
     async with field(tmp_path, LONG[:1], settings=SpraySettings(rate_l_ha=30)) as place:
         drone = place.drones[1]
-        drone.parameters.update(BATT2_MONITOR=FLOW_SENSOR, SPRAY_PUMP_RATE=22.5)
+        drone.parameters.update(BATT2_MONITOR=FLOW_SENSOR, BATT2_LOW_VOLT=0, BATT2_CURR_PIN=54, SPRAY_PUMP_RATE=22.5)
         await place.until_mid_lane()
         drone.autopilot._speed_m_s = 10
         await place.until(lambda: place.landings)

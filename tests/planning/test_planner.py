@@ -14,6 +14,7 @@ from groundstation.planning import SpraySettings, make_plan
 from groundstation.planning.sorties.measures import measure, wet_tracks
 from groundstation.waypoints import Command
 from groundstation.waypoints.legs import ground_track
+from groundstation.waypoints.ways_home import sortie_of
 from tests.support.ground import FRAME, HOME, box, drones, plot, sorties
 from tests.support.shapes import villages
 
@@ -37,7 +38,7 @@ def test_one_plot_on_paper():
 def test_a_mission_stops_the_pump_takes_off_transits_sets_speeds_sprays_and_returns():
     plan = make_plan([box("a", 100, 20, 40, 5), box("b", 100, 60, 40, 5)], drones(1, 1))
     for each, height in zip(plan.drones, (10, 15), strict=True):
-        mission = each.sorties[0].mission
+        mission = sortie_of(each.sorties[0].mission)
         told = [(i.name, i.z if i.has_position else i.params[i.command == 178]) for i in mission.items]
         assert told == [
             ("DO_SPRAYER", 0),
@@ -79,7 +80,7 @@ def test_any_village_is_sprayed_within_its_plots_and_the_drones_limits(plots, ch
             lines = shapely.linestrings(FRAME.to_metres(legs))
             own = shapely.union_all([shapes[name] for name in sortie.plots])
             assert shapely.covers(own, lines[wet]).all()
-            heights = np.array([i.z for i in sortie.mission.items if i.command == Command.NAV_WAYPOINT])
+            heights = np.array([i.z for i in sortie_of(sortie.mission).items if i.command == Command.NAV_WAYPOINT])
             assert shapely.covers(own.buffer(2), lines[heights < each.transit_height_m]).all()
             assert sortie.litres == pytest.approx(shapely.length(lines[wet]).sum() * swath * 15e-4, abs=0.01)
             assert sortie.litres <= 10

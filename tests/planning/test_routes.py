@@ -14,8 +14,8 @@ from groundstation.fields.frame import distance_m
 from groundstation.jobs.spec import new_drones
 from groundstation.planning import SpraySettings, make_plan
 from groundstation.planning.sorties.measures import measure, wet_tracks
-from groundstation.waypoints import Command, Frame
-from groundstation.waypoints.legs import ground_track
+from groundstation.waypoints import Frame
+from groundstation.waypoints.legs import ground_track, waypoint_legs
 from tests.support.ground import FRAME, box, drones, plot, sorties
 from tests.support.shapes import scattered_obstacles, villages
 
@@ -41,7 +41,7 @@ def bearings(plan):
 
 def flown(sortie):
     """Each leg in metres, and the lower of its two heights."""
-    heights = np.array([0, *(item.z for item in sortie.mission.items if item.command == Command.NAV_WAYPOINT)])
+    heights = np.array([0, *(leg.end.z for leg in waypoint_legs(sortie.mission))])
     heights[0] = sortie.mission.items[1].z
     return shapely.linestrings(FRAME.to_metres(ground_track(sortie.mission)[0])), np.minimum(heights[:-1], heights[1:])
 
@@ -212,8 +212,12 @@ def test_heights_above_the_ground_need_a_rangefinder_and_stay_within_its_reach()
         make_plan(plots, drones(1), job)
     plan = make_plan(plots, drones(1, 1, 1, profile=structs.replace(MG_1P, rangefinder_m=20)), job)
     assert [each.transit_height_m for each in plan.drones] == [10, 15, 10]
-    frames = {(item.name, item.frame) for sortie in sorties(plan) for item in sortie.mission.items if item.has_position}
-    assert frames == {("NAV_TAKEOFF", Frame.ABOVE_HOME), ("NAV_WAYPOINT", Frame.ABOVE_TERRAIN)}
+    flown_to = [item for sortie in sorties(plan) for item in sortie.mission.items if item.z and "NAV" in item.name]
+    assert {(item.name, item.frame) for item in flown_to} == {
+        ("NAV_TAKEOFF", Frame.ABOVE_HOME),
+        ("NAV_WAYPOINT", Frame.ABOVE_TERRAIN),
+        ("NAV_LOITER_TIME", Frame.ABOVE_TERRAIN),
+    }
 
 
 @settings(max_examples=12)

@@ -61,7 +61,7 @@ async def test_a_lost_station_sends_the_drone_home():
         await asyncio.sleep(18)
         assert air.drones[1].autopilot.mode == Mode.AUTO
         await asyncio.sleep(3)
-        assert air.drones[1].autopilot.mode == Mode.RTL
+        assert air.drones[1].autopilot.mode == Mode.AUTO_RTL
 
 
 @virtual
@@ -71,7 +71,7 @@ async def test_a_low_pack_sends_the_drone_home():
         await asyncio.sleep(30)
         air.drones[1].pack.counted_mah = 10300
         await asyncio.sleep(1)
-        assert air.snapshot().mode == "RTL"
+        assert air.snapshot().mode == "AUTO_RTL"
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ _REMEMBERED = 5
 _PRIOR_CHARGE, _PRIOR_S = 0.02, 30.0  # How much flying the model's own word counts for.
 _LEAST_THIRST = 0.9  # A frugal morning is no promise for a windy afternoon.
 _USUAL_SLOWNESS = (0.7, 1.4)
-_MOST_USUAL_THIRST = 1.35
+_MOST_USUAL_THIRST = 1.5
 
 
 def calibrations(flights: Sequence[Flight], system_id: int) -> list[Calibration]:
