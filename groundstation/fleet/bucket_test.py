@@ -53,6 +53,7 @@ async def run_pump(drone: Drone, seconds: float, progress: Callable[[float], Non
                     drone.channel, mavlink.MAV_CMD_DO_SET_SERVO, pump.number, pump.off_us, patience_s=_RUNS_ON_S
                 )
         ran_s = (now() - began) * pace
+        await asyncio.sleep(_REPEAT_S)
         with contextlib.suppress(NoAnswerError):  # Preflight must not go on seeing it at full output.
             await _pulse_us(drone, pump)
         return round(ran_s, 1)

@@ -50,6 +50,7 @@ class Autopilot:
         """The mission item under way. A mission that was interrupted resumes here; disarming resets it."""
         self.mission_state: int = mavlink.MISSION_STATE_NOT_STARTED
         self._speed_m_s = 0.0
+        self._item: tuple[int, list[Item]] = (0, [])
         self._descending = False
         self._target = self.home
         self._steps: Steps = iter(())
@@ -82,7 +83,13 @@ class Autopilot:
     def tick(self) -> None:
         if self.armed:
             self.trajectory.advance(TICK_S, self._parameters.si("WPNAV_ACCEL"))
+            if self.mode in _ON_MISSION and self._item_is_replaced():  # The firmware starts it again at once.
+                self._steps = self._fly_mission()
             next(self._steps, None)
+
+    def _item_is_replaced(self) -> bool:
+        was, self._item = self._item, (self.current, self._mission.rows[self.current : self.current + 1])
+        return self.airborne and self.current > 0 and was[0] == self.current and was != self._item
 
     def arm(self) -> bool:
         """It refuses in AUTO, the mode that a mission leaves it in."""

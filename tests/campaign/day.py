@@ -1,6 +1,7 @@
 """One seeded day with two to four faults that overlap. `python -m tests.campaign.day SEED` tells its story."""
 
 import asyncio
+import contextlib
 import os
 import random
 import sys
@@ -173,17 +174,23 @@ async def _day(seed, folder):
         }
 
 
-def day(seed):
-    """With a data folder of its own, so that no day depends on the wear of another."""
+@contextlib.contextmanager
+def own_data_folder():
+    """So that no day depends on the wear of another."""
     before = os.environ.get("GROUNDSTATION_HOME")
     with tempfile.TemporaryDirectory() as folder:
         os.environ["GROUNDSTATION_HOME"] = folder
         try:
-            return run_virtual(_day(seed, f"{folder}/job"))
+            yield folder
         finally:
             os.environ.pop("GROUNDSTATION_HOME")
             if before is not None:
                 os.environ["GROUNDSTATION_HOME"] = before
+
+
+def day(seed):
+    with own_data_folder() as folder:
+        return run_virtual(_day(seed, f"{folder}/job"))
 
 
 if __name__ == "__main__":

@@ -9,7 +9,8 @@ import time
 
 import numpy as np
 
-from groundstation.link.framing import Decoder
+from groundstation.link.dialect import mavlink
+from groundstation.link.framing import Decoder, Encoder
 from groundstation.planning.inflight.separation import ABOVE_M, APART_M
 from tests.support.ground import FRAME
 from tests.support.pilot import free_port
@@ -18,7 +19,9 @@ from tests.support.pilot import free_port
 class Witness:
     """A relay between the drones and the station, which hears them also while the station is dead."""
 
-    def __init__(self):
+    def __init__(self, truth=False):
+        """With `truth`, real ArduCopter is asked where it really is. A built-in drone tells nothing else."""
+        self._truth, self._encoder = truth, Encoder(250, 190)
         self.air_port, self.station_port = free_port(), free_port()
         self.fixes, self.pumping, self.latest = {}, {}, {}
         self.cut = set()
@@ -37,6 +40,10 @@ class Witness:
 
     def send(self, system_id, frame):
         self._air.sendto(frame, self._drones[system_id])
+
+    def tell(self, system_id, message):
+        """As another station would."""
+        self.send(system_id, self._encoder.encode(message))
 
     def wait(self, condition, seconds=300):
         end = time.monotonic() + seconds
@@ -108,6 +115,14 @@ class Witness:
         self._drones[system_id], self.latest[system_id, message.get_type()] = sender, message
         if message.get_type() == "SERVO_OUTPUT_RAW":
             self.pumping[system_id] = message.servo9_raw > 1000
-        elif message.get_type() == "GLOBAL_POSITION_INT" and message.lat:
-            place = message.lon / 1e7, message.lat / 1e7, message.relative_alt / 1000
-            self.fixes.setdefault(system_id, []).append((time.monotonic(), *place, self.pumping.get(system_id, False)))
+        elif message.get_type() == "SIM_STATE":
+            self._note(system_id, message.lon_int, message.lat_int, message.alt)
+        elif message.get_type() == "GLOBAL_POSITION_INT" and message.lat and not self._truth:
+            self._note(system_id, message.lon, message.lat, message.relative_alt / 1000)
+        elif message.get_type() == "HEARTBEAT" and self._truth and system_id not in self.fixes:
+            asking = (mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, 0, mavlink.MAVLINK_MSG_ID_SIM_STATE, 200_000, *[0] * 5)
+            self.tell(system_id, mavlink.MAVLink_command_long_message(system_id, 1, *asking))
+
+    def _note(self, system_id, lon, lat, height_m):
+        fix = (time.monotonic(), lon / 1e7, lat / 1e7, height_m, self.pumping.get(system_id, False))
+        self.fixes.setdefault(system_id, []).append(fix)
