@@ -8,7 +8,10 @@ import sys
 
 from environment import VENV, hand_over, install
 
-NAMES = ("allocation", "planning", "spraying", "link", "scale", "fuzz", "window", "flight", "day", "campaign")
+NAMES = (
+    *("allocation", "planning", "spraying", "link", "scale", "fuzz", "window"),
+    *("flight", "day", "campaign", "blackout"),
+)
 
 
 def main() -> None:

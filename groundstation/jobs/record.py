@@ -14,8 +14,8 @@ from groundstation.fields.plot import Plot, polygons
 from groundstation.jobs.flying.job_state import RATE_ERROR, Flight, JobState
 from groundstation.jobs.flying.store import read_job_state
 from groundstation.jobs.folder import Job
-from groundstation.planning.inflight.course import Course
 from groundstation.planning.inflight.replanning import Site
+from groundstation.planning.sorties.course import Course
 
 BASIS = (
     "Measured: the area covered and the times, from each drone's position and pump output, with the swath as set. "

@@ -18,7 +18,7 @@ from groundstation.jobs.flying.store import read_events
 from groundstation.link.channel import now
 from groundstation.planning import SpraySettings
 from groundstation.simulator.scenario import read_parameter_file
-from tests.campaign.mishaps import FAULTS, MOMENTS, Mishaps
+from tests.campaign.mishaps import FAULTS, MOMENTS, RARE_FAULTS, Mishaps
 from tests.campaign.people import People
 from tests.campaign.referee import LOST, REPLAY, STUCK, TWICE, Referee
 from tests.support.day import field
@@ -68,12 +68,14 @@ def equip(place, chance):
     return tells_reasons
 
 
-async def strike(mishaps, chance, log):
+async def strike(mishaps, chance, rare, log):
     target, moment = chance.randint(1, 3), chance.choice(MOMENTS)
     names = []
     for _ in range(chance.randint(2, 4)):
         left = [name for name in FAULTS if name not in names]
         names += chance.choices(left, [FAULTS[name] for name in left])
+    for name, share in RARE_FAULTS.items():
+        names[-1] = name if rare.random() < share else names[-1]
     await mishaps.moment(moment, target)
     async with asyncio.TaskGroup() as faults:
         for number, name in enumerate(names):
@@ -149,7 +151,7 @@ async def _day(seed, folder):
         log(f"{consent}; reasons from {referee.tells_reasons}; {len(obstacles)} obstacle")
         async with asyncio.TaskGroup() as tasks:
             working = tasks.create_task(people.work())
-            moment, faults = await strike(mishaps, chance, log)
+            moment, faults = await strike(mishaps, chance, random.Random(-seed - 1), log)
             await finish(place, people, referee, chance)
             working.cancel()
         record = read_record(place.job)

@@ -14,7 +14,8 @@ from groundstation.jobs.flying.machine.state import Action
 from groundstation.link.channel import now
 from groundstation.link.dialect import mavlink
 from groundstation.simulator import Fault
-from tests.support.ground import box
+from groundstation.waypoints import Mission
+from tests.support.ground import box, moved
 
 
 class Mishaps:
@@ -308,6 +309,15 @@ class Mishaps:
             await self.people.say("add_plots", [box("added", -60, -70, 50, 10)])
         await self.lasts(5)
 
+    async def other_station(self, system_id):
+        """It puts a mission of the same length on board, for ground that lies beside the drone's own."""
+        store, truth = self.place.drones[system_id].mission, self.referee.drones[system_id]
+        await self.until(lambda: store.transfer is None and len(store.rows) > 1, 60)
+        store.rows[1:] = moved(Mission(store.home, tuple(store.rows[1:])), 43.7, 61.3).items
+        truth.foreign = list(store.rows[1:]), now()
+        self.referee.switched_unseen.add(system_id)
+        await self.lasts(20, 40)
+
     async def stray_text(self, system_id):
         """A failsafe that speaks, and changes nothing."""
         self.place.drones[system_id].say("Radio Failsafe - Continuing Auto", mavlink.MAV_SEVERITY_WARNING)
@@ -342,3 +352,4 @@ FAULTS = {  # With how often each is drawn.
     "spare_joins": 1,
     "plots_change": 1,
 }
+RARE_FAULTS = {"other_station": 0.12}  # With the share of the days on which each replaces the last that was drawn.

@@ -7,11 +7,13 @@ import itertools
 import math
 from dataclasses import dataclass, field
 
-from groundstation.arducopter import Mode, Reason, ScriptReport
+from groundstation.arducopter import RETURNING, Mode, Reason, ScriptReport
 from groundstation.jobs import Stage
 from groundstation.jobs.flying.machine.state import Action
 from groundstation.link.channel import now
 from groundstation.link.dialect import mavlink
+from groundstation.simulator.autopilot import TICK_S
+from groundstation.waypoints import Command
 
 UNBIDDEN = "a launch had no fresh word, no go, or a hold"
 PILOT = "a pilot's drone was commanded"
@@ -22,15 +24,17 @@ UNTOLD = "a failsafe was not told, or was taken for the pilot"
 STUCK = "a drone was held with no order, or the day did not end"
 LOST = "ground was lost, and the record did not say so"
 TWICE = "ground was sprayed twice, and the record did not say so"
+FOREIGN = "a drone flew on along another station's mission while heard"
 REPLAY = "the journal did not replay"
 BUG = "the station reported a fault of its own"
-INVARIANTS = (UNBIDDEN, PILOT, UNOBEYED, RESERVE, SEPARATION, UNTOLD, STUCK, LOST, TWICE, REPLAY, BUG)
+INVARIANTS = (UNBIDDEN, PILOT, UNOBEYED, RESERVE, SEPARATION, UNTOLD, STUCK, LOST, TWICE, FOREIGN, REPLAY, BUG)
 
 APART_M, ABOVE_M, RESERVE_SHARE = 10.0, 4.0, 0.2
 _OBEYS_S = 12.0  # With a sound link: to be seen again, to be commanded and to stop.
 _SORTS_OUT_S = 15.0  # The same, for two drones that were left to meet while one was not heard.
 _ASKING = (mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAV_CMD_RUN_PREARM_CHECKS)
 _BY_FAILSAFE = (Reason.GCS_FAILSAFE, Reason.BATTERY_FAILSAFE, Reason.RADIO_FAILSAFE)
+_SEES_STRAYING_S = 8.0  # Its way to the other ground may lead along its own lanes.
 _NEVER = -math.inf
 
 
@@ -72,6 +76,9 @@ class DroneTruth:
     flight: FlightTruth | None = None
     mode: int | None = None
     charge: float = 1.0
+    foreign: tuple = (None, _NEVER)
+    """The items that another station put on board, and when."""
+    sprayed_foreign_s: float = 0.0
 
 
 class Referee:
@@ -229,7 +236,7 @@ class Referee:
                 truth.flight.piloted_at = now()
                 self.void_word(system_id)
         else:
-            if autopilot.mode != truth.mode and autopilot.reason in _BY_FAILSAFE:
+            if autopilot.mode != truth.mode and (autopilot.reason in _BY_FAILSAFE or autopilot.mode == Mode.AUTO_RTL):
                 flight.failsafe_at, flight.failsafe_in_control, flight.order = now(), True, None
             elif autopilot.mode != truth.mode:
                 flight.failsafe_in_control = False
@@ -240,7 +247,16 @@ class Referee:
                 flight.excused_charge += max(0, truth.charge - drone.pack.charge)
             if system_id in self._aloft and not airborne and system_id not in self.place.off:
                 self._check_landing(system_id, flight, drone.pack.charge)
+            self._check_mission(system_id, truth, flight)
         truth.mode, truth.charge = autopilot.mode, drone.pack.charge
+
+    def _check_mission(self, system_id, truth, flight):
+        drone = self.place.drones[system_id]
+        ours_to_stop = flight.ours and flight.piloted_at is None and self._sound(system_id, _OBEYS_S)
+        if drone.sprayer.output and ours_to_stop and drone.mission.rows[1:] == truth.foreign[0]:
+            truth.sprayed_foreign_s += TICK_S
+            if truth.sprayed_foreign_s > _SEES_STRAYING_S:
+                self.fail(FOREIGN, f"drone {system_id}")
 
     def _starves(self, system_id):
         """It is held for a drone that the station cannot move, and the operator has the alarm."""
@@ -276,6 +292,9 @@ class Referee:
         if flight is None:
             return None
         landing_at = flight.order[1] if flight.order and flight.order[0] != Action.RETURN else None
+        items, replaced_at = self.drones[system_id].foreign
+        if self.place.drones[system_id].mission.rows[1:] == items:
+            landing_at = max(replaced_at, landing_at or _NEVER)
         moments = (flight.piloted_at, flight.battery_failsafe_at, flight.failsafe_at, landing_at)
         return max((moment for moment in moments if moment is not None), default=None)
 
@@ -316,8 +335,8 @@ class Referee:
         elif action == Action.LAND:
             obeys = autopilot.mode == Mode.LAND
         else:  # It may wait for another, or fly a way around the obstacles in place of its sortie.
-            detour = len(drone.mission.rows) < 12 and self.place.job.plan.obstacles
-            obeys = autopilot.mode in (Mode.RTL, Mode.LAND) or detour or status.stage == Stage.HELD or still
+            detour = not any(item.command == Command.DO_SPRAYER and item.params[0] for item in drone.mission.rows)
+            obeys = autopilot.mode in (*RETURNING, Mode.LAND) or detour or status.stage == Stage.HELD or still
         if not obeys or (drone.sprayer.output and not flight.told_low):
             self.fail(UNOBEYED, f"drone {system_id} was told to {action}, and is in {autopilot.mode.name}")
 

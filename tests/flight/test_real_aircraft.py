@@ -1,7 +1,6 @@
 """The habits of a real aircraft that a kind simulation hides, on the built-in drone and on real ArduCopter."""
 
 import math
-from dataclasses import replace
 
 import pytest
 import shapely
@@ -17,7 +16,7 @@ from groundstation.planning import SpraySettings
 from groundstation.simulator.scenario import read_parameter_file
 from groundstation.simulator.sticks import DOWN_US, MIDDLE_US
 from groundstation.waypoints import Command
-from tests.support.ground import FRAME, box, mission_of, pump, waypoint
+from tests.support.ground import FRAME, box, mission_of, moved, pump, waypoint
 from tests.support.rig import LINK_LOSS
 
 LONG = [box("a", -30, 40, 400, 5)]
@@ -26,12 +25,6 @@ ELSEWHERE = mission_of(waypoint(0, 0, 10, Command.NAV_TAKEOFF), waypoint(0, -145
 
 def loaded(name, **changes):
     return tuple((read_parameter_file(bundled(f"assets/ardupilot/{name}.parm")) | changes).items())
-
-
-def moved(mission, north_m):
-    """The same items, somewhere else."""
-    shift = round(north_m / 111_000 * 1e7)
-    return replace(mission, items=tuple(replace(each, x=each.x + shift) if each.x else each for each in mission.items))
 
 
 def test_a_throttle_that_is_down_raises_an_alarm_since_a_take_over_would_hit_the_ground(rig):
@@ -116,7 +109,7 @@ def test_a_mission_that_was_replaced_after_ready_is_never_launched(rig, kind):
     with rig() as one:
         one.fly(LONG)
         one.make_ready()
-        one.replace_mission(ELSEWHERE if kind == "longer" else moved(one.station.download(1), -145))
+        one.replace_mission(ELSEWHERE if kind == "longer" else moved(one.station.download(1), 0, -145))
         one.flying.go(1)
         one.until(lambda: one.said("Its mission was replaced") and one.status().stage == Stage.READY)
         assert not one.is_armed()
@@ -128,7 +121,7 @@ def test_a_mission_that_was_replaced_after_ready_is_never_launched(rig, kind):
 def test_a_mission_that_is_replaced_in_the_air_has_its_pump_stopped_and_is_held(rig):
     with rig(speedup=10) as one:
         one.spray(LONG)
-        one.replace_mission(moved(one.job.plan.drones[0].sorties[0].mission, 400))
+        one.replace_mission(moved(one.job.plan.drones[0].sorties[0].mission, 0, 400))
         one.until(lambda: one.alarms("it is held") and one.speed_m_s() < 0.2)
         assert (one.mode(), one.pulse_us(), one.place_m()[1] < 42.5 + 30) == (Mode.BRAKE, 1000, True)
         one.flying.resume(1)

@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import shapely
 
 from groundstation.fields import Plot
@@ -49,6 +50,13 @@ def pump(on):
 
 def mission_of(*items):
     return Mission(replace(waypoint(0, 0, 0), frame=Frame.ABOVE_SEA), items)
+
+
+def moved(mission, east_m, north_m):
+    """The same items, somewhere else."""
+    lon, lat = np.round((FRAME.to_degrees((east_m, north_m)) - HOME[::-1]) * 1e7).astype(int).tolist()
+    items = (replace(each, x=each.x + lat, y=each.y + lon) if each.x else each for each in mission.items)
+    return replace(mission, items=tuple(items))
 
 
 def zigzag(rows, north=0):

@@ -108,9 +108,11 @@ class Air:
 
 
 @contextlib.asynccontextmanager
-async def airfield(drones=1, faults=(), loss=0.0, delay_s=0.04, seed=0, bytes_a_second=math.inf, **scenario):
+async def airfield(
+    drones=1, faults=(), loss=0.0, delay_s=0.04, seed=0, bytes_a_second=math.inf, station_id=255, **scenario
+):
     scenario = Scenario(drones, HOME, faults=tuple((None, fault) for fault in faults), **scenario)
-    async with Fleet(Hangar()) as fleet:
+    async with Fleet(Hangar(), station_id) as fleet:
         air = Air(fleet, scenario, loss, delay_s, seed, bytes_a_second)
         living = asyncio.create_task(air.live())
         await asyncio.sleep(8)

@@ -20,7 +20,7 @@ from groundstation.gui.theme import ALARM, CAUTION, Theme, drone_colour, faded
 from groundstation.jobs import Record
 from groundstation.jobs.flying.job_state import Flight, Member
 from groundstation.planning import Plan, Sortie
-from groundstation.planning.inflight.course import Course
+from groundstation.planning.sorties.course import Course
 from groundstation.planning.sorties.fence import fence_for
 from groundstation.waypoints.legs import ground_track
 

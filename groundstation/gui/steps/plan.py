@@ -19,7 +19,7 @@ from groundstation.gui.table import Row, Table
 from groundstation.gui.widgets import Button, Number, Text, choose_file, column, form, padded, row, scrolling, slider
 from groundstation.jobs import wording
 from groundstation.planning import DronePlan, Plan
-from groundstation.planning.inflight.course import STEP_S, Course
+from groundstation.planning.sorties.course import STEP_S, Course
 
 _NAMES = {"irr": "IRR", "refined": "Refined", "rsd": "RSD", "sequpick": "SequPick"}
 _RANKS_SHOWN = 150

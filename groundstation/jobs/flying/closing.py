@@ -15,8 +15,8 @@ from groundstation.jobs.flying.follower import FlightFollower
 from groundstation.jobs.flying.job_state import Flight
 from groundstation.jobs.flying.machine.commands import CloseFlight
 from groundstation.jobs.flying.tracking import PUMP_DID_NOT_RUN, PUMP_FAULT
-from groundstation.planning.inflight.course import Span
 from groundstation.planning.inflight.pieces import SHORTEST_M
+from groundstation.planning.sorties.course import Span
 
 OFF_THE_PAD_M = 5.0
 

@@ -28,7 +28,7 @@ from groundstation.jobs.flying.prediction import FlightPrediction
 from groundstation.jobs.flying.tracking import REBOOT_MS, Tracker
 from groundstation.link.channel import now
 from groundstation.link.dialect import Message, mavlink
-from groundstation.planning.inflight.course import STEP_S, Course
+from groundstation.planning.sorties.course import STEP_S, Course
 
 NEAR_THE_RESERVE = 0.04
 

@@ -15,9 +15,9 @@ from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.arducopter import ThrottleStick
 from groundstation.fields.plot import Area, Plot
 from groundstation.jobs.flying.machine.state import Backlog, DroneState
-from groundstation.planning.inflight.course import Span
 from groundstation.planning.inflight.pieces import Piece
 from groundstation.planning.plan import Plan, Sortie
+from groundstation.planning.sorties.course import Span
 from groundstation.waypoints.mission import Mission
 
 RATE_ERROR = 0.02  # A pump that is set within this of the rate is set right.

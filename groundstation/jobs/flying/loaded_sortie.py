@@ -24,8 +24,8 @@ from groundstation.jobs.flying.job_state import LaunchConfig, Member
 from groundstation.jobs.flying.machine.state import Service
 from groundstation.jobs.flying.prediction import if_unheard
 from groundstation.jobs.flying.workload import MARGIN
-from groundstation.planning.inflight.course import Course
 from groundstation.planning.plan import Sortie
+from groundstation.planning.sorties.course import Course
 from groundstation.planning.sorties.fence import fence_for
 from groundstation.planning.sorties.mission import with_run_up
 from groundstation.planning.sorties.ways_home import clears_obstacles, with_ways_home

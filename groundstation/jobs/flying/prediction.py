@@ -12,10 +12,10 @@ from groundstation.arducopter import RETURNING, Mode
 from groundstation.jobs.flying.job_state import Flight, LaunchConfig
 from groundstation.jobs.flying.machine.state import Action
 from groundstation.jobs.flying.tracking import Tracker
-from groundstation.planning.inflight.course import STEP_S, Course, descent
 from groundstation.planning.inflight.replanning import Site
 from groundstation.planning.inflight.returns import PlannedReturn, StraightReturn
 from groundstation.planning.inflight.separation import coasting, columns, hovering, stopping
+from groundstation.planning.sorties.course import STEP_S, Course, descent
 from groundstation.waypoints.mission import Mission
 from groundstation.waypoints.ways_home import way_home_height_m
 

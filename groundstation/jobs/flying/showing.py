@@ -14,7 +14,7 @@ from groundstation.jobs.flying.job_state import Details, Drop, Flight, Member
 from groundstation.jobs.flying.machine.stage import Stage, stage_of
 from groundstation.jobs.flying.machine.state import Action, Backlog, Cause, Control, Hold, Phase
 from groundstation.jobs.flying.view import DayView, DroneStatus
-from groundstation.planning.inflight.course import STEP_S
+from groundstation.planning.sorties.course import STEP_S
 
 _PLAIN = {
     Stage.DROPPED: "It is out of the job.",

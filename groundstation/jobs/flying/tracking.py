@@ -15,7 +15,7 @@ from groundstation.jobs.flying.job_state import Drop, Flight
 from groundstation.jobs.flying.tank_watch import TankWatch
 from groundstation.jobs.flying.track_watch import TrackWatch
 from groundstation.link.dialect import Message, mavlink
-from groundstation.planning.inflight.course import Course, Span
+from groundstation.planning.sorties.course import Course, Span
 
 GAP_S = 2.6
 PUMP_FAULT = "Its pump is commanded on, but the output stays off"

@@ -14,7 +14,6 @@ from groundstation.jobs.flying.follower import FlightFollower
 from groundstation.jobs.flying.machine.events import Released, Requested
 from groundstation.jobs.flying.machine.state import Action, Cause, Control, Phase, Request
 from groundstation.link.channel import now
-from groundstation.planning.inflight.course import STEP_S
 from groundstation.planning.inflight.separation import (
     AT_LAUNCH,
     IN_FLIGHT,
@@ -23,6 +22,7 @@ from groundstation.planning.inflight.separation import (
     hovering,
     separation_ratio,
 )
+from groundstation.planning.sorties.course import STEP_S
 
 Paths = list[Floats]
 

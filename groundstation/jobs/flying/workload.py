@@ -18,12 +18,12 @@ from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.plot import Area, Plot, polygons
 from groundstation.jobs.flying import calibration
 from groundstation.jobs.flying.job_state import AddedPlot, Flight, JobState, Leftover, Member
-from groundstation.planning.inflight.course import Course, Span
 from groundstation.planning.inflight.pieces import Piece
 from groundstation.planning.inflight.replanning import Replanned, Site
 from groundstation.planning.plan import Plan
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.site.roster import levels
+from groundstation.planning.sorties.course import Course, Span
 
 Offload = Callable[[Callable[[], Any]], Awaitable[Any]]  # runs heavy work away from the loop
 

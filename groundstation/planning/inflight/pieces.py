@@ -10,7 +10,7 @@ import numpy as np
 
 from groundstation.aircraft.motion import Floats
 from groundstation.planning.coverage.sweep import Sweep
-from groundstation.planning.inflight.course import Course, Span
+from groundstation.planning.sorties.course import Course, Span
 
 SHORTEST_M = 2.0  # A shorter leftover is not flown again: on it the drone never gets fast enough for the pump.
 _SAME_M = 0.1

@@ -18,13 +18,13 @@ from groundstation.fields.plot import Plot, polygons
 from groundstation.planning.assignment.sharing import share_out
 from groundstation.planning.coverage.sweep import Sweep, free_area
 from groundstation.planning.coverage.work import Work, rate_of, works_on
-from groundstation.planning.inflight.course import Course, Span
 from groundstation.planning.inflight.pieces import SHORTEST_M, Piece, joined, rejoin, runs
 from groundstation.planning.plan import Sortie
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.ground import prepare
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.site.roster import airspace_for
+from groundstation.planning.sorties.course import Course, Span
 from groundstation.planning.sorties.mission import sorties_for
 from groundstation.planning.sorties.packing import in_order
 from groundstation.planning.sorties.route import UnflyableError

@@ -11,8 +11,8 @@ import numpy as np
 from groundstation.aircraft.motion import EASING_S, Floats
 from groundstation.aircraft.profile import Motion
 from groundstation.fields.frame import LocalFrame
-from groundstation.planning.inflight.course import STEP_S, descent
 from groundstation.planning.inflight.separation import hovering, stopping
+from groundstation.planning.sorties.course import STEP_S, descent
 from groundstation.waypoints.mission import Command, Item, Mission
 from groundstation.waypoints.ways_home import ways_in
 

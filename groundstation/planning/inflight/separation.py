@@ -13,7 +13,7 @@ import numpy as np
 
 from groundstation.aircraft.motion import Floats
 from groundstation.aircraft.profile import Motion
-from groundstation.planning.inflight.course import STEP_S
+from groundstation.planning.sorties.course import STEP_S
 
 APART_M, ABOVE_M = 10.0, 4.0
 

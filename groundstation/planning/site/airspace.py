@@ -46,7 +46,7 @@ class Airspace:
         tall = np.array([not s.height_m or s.height_m + self._clearance_m > height_m for s in self.solids], bool)
         count = int(tall.sum())
         if count not in self._levels:
-            self._levels[count] = Level(self.keep_outs.geometries[tall])
+            self._levels[count] = Level(self.keep_outs.geometries[tall], self._clearance_m)
         return self._levels[count]
 
     def solid_at(self, point_m: Floats) -> Obstacle | None:
@@ -55,7 +55,10 @@ class Airspace:
 
 
 class Level:
-    def __init__(self, keep_outs: Sequence[BaseGeometry] | np.typing.NDArray[np.object_]) -> None:
+    def __init__(
+        self, keep_outs: Sequence[BaseGeometry] | np.typing.NDArray[np.object_], clearance_m: float = 0.0
+    ) -> None:
+        self.clearance_m = clearance_m
         self.islands = polygons(shapely.union_all(keep_outs))
         self._cores = shapely.STRtree([island.buffer(-GRAZE_M, join_style="mitre") for island in self.islands])
         self._shrunk: dict[float, Level] = {}

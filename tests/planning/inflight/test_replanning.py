@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from groundstation.planning import make_plan
-from groundstation.planning.inflight.course import Course
 from groundstation.planning.inflight.replanning import Site
+from groundstation.planning.sorties.course import Course
 from groundstation.planning.sorties.measures import wet_tracks
 from tests.support.ground import FRAME, drones, sorties
 from tests.support.shapes import villages

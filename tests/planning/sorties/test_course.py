@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from groundstation.planning import make_plan
-from groundstation.planning.inflight.course import STEP_S, Course
+from groundstation.planning.sorties.course import STEP_S, Course
 from tests.support.ground import FRAME, box, drones, sorties
 
 
