@@ -43,6 +43,7 @@ class FlightPrediction:
             course.points_m[0, :2], config.return_height_m, config.return_speed_m_s, self._motion
         )
         self._ways = PlannedReturn(flight.sortie.mission, site.frame, self._home)
+        self._to_return: tuple[tuple[int, int | None, float], float] | None = None
         self._detour: Mission | None = None
         self._clock_ms = flight.trace.launched_ms
 
@@ -130,6 +131,13 @@ class FlightPrediction:
         return float(charge[-1] - charge[self.moment])
 
     def charge_to_return(self, litres: float) -> float:
+        """It is asked several times for each position."""
+        asked = (self._flight.trace.clock_ms, self._tracker.mode, litres)
+        if self._to_return is None or self._to_return[0] != asked:
+            self._to_return = asked, self._charge_to_return(litres)
+        return self._to_return[1]
+
+    def _charge_to_return(self, litres: float) -> float:
         profile, path = self._flight.drone.profile, self._home.starting(self.point_m, self._tracker.velocity_m_s)
         level_load, around_s = litres / profile.sprayer.tank_l, self._seconds_around()
         load = np.where(np.diff(path[:, 2]) > 0.1, 1, level_load)

@@ -60,6 +60,8 @@ def _moments(mission: Mission, drone: PlannedDrone, frame: LocalFrame, with_retu
     """A failsafe may also fire while the station returns the drone in a straight line."""
     points_m = Course(mission, frame, drone.profile).timeline.points_m[:, :2]
     velocities_m_s = np.gradient(points_m, STEP_S, axis=0)
+    for row in drone.level.holds(points_m).tolist():  # Where it rounds a corner, it cuts a little into the clearance.
+        points_m[row] = drone.level.outside(points_m[row])
     if with_returns:
         returning_m = _straight_returns(points_m, drone)
         homeward_m = drone.pad_m - returning_m
