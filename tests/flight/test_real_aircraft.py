@@ -1,6 +1,7 @@
 """The habits of a real aircraft that a kind simulation hides, on the built-in drone and on real ArduCopter."""
 
 import math
+import shutil
 
 import pytest
 import shapely
@@ -17,10 +18,15 @@ from groundstation.simulator.scenario import read_parameter_file
 from groundstation.simulator.sticks import DOWN_US, MIDDLE_US
 from groundstation.waypoints import Command
 from tests.support.ground import FRAME, box, mission_of, moved, pump, waypoint
-from tests.support.rig import LINK_LOSS
+from tests.support.rig import LINK_LOSS, bare_rig
 
 LONG = [box("a", -30, 40, 400, 5)]
 ELSEWHERE = mission_of(waypoint(0, 0, 10, Command.NAV_TAKEOFF), waypoint(0, -145, 3), pump(True), waypoint(90, -145, 3))
+
+WITHOUT = """local real = {owner}
+local {owner} = setmetatable({{}}, {{__index = function(_, key)
+  if key ~= "{name}" then return function(_, ...) return real[key](real, ...) end end
+end}})"""
 
 
 def loaded(name, **changes):
@@ -66,6 +72,25 @@ def test_the_lane_speed_survives_a_pilots_hold_or_a_saturated_pump_raises_an_ala
         one.until(lambda: speeds.append(one.speed_m_s()) or one.place_m()[2] > 5)
         assert max(speeds) < 7.5 if script else max(speeds) > 9
         assert bool(one.said("too fast for its pump")) != bool(script)
+
+
+@pytest.mark.parametrize(("binding", "works"), [("gcs.run_command_int", True), ("vehicle.set_desired_speed", False)])
+def test_the_cut_off_needs_no_binding_of_copter_4_6_and_tells_at_boot_of_one_that_it_lacks(
+    arducopter, tmp_path, monkeypatch, binding, works
+):
+    assets = shutil.copytree(bundled("assets/ardupilot"), tmp_path / "assets")
+    script, (owner, name) = assets / "spray-cutoff.lua", binding.split(".")
+    first, rest = script.read_text(encoding="utf-8").split("\n", 1)
+    script.write_text(f"{first}\n{WITHOUT.format(owner=owner, name=name)}\n{rest}", encoding="utf-8")
+    monkeypatch.setattr("groundstation.simulator.sitl.bundled", lambda _: assets)
+    with bare_rig(tmp_path, arducopter) as one:
+        assert ["cut-off" in each.text for each in one.findings()] == ([] if works else [True])
+        one.spray(LONG, fix=False)
+        one.witness.cut.add(1)
+        one.sticks(1).switch = 4
+        one.until(lambda: one.mode() == Mode.LOITER)
+        one.wait(0.5)
+        assert one.pulse_us() == 1000
 
 
 def test_a_fence_breach_is_a_failsafe_and_no_pilot(rig):

@@ -143,6 +143,24 @@ def test_a_fix_waits_for_the_operators_word(operator):
         operator.wait(lambda: swarm.drones[0].parameters["SPRAY_ENABLE"] == 1)
 
 
+def test_the_bucket_test_runs_the_pump_until_it_is_stopped_and_writes_the_flow(operator):
+    window, dialog = operator.window, operator.window.fleet.bucket
+    operator.click(window.steps[1])
+    with simulated_drones(Scenario(1, HOME, operator.connect(), speedup=3)) as swarm:
+        sprayer = swarm.drones[0].sprayer
+        operator.wait(lambda: operator.model.preflight.findings)
+        operator.click(window.fleet.bucket_test)
+        assert (dialog.keep.why_not, sprayer.output) == ("Run the pump first.", 0)
+        operator.click(dialog.run)
+        operator.wait(lambda: sprayer.flowed_l > 0.3)
+        operator.click(dialog.stop)
+        operator.wait(lambda: dialog.keep.isEnabled())
+        assert sprayer.output == 0
+        dialog.litres.put(operator.model.bucket.last.ran_s / 20)
+        operator.click(dialog.keep)
+        operator.wait(lambda: window.fleet.bucket_test.text() == "3.0 L a minute. Test…")
+
+
 def test_a_plan_with_no_drones_is_compared_previewed_and_discarded_by_a_new_rate(operator, plots):
     window, model, plan = operator.window, operator.model, operator.window.plan
     operator.choose(window.plots.open, plots)
