@@ -31,7 +31,7 @@ def test_the_stations_id_is_stored_and_a_flag_overrules_it_for_one_run():
 
 @pytest.mark.parametrize(
     ("stored", "words"),
-    [("station_id = 0", "1 to 255"), ("version = 9", "newer"), ("station_id = [", "not valid TOML")],
+    [("station_id = 0", "1 to 255"), ("version = 9", "Upgrade"), ("station_id = [", "not valid TOML")],
 )
 def test_a_bad_stored_id_is_named_and_left_as_it_is(own_data_folder, stored, words):
     (own_data_folder / "station.toml").write_text(stored, encoding="utf-8")

@@ -83,8 +83,9 @@ def test_the_cut_off_needs_no_binding_of_copter_4_6_and_tells_at_boot_of_one_tha
     first, rest = script.read_text(encoding="utf-8").split("\n", 1)
     script.write_text(f"{first}\n{WITHOUT.format(owner=owner, name=name)}\n{rest}", encoding="utf-8")
     monkeypatch.setattr("groundstation.simulator.sitl.bundled", lambda _: assets)
+    monkeypatch.setattr("groundstation.fleet.cutoff.source", script.read_bytes)
     with bare_rig(tmp_path, arducopter) as one:
-        assert ["cut-off" in each.text for each in one.findings()] == ([] if works else [True])
+        assert ["failed its own test" in each.text for each in one.findings()] == ([] if works else [True])
         one.spray(LONG, fix=False)
         one.witness.cut.add(1)
         one.sticks(1).switch = 4

@@ -112,6 +112,24 @@ async def test_what_a_drone_did_unheard_on_another_mission_is_in_doubt(tmp_path)
 
 
 @virtual
+async def test_a_failsafe_that_takes_another_missions_way_home_raises_an_alarm_and_can_be_called_back(tmp_path):
+    async with field(tmp_path, LONG) as place:
+        drone = place.drones[1]
+        await place.until_mid_lane()
+        place.cut.add(1)
+        await place.until(lambda: drone.autopilot.mode == Mode.AUTO_RTL)
+        displace(drone, north_m=900)
+        place.cut.clear()
+        await asyncio.sleep(8)
+        assert "Nothing tells where it is going" in alarms(place)[0]
+        await place.orders.steer(Action.HOLD, 1)
+        await asyncio.sleep(8)
+        await place.orders.steer(Action.RETURN, 1)
+        await place.until(lambda: place.landings, 90)
+        assert drone.autopilot.trajectory.position == pytest.approx((0, 0, 0), abs=0.5)
+
+
+@virtual
 async def test_a_landing_away_from_the_pad_is_reported_with_its_place(tmp_path):
     async with field(tmp_path, LONG) as place:
         await place.until_mid_lane()

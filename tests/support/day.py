@@ -203,7 +203,7 @@ async def _crew(place, system_id, crew_s):
     while True:
         await place.until(lambda: stage_of(place.dispatcher.day.state(system_id)) == Stage.CREW, math.inf)
         await asyncio.sleep(wait_s)
-        await place.orders.serviced(system_id)
+        await place.orders.serviced(system_id, place.dispatcher.agents[system_id].turnaround.load_l)
         wait_s = crew_s
 
 
@@ -222,7 +222,7 @@ async def field(
     crews = [asyncio.create_task(_crew(place, system_id, crew_s)) for system_id in place.drones if crew_s is not None]
     try:
         yield place
-        assert not living.done(), living.exception()
+        assert not [task.exception() for task in (living, *crews) if task.done()]
     finally:
         if place.fleet:
             await place.kill_station()

@@ -59,6 +59,9 @@ class DroneAgent:
         follower = self._flights.get(self.system_id)
         for event in follower.observe() if follower else self.turnaround.observe():
             self._report(event)
+        is_free = do.Run not in self._running and (self._proof is None or self._proof.done())
+        if follower and is_free and follower.is_on_an_unproved_way_home:
+            self._proof = self._spawn(launching.prove_in_flight(self._day, follower))
 
     def stop(self) -> None:
         for task in self.tasks:

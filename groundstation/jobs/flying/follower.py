@@ -63,6 +63,7 @@ class FlightFollower:
         self._unheard: tuple[float, list[Floats]] | None = None
         self._confirmed: tuple[Action | None, float, float] = (None, now(), 0.0)  # what, when, and the speed then
         self._moved_at = now()
+        self.way_home_proved = False
         self.speed_lost = False
         """The station has put it back into AUTO, and has yet to give it the mission's speed."""
 
@@ -119,6 +120,11 @@ class FlightFollower:
             return max(spare, self._spare_by_returning())
         return spare
 
+    @property
+    def is_on_an_unproved_way_home(self) -> bool:
+        on_way_home = self.state.phase == Phase.FLYING and self.in_sight and self.tracker.mode == Mode.AUTO_RTL
+        return on_way_home and not (self.way_home_proved or self.flight.trace.strayed)
+
     def shows_reboot(self, message: Message) -> bool:
         """Also of one that came before this run heard it."""
         is_position = message.get_type() == "GLOBAL_POSITION_INT"
@@ -140,7 +146,7 @@ class FlightFollower:
         if self.silent or self.state.phase != Phase.FLYING:
             self._confirmed, self._moved_at = (None, now(), 0.0), now()
             return
-        self.prediction.update()
+        self.prediction.update(hurries=Failsafe.BATTERY in self.control.failsafes)
         self._calibrate()
         if self.control.control == Control.PILOT:
             self.tracker.doubt_last_gap()

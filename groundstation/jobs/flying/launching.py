@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 
+from groundstation.arducopter import Mode
 from groundstation.errors import OperationError
 from groundstation.fleet import control
 from groundstation.jobs.flying.day import Day
@@ -34,12 +35,13 @@ async def launch(day: Day, flight: Flight) -> None:
 
 
 async def prove_in_flight(day: Day, follower: FlightFollower) -> None:
-    """The mission may have been replaced between its last read-back and the arming. The climb gives time to see it."""
-    flight = follower.flight
-    mission = with_run_up(flight.sortie.mission, day.work.site.frame, day.plan.settings)
-    with contextlib.suppress(OperationError):  # Its track is watched all the same.
+    """Read its mission back. That may have been replaced as it armed, or at any time before it takes a way home."""
+    flight, on_way_home = follower.flight, follower.tracker.mode == Mode.AUTO_RTL
+    mission = flight.detour or with_run_up(flight.sortie.mission, day.work.site.frame, day.plan.settings)
+    with contextlib.suppress(OperationError):
         if not await holds(day.fleet.drone(flight.system_id), mission):
             follower.tracker.stray(REPLACED)
+        follower.way_home_proved = on_way_home
 
 
 async def disarm(day: Day, system_id: int) -> None:

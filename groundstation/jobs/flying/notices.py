@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from groundstation.arducopter import Failsafe, mode_name
+from groundstation.arducopter import Failsafe, Mode, mode_name
 from groundstation.fields.frame import distance_m
 from groundstation.fleet import cutoff
 from groundstation.fleet.checks.sprayer import LEAST_OUTPUT
@@ -156,7 +156,11 @@ def _battery(follower: FlightFollower) -> Iterator[Concern]:
 def _work(day: Day, follower: FlightFollower) -> Iterator[Concern]:
     flight, control = follower.flight, follower.control
     if flight.trace.strayed:
-        advice = " Its pump is off and it is held. Return it, or land it." if control.request(Cause.OFF_TRACK) else ""
+        advice = ""
+        if control.request(Cause.OFF_TRACK):
+            advice = " Its pump is off and it is held. Return it, or land it."
+        elif control.control != Control.STATION and follower.tracker.mode in (Mode.AUTO, Mode.AUTO_RTL):
+            advice = " Nothing tells where it is going. Hold it by its number, or take it over."
         yield Concern("strayed", f"{flight.trace.strayed}.{advice}", alarm=True)
     if flight.trace.fault:
         text = f"{flight.trace.fault}, so that ground is not counted. Check it when it is down."

@@ -44,6 +44,7 @@ class FlightPrediction:
         )
         self._ways = PlannedReturn(flight.sortie.mission, site.frame, self._home)
         self._to_return: tuple[tuple[int, int | None, float], float] | None = None
+        self._hurries = False
         self._detour: Mission | None = None
         self._clock_ms = flight.trace.launched_ms
 
@@ -56,8 +57,9 @@ class FlightPrediction:
         """Until it is down, on its mission."""
         return STEP_S * (len(self.course.timeline.legs) - self.moment)
 
-    def update(self) -> None:
-        flight, tracker = self._flight, self._tracker
+    def update(self, hurries: bool) -> None:
+        """It `hurries` once its battery's failsafe has fired: the cut-off then skips the wait on a way home."""
+        flight, tracker, self._hurries = self._flight, self._tracker, hurries
         if flight.detour and flight.detour is not self._detour:
             self._detour, self.moment = flight.detour, 0
             self.course = Course(flight.detour, self._site.frame, flight.drone.profile)
@@ -77,9 +79,12 @@ class FlightPrediction:
         if action == Action.LAND:
             braking = stopping(point_m, velocity_m_s, self._motion)
             return [np.vstack((braking, descent(braking[-1], self._motion, 0)))]
+        on_mission = self._tracker.mode in (Mode.AUTO, Mode.AUTO_RTL) and not self._flight.detour
+        if self._flight.trace.strayed and on_mission:
+            return [*self.piloted(), self._home.starting(point_m, velocity_m_s)]
         resumes_way_home = self._tracker.way_home_item and (action == Action.FLY or self._flight.detour)
         if self._tracker.mode == Mode.AUTO_RTL or resumes_way_home:
-            return self._ways.under_way(self._tracker.way_home_item, point_m, velocity_m_s)
+            return self._ways.under_way(self._tracker.way_home_item, point_m, velocity_m_s, self._hurries)
         if action == Action.RETURN and not self._flight.detour:
             if self._tracker.mode == Mode.RTL:
                 return self._home.under_way(point_m, velocity_m_s)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -102,15 +102,16 @@ class PlannedReturn:
         likely = itertools.compress(self._ways, np.array(away_m) < min(away_m) + _NEARLY_AS_NEAR_M)
         return [np.vstack((braking, self._after_climb(way, braking[-1], point_m[:2], 0.0))) for way in likely]
 
-    def under_way(self, item: int | None, point_m: Floats, velocity_m_s: Floats) -> list[Floats]:
-        """`item` is the one that its mission is at, if that is known."""
+    def under_way(self, item: int | None, point_m: Floats, velocity_m_s: Floats, hurries: bool) -> list[Floats]:
+        """`item` is the one that its mission is at, if that is known. One that `hurries` may skip the wait."""
         way = next((way for way in self._ways if item in way.items), None)
         if way is None or item is None:
             return [*self.starting(point_m, velocity_m_s), *self._straight.under_way(point_m, velocity_m_s)]
         if item < way.wait_item:
             braking = stopping(point_m, velocity_m_s * (1, 1, 0), self._motion)
+            waiting_or_not = [way, replace(way, wait_s=0.0)] if hurries else [way]
             return [
-                self._after_climb(way, point_m, point_m[:2], max(0.0, float(velocity_m_s[2]))),
+                *(self._after_climb(each, point_m, point_m[:2], max(0.0, velocity_m_s[2])) for each in waiting_or_not),
                 np.vstack((braking, self._after_climb(way, braking[-1], point_m[:2], 0.0))),
             ]
         if item < way.first_corner_item:  # Nothing tells how much of the wait is left.
