@@ -58,6 +58,7 @@ def mock_station():
     station.connect.return_value = LINK
     station.upload_job.return_value = []
     station.preflight.return_value = {1: [FIX]}
+    station.run_pump.return_value = 30.0
     station.fly.side_effect = fly
     return station
 
@@ -139,6 +140,15 @@ class Bench:
         self.planned()
         self.model.tasks.start("", lambda: None, lambda: None)
         self.model.tasks._long.waiting.clear()  # It never ends.
+
+    def pumping(self):
+        self.planned()
+        self.model.fleet.run_pump(1, 30)
+        self.model.tasks._parallel.waiting.clear()  # It never ends.
+
+    def pumped(self):
+        self.edited()
+        self.do(partial(self.model.fleet.run_pump, 1, 30))
 
     def flying(self):
         self.planned()
@@ -243,6 +253,8 @@ ARGUMENTS = {
     "fleet.set_minutes_flown": lambda bench: [1, 5],
     "fleet.set_profile": lambda bench: [1, DEFAULT_PROFILE],
     "fleet.enter_charge": lambda bench: [1, 0.5],
+    "fleet.run_pump": lambda bench: [1, 30],
+    "fleet.enter_bucket": lambda bench: [1, 0.8],
     "orders.launch": lambda bench: [[1]],
     "orders.add_plots": lambda bench: [bench.model.spec.plots.plots],
     "orders.remove_plot": lambda bench: ["a"],
@@ -278,10 +290,12 @@ ACTIONS = {
     "fleet.set_minutes_flown": ("empty", NOT_HEARD),
     "fleet.set_profile": ("empty", NOT_HEARD),
     "fleet.enter_charge": ("empty", NOT_HEARD),
+    "fleet.run_pump": ("planned", {"flying": "is being flown", "pumping": "is running", **NOT_HEARD}),
+    "fleet.enter_bucket": ("pumped", {"empty": "Run the pump first", "pumping": "Run the pump first"}),
     "job.allocate": ("planned", {"empty": "draw some plots", "no_drones": "No drone", **LOCKED}),
     "job.upload_and_fly": (
         "begun",
-        {"edited": "Make a plan", "no_drones": "No drone", "flying": "flown already", **BUSY},
+        {"edited": "Make a plan", "no_drones": "No drone", "flying": "flown already", "pumping": "running", **BUSY},
     ),
     "job.stop_flying": ("in_air", NOT_FLOWN),
     "job.update_record": ("begun", {"planned": "Fly a job first"}),
@@ -306,13 +320,16 @@ ACTIONS = {
     "exports.save_plan": ("planned", {"edited": "Make a plan"}),
     "exports.save_record": ("recorded", {"begun": "Fly a job first"}),
     "exports.save_steps": ("recorded", {"planned": "Fly a job first"}),
-    "demos.run": ("planned", LOCKED),
+    "demos.run": ("planned", {"pumping": "is running", **LOCKED}),
 }
-# Turning to a step is always allowed, and the rest are parts of a task that has a guard.
-NO_ACTIONS = {"job.show_record", "job.make_plan", "opening.leave_job", "opening.begin_with"}
+# Turning to a step and storing a setting are always allowed, and the rest are parts of a task that has a guard.
+NO_ACTIONS = {"job.show_record", "fleet.store_station_id", "job.make_plan", "opening.leave_job", "opening.begin_with"}
 
 ORDERS = [name for name in ACTIONS if name.startswith("orders.")]
-OF_A_DRONE = [name for name in ACTIONS if name.startswith("fleet.") and name != "fleet.connect_link"]
+OF_A_DRONE = [
+    f"fleet.{name}"
+    for name in ("disconnect_link", "check", "offer_fixes", "set_minutes_flown", "set_profile", "enter_charge")
+]
 
 # The action, the state that allows it, what happens before its turn comes, and the reason.
 OVERTAKEN = [
@@ -330,6 +347,8 @@ OVERTAKEN = [
     ("fleet.connect_link", "edited", "start_demo", "takes no real drones"),
     ("fleet.disconnect_link", "flying", "take_off", "in the air"),
     ("fleet.offer_fixes", "empty", "arm", "is armed"),
+    ("fleet.run_pump", "edited", "unplug", "has not been heard"),
+    ("fleet.enter_bucket", "pumped", "start_demo", "other drones"),
     ("orders.launch", "ready", "touch_down", "not ready"),
     ("orders.land", "in_air", "touch_down", "not in the air"),
     ("orders.hold", "flying", "stop", "No job is being flown"),

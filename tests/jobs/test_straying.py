@@ -153,5 +153,5 @@ def test_one_odd_flight_does_not_spoil_the_plans_and_two_in_a_row_are_believed()
         Calibration(200, 200, 0.3, 0.7),
     )
     assert calibration.energy_factor(learned(usual, stuck)) == calibration.slowness(learned(usual, stuck)) == 1
-    assert calibration.energy_factor(learned(usual, thirsty)) == pytest.approx(1.47, abs=0.01)
+    assert calibration.energy_factor(learned(usual, thirsty)) == pytest.approx(1.5)
     assert calibration.energy_factor(learned(usual, thirsty, thirsty)) > 2

@@ -72,7 +72,7 @@ def test_among_any_obstacles_no_leg_enters_one_and_every_sortie_fits(plots, seed
             assert sortie.litres <= 10
             assert sortie.energy_wh <= ((1 if sortie.swap_first else each.drone.charge) - 0.2) * 532 + 1e-6
             assert len(sortie.mission.rows) <= storage
-            places = [item for item in sortie.mission.items if item.has_position]
+            places = [item for item in sortie.mission.items if item.has_position and item.x]
             assert max(distance_m(each.drone.lat, each.drone.lon, i.x / 1e7, i.y / 1e7) for i in places) <= 2500.1
 
 

@@ -74,7 +74,7 @@ class Guards(QObject):
     def run_demo(self) -> str | None:
         if (self._current.begun or self._current.flying) and not self._switch.demo:
             return self.tr("This job has begun. Close it first.")
-        return self._busy()
+        return self._pump_running() or self._busy()
 
     # Editing
 
@@ -151,13 +151,11 @@ class Guards(QObject):
         return self.drone_heard(system_id)
 
     def run_pump(self, system_id: int | None) -> str | None:
-        if self._bucket.running:
-            return self.tr("A pump is running.")
         if self._current.flying:
             return self.tr("A job is being flown. Stop flying it first.")
         if system_id in self._in_air():
             return self.tr("Drone {} is armed, so its pump is not tested. Disarm it first.").format(system_id)
-        return self.drone_heard(system_id)
+        return self._pump_running() or self.drone_heard(system_id)
 
     def enter_bucket(self, system_id: int | None) -> str | None:
         if not self._bucket.ran_s(self._switch.station, system_id):
@@ -189,7 +187,7 @@ class Guards(QObject):
     def upload_and_fly(self) -> str | None:
         if self._current.flying:
             return self.tr("The job is being flown already.")
-        return self.has_plan() or self._busy() or self._has_drones()
+        return self._pump_running() or self.has_plan() or self._busy() or self._has_drones()
 
     def stop_flying(self) -> str | None:
         return self.order() or self._busy()
@@ -268,6 +266,11 @@ class Guards(QObject):
         if self._history.spec.obstacles.obstacles:
             return None
         return self.has_plots()
+
+    def _pump_running(self) -> str | None:
+        if self._bucket.running:
+            return self.tr("A pump is running. Stop its bucket test first.")
+        return None
 
     def _in_air(self) -> list[int]:
         return self._current.drones_in_air(self._switch.station)

@@ -10,6 +10,7 @@ from groundstation.jobs.flying.job_state import Calibration, Flight
 
 _REMEMBERED = 5
 _PRIOR_CHARGE, _PRIOR_S = 0.02, 30.0  # How much flying the model's own word counts for.
+_TELLING_CHARGE = 0.3  # After so much flying, it counts for nothing.
 _LEAST_THIRST = 0.9  # A frugal morning is no promise for a windy afternoon.
 _USUAL_SLOWNESS = (0.7, 1.4)
 _MOST_USUAL_THIRST = 1.5
@@ -43,7 +44,8 @@ def slowness(learned: Sequence[Calibration]) -> float:
 
 def _thirst(learned: Sequence[Calibration]) -> float:
     used, predicted = sum(each.used_charge for each in learned), sum(each.predicted_charge for each in learned)
-    return (used + _PRIOR_CHARGE) / (predicted + _PRIOR_CHARGE)
+    prior = _PRIOR_CHARGE * max(0.0, 1 - predicted / _TELLING_CHARGE)
+    return (used + prior) / (predicted + prior)
 
 
 def _has_odd_time(flight: Calibration) -> bool:
