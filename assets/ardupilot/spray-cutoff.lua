@@ -10,6 +10,7 @@
 -- * gives the pump and the spinner their idle pulse from boot, so that their speed controllers arm;
 -- * restores the mission's speed when AUTO is resumed, which the firmware forgets;
 -- * skips the wait on a way home once the battery's failsafe has fired;
+-- * keeps a drone that RTL has brought over its pad in RTL, where a failsafe's way home would take it up again;
 -- * turns a failsafe's AUTO RTL into RTL in a flight that was never on the mission, since the mission on board
 --   may be another field's.
 --
@@ -28,6 +29,7 @@ local BY_RADIO_LOSS, BY_BATTERY, BY_LINK_LOSS = 3, 4, 5
 local SPRAYER_SWITCH, LOW = 15, 0
 local PUMP, SPINNER = 22, 23
 local NAV_DELAY, DO_CHANGE_SPEED = 93, 178
+local OVER_THE_PAD_M = 3
 local PERIOD_MS, REPORT_EVERY = 50, 40
 local ITEMS_A_TURN = 20 -- A script that runs long is stopped.
 
@@ -41,6 +43,22 @@ local idle_us = {}
 local function stop_pump()
   if not rc:run_aux_function(SPRAYER_SWITCH, LOW) then
     health = NO_SPRAYER
+  end
+end
+
+local function by_failsafe(reason)
+  return reason >= BY_RADIO_LOSS and reason <= BY_LINK_LOSS
+end
+
+local function is_over_its_pad()
+  local here, home = ahrs:get_location(), ahrs:get_home()
+  return here ~= nil and here:get_distance(home) < OVER_THE_PAD_M
+end
+
+local function stay_down()
+  local left_rtl = armed and last_mode == RTL and mode == AUTO_RTL
+  if left_rtl and by_failsafe(vehicle:get_control_mode_reason()) and is_over_its_pad() and vehicle:set_mode(RTL) then
+    mode = RTL
   end
 end
 
@@ -133,7 +151,7 @@ local function tell_why()
   if armed and (changed or turns % (urgent and REPORT_EVERY // 2 or 5 * REPORT_EVERY) == 0) then
     gcs:send_named_float("SPRAY_WHY", 100 * mode + why)
   end
-  if armed and mode == AUTO_RTL and item == 0 and reason >= BY_RADIO_LOSS and reason <= BY_LINK_LOSS then
+  if armed and mode == AUTO_RTL and item == 0 and by_failsafe(reason) then
     vehicle:set_mode(RTL)
   end
 end
@@ -156,6 +174,7 @@ end
 local function update()
   armed, mode = arming:is_armed(), vehicle:get_mode()
   turns = (turns + 1) % (5 * REPORT_EVERY)
+  try(stay_down)
   try(cut)
   try(note_place)
   try(keep_speed)
@@ -178,6 +197,7 @@ try(function()
   end
   mission:get_item(0)
   reason_for_auto_rtl()
+  is_over_its_pad()
   mission:get_current_nav_id()
   assert(vehicle.set_desired_speed and vehicle.set_mode and mission.set_current_cmd, "a binding is missing")
 end)

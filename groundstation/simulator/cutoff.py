@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from groundstation.arducopter import RETURNING, Mode, Reason, ScriptReport
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 _REPORT_TICKS = round(2 / TICK_S)
 _VERSION = 2
+_OVER_THE_PAD_M = 3.0
 _BY_FAILSAFE = (Reason.RADIO_FAILSAFE, Reason.BATTERY_FAILSAFE, Reason.GCS_FAILSAFE)
 
 
@@ -27,6 +29,8 @@ class Cutoff:
         self._last, self._why = (drone.autopilot.mode, drone.autopilot.reason), Reason.UNKNOWN
 
     def tick(self) -> None:
+        if not self._first_release:
+            self._stay_down()
         armed, mode = self._autopilot.armed, self._autopilot.mode
         self._ticks += 1
         self._homing = armed and not self._first_release and (self._homing or mode == Mode.AUTO_RTL)
@@ -42,6 +46,15 @@ class Cutoff:
                 self._skip_wait()
             self._on_the_ground(armed)
         self._was_armed = armed
+
+    def _stay_down(self) -> None:
+        autopilot = self._autopilot
+        left_rtl = autopilot.armed and (self._last[0], autopilot.mode) == (Mode.RTL, Mode.AUTO_RTL)
+        is_over_its_pad = (
+            left_rtl and math.dist(autopilot.trajectory.position[:2], autopilot.home[:2]) < _OVER_THE_PAD_M
+        )
+        if is_over_its_pad and autopilot.reason in _BY_FAILSAFE:
+            autopilot.set_mode(Mode.RTL, Reason.SCRIPTING)
 
     def _note_place(self, armed: bool, on_mission: bool) -> None:
         if armed and not self._was_armed:

@@ -201,3 +201,19 @@ def test_a_pump_under_test_stops_by_itself_when_the_link_fails(rig):
         with pytest.raises(OperationError, match="link to drone 1 broke"):
             one.station.run_pump(1, 120, lambda *_: one.pulse_us() == 2000 and one.witness.cut.add(1))
         one.until(lambda: one.pulse_us() == 1000, 10)
+
+
+def test_a_failsafe_over_the_pad_does_not_take_a_returning_drone_up_again(rig):
+    with rig(**LINK_LOSS) as one:
+        one.fly(LONG)
+        one.launch()
+        one.until(lambda: one.place_m()[2] > 1)
+        one.set_parameter("RTL_LOIT_TIME", 40_000)
+        one.flying.send_home(1)
+        one.until(lambda: one.mode() == Mode.RTL)
+        one.wait(5)
+        height_m, since = one.place_m()[2], len(one.witness.fixes[1])
+        one.witness.cut.add(1)
+        one.wait(35)
+        assert one.told("HEARTBEAT").system_status == mavlink.MAV_STATE_CRITICAL
+        assert (one.mode(), max(fix[3] for fix in one.witness.fixes[1][since:]) < height_m + 2.5) == (Mode.RTL, True)
