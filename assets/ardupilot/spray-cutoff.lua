@@ -8,6 +8,7 @@
 -- ground, disarmed. It also
 --
 -- * gives the pump and the spinner their idle pulse from boot, so that their speed controllers arm;
+-- * brakes a drone with a downward rangefinder before the ground comes too near, on a mission or a return;
 -- * restores the mission's speed when AUTO is resumed, which the firmware forgets;
 -- * skips the wait on a way home once the battery's failsafe has fired;
 -- * keeps a drone that RTL has brought over its pad in RTL, where a failsafe's way home would take it up again;
@@ -29,7 +30,12 @@ local BY_RADIO_LOSS, BY_BATTERY, BY_LINK_LOSS = 3, 4, 5
 local SPRAYER_SWITCH, LOW = 15, 0
 local PUMP, SPINNER = 22, 23
 local NAV_DELAY, DO_CHANGE_SPEED = 93, 178
-local OVER_THE_PAD_M = 3
+local OVER_THE_PAD_M, AROUND_THE_PAD_M = 3, 8
+local NAV_LAND, NAV_TAKEOFF, ABOVE_HOME, ABOVE_TERRAIN = 21, 22, 3, 10
+local DOWNWARD, GOOD_READING = 25, 4
+local LOWEST_M, LOWEST_WHEN_LEAVING_M, CLEAR_M = 1.5, 0.5, 0.5
+local SOUND_EVERY, SHORT_STEP, LONG_STEP, STEEP_M_S = 2, 3, 6, 0.9 -- A step is so many soundings.
+local REACTS_S, BRAKES_M_S2, MOVING_M_S = 0.8, 2.5, 0.3
 local PERIOD_MS, REPORT_EVERY = 50, 40
 local ITEMS_A_TURN = 20 -- A script that runs long is stopped.
 
@@ -39,6 +45,7 @@ local item, short_m, interrupted, homing = 0, 0, false, false
 local last_reason, why = 0, 0
 local read_up_to, speed_m_s, speed_due = 0, nil, false
 local idle_us = {}
+local ground, leaving, was_near = {}, true, false
 
 local function stop_pump()
   if not rc:run_aux_function(SPRAYER_SWITCH, LOW) then
@@ -50,15 +57,15 @@ local function by_failsafe(reason)
   return reason >= BY_RADIO_LOSS and reason <= BY_LINK_LOSS
 end
 
-local function is_over_its_pad()
-  local here, home = ahrs:get_location(), ahrs:get_home()
-  return here ~= nil and here:get_distance(home) < OVER_THE_PAD_M
+local function is_near_its_pad(within_m)
+  local here = ahrs:get_relative_position_NED_home()
+  return here ~= nil and here:x() ^ 2 + here:y() ^ 2 < within_m ^ 2
 end
 
 local function stay_down()
   local left_rtl = armed and last_mode == RTL and mode == AUTO_RTL
-  if left_rtl and by_failsafe(vehicle:get_control_mode_reason()) and is_over_its_pad() and vehicle:set_mode(RTL) then
-    mode = RTL
+  if left_rtl and by_failsafe(vehicle:get_control_mode_reason()) and is_near_its_pad(OVER_THE_PAD_M) then
+    mode = vehicle:set_mode(RTL) and RTL or mode
   end
 end
 
@@ -162,6 +169,72 @@ local function hurry()
   end
 end
 
+local function range_m()
+  if not rangefinder or rangefinder:status_orient(DOWNWARD) ~= GOOD_READING then
+    return nil
+  elseif rangefinder.distance_orient then
+    return rangefinder:distance_orient(DOWNWARD)
+  end
+  return rangefinder:distance_cm_orient(DOWNWARD) / 100
+end
+
+-- The less of the last two steps' rises. A slope shows in both, and the edge of a crop in one.
+local function rise_over_m_s(step)
+  local first, middle, last = ground[#ground - 2 * step], ground[#ground - step], ground[#ground]
+  if not first then
+    return 0
+  end
+  return math.min((last.m - middle.m) / (last.s - middle.s), (middle.m - first.m) / (middle.s - first.s))
+end
+
+local function rise_m_s()
+  local steep_m_s = rise_over_m_s(SHORT_STEP)
+  return math.max(0, rise_over_m_s(LONG_STEP), steep_m_s > STEEP_M_S and steep_m_s or 0)
+end
+
+local function is_guarded()
+  local command = mission:get_current_nav_id()
+  local on_its_way = (mode == AUTO or mode == AUTO_RTL) and command ~= NAV_LAND and command ~= NAV_TAKEOFF
+  return armed and why ~= BY_MODE_SWITCH and (on_its_way or mode == RTL) and not is_near_its_pad(AROUND_THE_PAD_M)
+end
+
+-- The height of the waypoint that it flies to, and how far that is above the drone.
+local function bound_for(height, range)
+  local waypoint = mode ~= RTL and mission:get_item(mission:get_current_nav_index())
+  if not waypoint or waypoint:z() == 0 or (waypoint:frame() ~= ABOVE_HOME and waypoint:frame() ~= ABOVE_TERRAIN) then
+    return 0, -math.huge
+  end
+  return waypoint:z(), waypoint:z() - (waypoint:frame() == ABOVE_TERRAIN and range or height)
+end
+
+local function guard_height()
+  local here, velocity, range = ahrs:get_relative_position_NED_home(), ahrs:get_velocity_NED(), range_m()
+  if not (here and velocity and is_guarded()) then
+    ground, leaving, was_near = {}, true, false
+    return
+  elseif not range then
+    return
+  end
+  ground[#ground + 1] = { s = millis():tofloat() / 1000, m = -here:z() - range }
+  if #ground > 1 + 2 * LONG_STEP then
+    table.remove(ground, 1)
+  end
+  local waypoint_m, above_m = bound_for(-here:z(), range)
+  local lowest_m = waypoint_m > 0 and math.min(LOWEST_M, waypoint_m / 2) or LOWEST_M
+  leaving = leaving and range < lowest_m + CLEAR_M
+  if leaving then
+    lowest_m = math.min(lowest_m, LOWEST_WHEN_LEAVING_M)
+  end
+  local ahead_s = REACTS_S + velocity:length() / (2 * BRAKES_M_S2)
+  local climb_m = math.max(-velocity:z() * ahead_s, math.min(0, above_m))
+  local is_moving = velocity:x() ^ 2 + velocity:y() ^ 2 > MOVING_M_S ^ 2 or velocity:z() > MOVING_M_S
+  local is_near = is_moving and range + climb_m - rise_m_s() * ahead_s < lowest_m
+  if is_near and was_near and vehicle:set_mode(BRAKE) then
+    gcs:send_text(2, "Failsafe: ground too near")
+  end
+  was_near = is_near
+end
+
 -- A binding that is missing ends a script at the call. Here it ends one part, and the others go on.
 local function try(part)
   local worked, complaint = pcall(part)
@@ -180,6 +253,9 @@ local function update()
   try(keep_speed)
   try(tell_why)
   try(hurry)
+  if turns % SOUND_EVERY == 1 then
+    try(guard_height)
+  end
   if turns % REPORT_EVERY == 1 and not armed then
     try(idle)
   end
@@ -197,7 +273,9 @@ try(function()
   end
   mission:get_item(0)
   reason_for_auto_rtl()
-  is_over_its_pad()
+  is_near_its_pad(0)
+  range_m()
+  ahrs:get_velocity_NED()
   mission:get_current_nav_id()
   assert(vehicle.set_desired_speed and vehicle.set_mode and mission.set_current_cmd, "a binding is missing")
 end)

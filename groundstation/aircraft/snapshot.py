@@ -37,6 +37,10 @@ class DroneSnapshot:
     satellites: int | None = None
     speed_m_s: float | None = None
     """Over the ground."""
+    gps_fix: str | None = None
+    """`none`, `2d`, `3d`, `dgps`, `rtk-float`, `rtk-fixed`, `static` or `ppp`."""
+    corrections_age_s: float | None = None
+    """Since the station last sent RTK corrections on its link."""
 
     @property
     def energy_wh(self) -> float | None:

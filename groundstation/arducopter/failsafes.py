@@ -22,6 +22,8 @@ class Failsafe(StrEnum):
     FENCE = "fence"
     NAVIGATION = "navigation"
     TERRAIN = "terrain"
+    GROUND = "ground too near"
+    """The cut-off's own."""
     UNNAMED = "unnamed"
 
 
@@ -54,6 +56,7 @@ _BY_TEXT = (  # The first that matches counts.
     (re.compile(r"fences? breached"), Failsafe.FENCE),
     (re.compile(r"^ekf failsafe"), Failsafe.NAVIGATION),
     (re.compile(r"^failsafe: terrain"), Failsafe.TERRAIN),
+    (re.compile(r"^failsafe: ground too near"), Failsafe.GROUND),
     (re.compile(r"failsafe"), Failsafe.UNNAMED),
 )
 _LOW_STATES = (mavlink.MAV_BATTERY_CHARGE_STATE_LOW, mavlink.MAV_BATTERY_CHARGE_STATE_CRITICAL)
@@ -134,6 +137,8 @@ class ModeWatch:
         self._tells_reasons, self._reason = True, (mode, reason)
         if reason == Reason.RC_COMMAND:
             self._by_sticks = True
+        elif (mode, reason) == (Mode.BRAKE, Reason.SCRIPTING):
+            self.failsafes |= {Failsafe.GROUND}
         elif reason in _BY_REASON:
             self.failsafes |= {_BY_REASON[reason]}
 

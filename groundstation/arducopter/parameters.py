@@ -75,7 +75,11 @@ PREFLIGHT = (
     }
 )
 # These exist only where their device is set up, and a name that is missing takes seconds to give up on.
-_RANGEFINDER = {"rangefinder_reach_m": {"RNGFND1_MAX_CM": 0.01, "RNGFND1_MAX": 1.0}}
+_RANGEFINDER = {
+    "rangefinder_reach_m": {"RNGFND1_MAX_CM": 0.01, "RNGFND1_MAX": 1.0},
+    "follows_rangefinder": {"WPNAV_RFND_USE": 1.0, "WP_RFND_USE": 1.0},
+    "returns_above_ground": {"RTL_ALT_TYPE": 1.0},
+}
 _TANK_SENSOR = {
     "tank_low_v": "LOW_VOLT",
     "tank_critical_v": "CRT_VOLT",

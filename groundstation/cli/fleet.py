@@ -22,10 +22,10 @@ def fleet(connect: Connect = None, wait: Wait = WAIT_S, station_id: StationId = 
 
 
 def show_fleet(drones: Sequence[DroneSnapshot]) -> None:
-    from groundstation.jobs.wording import dimension, position, quality, shown, weights
+    from groundstation.jobs.wording import dimension, gps, position, quality, shown, weights
 
     output.table(
-        ("Drone", "Mode", "Charge", "Wh", "Volts", "Position", "Weights", "Ranks by", "Loss, delay"),
+        ("Drone", "Mode", "Charge", "Wh", "Volts", "Position", "Fix", "Weights", "Ranks by", "Loss, delay"),
         (
             (
                 str(drone.system_id),
@@ -34,6 +34,7 @@ def show_fleet(drones: Sequence[DroneSnapshot]) -> None:
                 shown(drone.energy_wh, "{:.0f}"),
                 shown(drone.voltage_v, "{:.1f}"),
                 position(drone),
+                gps(drone),
                 weights(drone),
                 shown(dimension(drone)),
                 quality(drone),
@@ -64,6 +65,8 @@ def fleet_json(drones: Sequence[DroneSnapshot]) -> list[dict[str, object]]:
             "armed": drone.armed,
             "aircraft": drone.profile.name,
             "minutes_flown": drone.minutes_flown,
+            "gps_fix": drone.gps_fix,
+            "corrections_age_s": drone.corrections_age_s,
         }
         for drone in drones
     ]

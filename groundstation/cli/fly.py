@@ -12,6 +12,7 @@ import typer
 from groundstation.cli import output
 from groundstation.cli.options import WAIT_S, Charge, Connect, Json, StationId, Wait, listening
 from groundstation.cli.report import record_json, show_record
+from groundstation.cli.rtk import RTCM, password_for
 from groundstation.errors import OperationError, StationError
 
 Entered = Annotated[str | None, typer.Option(metavar="TEXT", help="For the spray record.")]
@@ -31,6 +32,7 @@ def fly(
     join: Annotated[list[int] | None, typer.Option(metavar="N", help="Take this drone into the job.")] = None,
     respray: Annotated[bool, typer.Option("--respray", help="Spray the ground that is in doubt.")] = False,
     resume: Annotated[bool, typer.Option("--resume", help="Lift the holds that an earlier run was given.")] = False,
+    rtcm: Annotated[str | None, RTCM] = None,
     product: Entered = None,
     operator: Entered = None,
     weather: Entered = None,
@@ -47,7 +49,7 @@ def fly(
     from groundstation.jobs import Stage, open_job, read_record, wording
     from groundstation.jobs.flying.store import locked
 
-    opened = open_job(job)
+    opened, password = open_job(job), password_for(rtcm) if rtcm else None
     with locked(opened):  # Told at once, and before a second station's heartbeat is heard.
         pass
     with (
@@ -61,6 +63,8 @@ def fly(
                 *(partial(flying.drop, system_id) for system_id in drop or ()),
             ]
             orders += [order for order, wanted in ((flying.respray, respray), (station.forward, forward)) if wanted]
+            if rtcm:
+                orders.append(partial(station.relay_corrections, rtcm, password))
             for order in orders:
                 try:
                     order()

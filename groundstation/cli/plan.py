@@ -57,6 +57,7 @@ def plan(
     on_link_loss: Annotated[
         str | None, typer.Option(metavar="return|finish", help="What a drone does with no link. The default is return.")
     ] = None,
+    require_rtk: Annotated[bool, typer.Option("--require-rtk", help="Launch and spray only with an RTK fix.")] = False,
     obstacles_crs: Annotated[str | None, typer.Option(metavar="CRS", help="As --crs, for the obstacles.")] = None,
     obstacles_axes: Annotated[str | None, typer.Option(metavar="ORDER", help="As --axes, for the obstacles.")] = None,
     crs: Crs = None,
@@ -87,6 +88,7 @@ def plan(
         spec = with_obstacles(spec, obstacles, Hints(obstacles_crs, obstacles_axes, encoding))
     flags: dict[str, Any] = {"swath_m": swath, "rate_l_ha": rate, "margin_m": margin, "height_m": height}
     flags |= {"angle_deg": angle, "clearance_m": clearance, "terrain": terrain or None, "on_link_loss": on_link_loss}
+    flags |= {"require_rtk": require_rtk or None}
     flags |= {"reserve": reserve / 100} if reserve is not None else {}
     flags |= zip(("wind_from_deg", "wind_m_s"), numbers(wind, "--wind", "270,3", 2), strict=True) if wind else {}
     settings = SpraySettings(**asdict(spec.settings) | {k: v for k, v in flags.items() if v is not None})

@@ -33,6 +33,11 @@ def simulate(
     stock: Annotated[bool, typer.Option("--stock", help="The firmware's defaults: no sprayer or failsafes.")] = False,
     crew: Annotated[bool, typer.Option(help="A crew swaps the pack and fills the tank after each landing.")] = True,
     parameters: Annotated[Path | None, typer.Option(metavar="FILE", help="A .parm file to load last.")] = None,
+    dem: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The ground: GeoTIFF, .hgt, .asc or a folder.")
+    ] = None,
+    dem_crs: Annotated[str | None, typer.Option(metavar="CRS", help="The model's, where it does not say.")] = None,
+    dem_unit: Annotated[str | None, typer.Option(metavar="m|ft", help="Of the model's heights.")] = None,
     json: Json = False,
 ) -> None:
     """Run simulated drones that speak MAVLink."""
@@ -54,11 +59,16 @@ def simulate(
         ardupilot,
         crew,
         tuple(read_parameter_file(parameters).items()) if parameters else (),
+        dem,
+        dem_crs,
+        dem_unit,
     )
     if any(0 < share < 0.01 for share in scenario.charges):
         raise BadInputError(f"--charge {charge} looks like fractions. Give percentages, such as 100,60,25.")
     with contextlib.suppress(KeyboardInterrupt), simulated_drones(scenario) as running:
         output.tell(f"{'Drone 1 sends' if drones == 1 else f'Drones 1 to {drones} send'} to {to}. Ctrl-C stops it.")
+        if dem:
+            output.tell("Off the model and in its holes, the ground is level with drone 1's pad.")
         end = time.monotonic() + (math.inf if seconds is None else seconds)
         while (left := end - time.monotonic()) > 0:
             time.sleep(min(0.2, left))

@@ -56,6 +56,8 @@ class Drone:
         self.transfer = asyncio.Lock()
         self.listeners: list[Callable[[Message], None]] = []
         """Each is given every message, after `telemetry`."""
+        self.watched_by: tuple[str, ...] = ()
+        """The messages that its flight needs more often than others do."""
         self._rates: dict[str, float] | None = None
         self._heartbeat: Message = None
         self._version_settled = False  # Since it booted, it has sent AUTOPILOT_VERSION or refused to.
@@ -190,7 +192,9 @@ class Drone:
         if channel is self.channel:
             self.greeted.set()
 
-    def snapshot(self, link: str | None, loss: float | None = None) -> DroneSnapshot:
+    def snapshot(
+        self, link: str | None, loss: float | None = None, corrections_age_s: float | None = None
+    ) -> DroneSnapshot:
         telemetry, profile = self.telemetry, self.aircraft.profile
         silent_s, position = telemetry.age_s(now()), telemetry.position
         charge, battery_problem = telemetry.battery.read(profile.battery)
@@ -229,6 +233,8 @@ class Drone:
             loss=loss,
             satellites=telemetry.satellites,
             speed_m_s=telemetry.speed_m_s,
+            gps_fix=telemetry.gps_fix,
+            corrections_age_s=corrections_age_s,
             delay_s=self.channel.round_trip.mean_s,
             problems=tuple(dict.fromkeys(filter(None, problems))),
             unfit=next(filter(None, unfit), None),

@@ -38,3 +38,4 @@ class Needs:
     furthest_m: float
     litres: float = 0.0
     finishes_without_link: bool = False
+    rtk: bool = False

@@ -14,6 +14,7 @@ from groundstation.aircraft.profile import load_profile
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import OperationError, StationError
 from groundstation.fleet import budget
+from groundstation.fleet.corrections import Relay
 from groundstation.fleet.drone import Drone
 from groundstation.fleet.firmware import Firmware, is_drone
 from groundstation.link.channel import Channel, now
@@ -22,6 +23,7 @@ from groundstation.link.dialect import STATION_SYSTEM, Message, mavlink
 from groundstation.link.forwarding import Forwarder
 from groundstation.link.guard import Guard
 from groundstation.link.hub import Hub
+from groundstation.link.rtk.source import Source
 from groundstation.link.transports import Peer
 
 _HANGAR_POLL_S = 1.0
@@ -35,7 +37,9 @@ class Fleet:
         self.hangar = hangar
         self.hub = Hub(self._receive, station_id)
         self.drones: dict[int, Drone] = {}
+        self.relay: Relay | None = None
         self._nowhere = Peer("closed", lambda frame: None)
+        self._changing_relay = asyncio.Lock()
         self._base_port = 0
         self._forwarders: dict[int, Forwarder] = {}
         self._census: Counter[tuple[Peer, bool]] = Counter()
@@ -49,6 +53,7 @@ class Fleet:
         return self
 
     async def __aexit__(self, *error: object) -> None:
+        await self.stop_corrections()
         await self.hub.close()
         for task in self._tasks:
             task.cancel()
@@ -69,9 +74,26 @@ class Fleet:
 
     def snapshots(self) -> tuple[DroneSnapshot, ...]:
         return tuple(
-            drone.snapshot(self._peer(i).link_name, self.hub.loss(*drone.channel.target))
+            drone.snapshot(
+                self._peer(i).link_name,
+                self.hub.loss(*drone.channel.target),
+                self.relay.age_s(i) if self.relay else None,
+            )
             for i, drone in sorted(self.drones.items())
         )
+
+    async def relay_corrections(self, source: Source) -> None:
+        """In place of any that are relayed now. Those end first, since a port or a login serves one reader."""
+        async with self._changing_relay:
+            await self.stop_corrections()
+            relay = Relay(self.hub, self.drones, source)
+            await relay.start()
+            self.relay = relay
+
+    async def stop_corrections(self) -> None:
+        relay, self.relay = self.relay, None
+        if relay:
+            await relay.close()
 
     def _receive(self, message: Message) -> None:
         drone = self.drones.get(message.get_srcSystem())
@@ -122,9 +144,8 @@ class Fleet:
         peer, armed = self._peer(drone.system_id), drone.telemetry.armed
         flying = max(self._census[peer, True], armed)
         drones = max(1, flying + self._census[peer, False])
-        return budget.rates_for(armed, peer, drones, flying, now(), bool(self.hub.signer)), budget.is_crowded(
-            peer, drones, now()
-        )
+        rates = budget.rates_for(armed, peer, drones, flying, now(), bool(self.hub.signer), drone.watched_by)
+        return rates, budget.is_crowded(peer, drones, now())
 
     def _peer(self, system_id: int) -> Peer:
         return self.hub.route(system_id) or self._nowhere

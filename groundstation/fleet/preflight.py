@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from groundstation.errors import OperationError
 from groundstation.fleet import cutoff
-from groundstation.fleet.checks import failsafes, firmware, pilot, readiness, sortie, sprayer
+from groundstation.fleet.checks import failsafes, firmware, ground, pilot, readiness, sortie, sprayer
 from groundstation.fleet.drone import Drone
 from groundstation.fleet.findings import Finding, Needs
 from groundstation.fleet.inspection import Inspection, inspect
@@ -45,6 +45,7 @@ def judge(drone: Drone, found: Inspection, needs: Needs | None) -> list[Finding]
         *sprayer.check(drone, snapshot, found, needs),
         *pilot.check(drone, found.setup),
         *failsafes.check(drone, snapshot, found.setup, needs),
+        *(ground.check(drone, snapshot, found.setup, needs) if needs else ()),
         *(sortie.check(drone, snapshot, found.setup, needs) if needs else ()),
     ]
 

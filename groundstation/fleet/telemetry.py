@@ -10,6 +10,8 @@ from groundstation.link.dialect import Message, mavlink
 from groundstation.link.statustext import Texts
 
 STALE_S = 5.0
+RTK_FIXED = "rtk-fixed"
+_FIXES = dict(enumerate(("none", "none", "2d", "3d", "dgps", "rtk-float", RTK_FIXED, "static", "ppp")))
 _CLOCKS = ("GLOBAL_POSITION_INT", "SYSTEM_TIME")
 _REORDERED_MS = 3000  # A clock that steps back by less than this is a late frame, not a reboot.
 
@@ -75,6 +77,14 @@ class Telemetry:
         blocked = status.onboard_control_sensors_present & ~status.onboard_control_sensors_enabled if status else 0
         return bool(blocked & mavlink.MAV_SYS_STATUS_SENSOR_MOTOR_OUTPUTS)
 
+    @property
+    def rangefinder_reads(self) -> bool | None:
+        """None where it tells of none that looks down."""
+        status, laser = self.latest.get("SYS_STATUS"), mavlink.MAV_SYS_STATUS_SENSOR_LASER_POSITION
+        if status is None or not status.onboard_control_sensors_present & laser:
+            return None
+        return bool(status.onboard_control_sensors_health & laser)
+
     def _time(self, now: float) -> None:
         at, boot_ms = self._paced = self._paced or (now, self._boot_ms)
         if now - at > 1.5:
@@ -101,6 +111,12 @@ class Telemetry:
             if source and (source.lat or source.lon) and abs(source.lat) <= 90e7 and abs(source.lon) <= 180e7:
                 return source.lat / 1e7, source.lon / 1e7
         return None
+
+    @property
+    def gps_fix(self) -> str | None:
+        """Of its first receiver."""
+        gps = self.latest.get("GPS_RAW_INT")
+        return _FIXES.get(gps.fix_type) if gps else None
 
     @property
     def satellites(self) -> int | None:

@@ -27,6 +27,8 @@ class Preferences(Struct):
     attribution: str = ""
     links: list[str] = []
     """The latest first."""
+    corrections: str = ""
+    """The source of RTK corrections that was last used. It holds no password."""
     last_job: str = ""
     last_folder: str = ""
     geometry: bytes = b""

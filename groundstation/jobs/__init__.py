@@ -1,5 +1,6 @@
 """A day's work. The command line and the window both call this."""
 
+from groundstation.fleet.corrections import Corrections
 from groundstation.fleet.findings import Finding
 from groundstation.fleet.missions import Upload
 from groundstation.jobs.export import export_plan
@@ -15,6 +16,7 @@ from groundstation.jobs.station import Station
 
 __all__ = [
     "Alert",
+    "Corrections",
     "DayView",
     "Delivery",
     "DroneStatus",

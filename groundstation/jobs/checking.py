@@ -56,5 +56,13 @@ def needs_of(plan: Plan, drone: DroneSnapshot, height_m: float, sortie: Sortie) 
     furthest_m = float(np.hypot(*points.T).max())
     finishes = plan.settings.on_link_loss == "finish"
     return Needs(
-        sortie.mission, charge, sortie.pump_percent, return_height_m, height_m, furthest_m, sortie.litres, finishes
+        sortie.mission,
+        charge,
+        sortie.pump_percent,
+        return_height_m,
+        height_m,
+        furthest_m,
+        sortie.litres,
+        finishes,
+        plan.settings.require_rtk,
     )

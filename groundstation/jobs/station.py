@@ -17,6 +17,7 @@ from groundstation.aircraft.profile import Profile
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fleet import bucket_test
+from groundstation.fleet.corrections import Corrections
 from groundstation.fleet.findings import Finding
 from groundstation.fleet.fleet import Fleet
 from groundstation.fleet.keys import install_key
@@ -31,6 +32,7 @@ from groundstation.jobs.folder import Job
 from groundstation.jobs.loading import load_sorties
 from groundstation.link import identity
 from groundstation.link.address import exposure_warning, parse_address
+from groundstation.link.rtk.source import parse_source
 from groundstation.link.signing import Signer, create_key, read_key
 from groundstation.link.tlog import prune, recording
 from groundstation.waypoints.mission import Mission
@@ -47,7 +49,7 @@ def _ignore(system_id: int, done: float) -> None:
 
 
 class Station:
-    """Use it in a `with` block. `drones` and `links` never wait; the methods block, and any thread may call them.
+    """Use it in a `with` block. Its attributes never wait; the methods block, and any thread may call them.
 
     `progress` is called on the station's thread with a system id and a share from 0 to 1, and must not block.
     """
@@ -64,6 +66,7 @@ class Station:
         self._closing = asyncio.Event()
         self._thread = threading.Thread(target=self._run, name="station", daemon=True)
         self.drones: tuple[DroneSnapshot, ...] = ()
+        self.corrections: Corrections | None = None
         self._stale = False
 
     def __enter__(self) -> Self:
@@ -105,6 +108,16 @@ class Station:
     def connect(self, url: str) -> str:
         """Open a link and return its name. For `udpin` with port 0, that tells the port."""
         return self._call(self._fleet.hub.connect(url))
+
+    def relay_corrections(self, source: str, password: str | None = None) -> None:
+        """Pass RTK corrections on to every drone, from now on. `corrections` tells how that goes.
+
+        It raises where a caster refuses. A source that cannot be reached is tried again and again.
+        """
+        self._call(self._fleet.relay_corrections(parse_source(source, password)))
+
+    def stop_corrections(self) -> None:
+        self._call(self._fleet.stop_corrections())
 
     def listen(self, seconds: float = 3.0, *, until_drones: int | None = None) -> tuple[DroneSnapshot, ...]:
         """Listen for so long, or until that many drones have a position. Raises if none was heard."""
@@ -227,7 +240,7 @@ class Station:
                 self._stale = True
                 await asyncio.sleep(0)  # Calls that end together share one look at a large fleet.
                 if self._stale:
-                    self.drones, self._stale = self._fleet.snapshots(), False
+                    self._refresh()
 
         if self._closing.is_set() or not self._thread.is_alive():
             work.close()
@@ -244,6 +257,10 @@ class Station:
         finally:
             future.cancel()
 
+    def _refresh(self) -> None:
+        self.drones, self._stale = self._fleet.snapshots(), False
+        self.corrections = self._fleet.relay.status if self._fleet.relay else None
+
     def _run(self) -> None:
         # Windows' default loop can stop reading a UDP socket once a peer's port has closed.
         with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
@@ -256,7 +273,7 @@ class Station:
                 stack.enter_context(recording(self._fleet.hub, self._folder))
                 self._ready.set_result(asyncio.get_running_loop())
                 while not self._closing.is_set():
-                    self.drones = self._fleet.snapshots()
+                    self._refresh()
                     with contextlib.suppress(TimeoutError):
                         await asyncio.wait_for(self._closing.wait(), _REFRESH_S)
         except Exception as error:

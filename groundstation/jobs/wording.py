@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.allocation.irr import dimension_for
+from groundstation.fleet.corrections import Corrections
 from groundstation.fleet.missions import Upload
 from groundstation.jobs.flying.view import DayView, Delivery, OrderOutcome
 from groundstation.jobs.record import Record
@@ -48,6 +49,20 @@ def position(drone: DroneSnapshot) -> str:
 
 def quality(drone: DroneSnapshot) -> str:
     return f"{shown(drone.loss, '{:.0%}')}, {shown(drone.delay_s and drone.delay_s * 1000, '{:.0f} ms')}"
+
+
+def gps(drone: DroneSnapshot) -> str:
+    """Its fix, with the age of its corrections."""
+    fix = shown(drone.gps_fix).replace("rtk-", "RTK ").replace("2d", "2D").replace("3d", "3D").replace("dgps", "DGPS")
+    return fix if drone.corrections_age_s is None else f"{fix}, {drone.corrections_age_s:.0f} s"
+
+
+def corrections(status: Corrections) -> str:
+    if status.problem or status.age_s is None:
+        return status.problem or f"No corrections have come from {status.source} yet."
+    dropped = f", and {status.dropped} dropped" if status.dropped else ""
+    frames = counted(status.frames, "frame")
+    return f"Corrections from {status.source}: {frames}{dropped}, the last {status.age_s:.0f} s ago."
 
 
 def weights(drone: DroneSnapshot) -> str:

@@ -135,6 +135,11 @@ class Hub:
             components, target = self._mavlink_1.get((peer, system_id)), getattr(message, "target_component", 0)
             self._write(peer, message, 1 if components and target in (0, *components) else 2, encoder)
 
+    def send_to_all_behind(self, peer: Peer, message: Message) -> None:
+        """One copy of a message that has no target, in the version that all its systems understand."""
+        has_old = any(components for (own, _), components in self._mavlink_1.items() if own is peer)
+        self._write(peer, message, 1 if has_old and not self.signer else 2)
+
     async def beat(self) -> None:
         """Send the station's heartbeat until cancelled."""
         while True:

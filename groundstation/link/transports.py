@@ -75,7 +75,7 @@ async def open_link(address: NetworkAddress | SerialAddress, receive: Receiver) 
         link = StreamLink(address, receive)
         await link.start()
     except (OSError, ValueError, OverflowError) as error:
-        raise OperationError(f"Cannot open {address}: {_explain(address, error)}") from None
+        raise OperationError(f"Cannot open {address}: {explain(address, error)}") from None
     return link
 
 
@@ -84,7 +84,7 @@ def serial_ports() -> list[tuple[str, str]]:
     return [(port.device, port.description) for port in sorted(list_ports.comports())]
 
 
-def _explain(address: NetworkAddress | SerialAddress, error: Exception) -> str:
+def explain(address: object, error: Exception) -> str:
     code = getattr(error, "errno", None)
     if isinstance(error, socket.gaierror | UnicodeError):
         return "there is no such host. Check its name."
@@ -155,7 +155,7 @@ class UdpLink(asyncio.DatagramProtocol):
         await asyncio.sleep(0)  # The socket closes on the loop's next turn.
 
 
-class _Stream(Protocol):
+class Stream(Protocol):
     async def read(self) -> bytes:
         """The next bytes. Raises OSError once the stream is lost."""
 
@@ -164,31 +164,31 @@ class _Stream(Protocol):
     def close(self) -> None: ...
 
 
+async def open_stream(address: NetworkAddress | SerialAddress) -> Stream:
+    if isinstance(address, SerialAddress):
+        return await asyncio.to_thread(_SerialStream, address)
+    return _TcpStream(*await asyncio.wait_for(asyncio.open_connection(address.host, address.port), _CONNECT_S))
+
+
 class StreamLink:
     """A TCP connection or a serial port. Once it has been open, it comes back by itself."""
 
     def __init__(self, address: NetworkAddress | SerialAddress, receive: Receiver) -> None:
         self.name = str(address)
         self._address, self._receive = address, guarded(receive)
-        self._stream: _Stream | None = None
+        self._stream: Stream | None = None
         self._peer = Peer(self.name, lambda frame: self._stream.write(frame) if self._stream else None)
 
     async def start(self) -> None:
         if isinstance(self._address, SerialAddress):  # A radio's air rate is about half of what its port could carry.
             self._peer.bytes_s = self._address.baud / 19.2
-        self._stream = await self._connect()
+        self._stream = await open_stream(self._address)
         self._task = asyncio.create_task(self._run())
-
-    async def _connect(self) -> _Stream:
-        if isinstance(self._address, SerialAddress):
-            return await asyncio.to_thread(_SerialStream, self._address)
-        opening = asyncio.open_connection(self._address.host, self._address.port)
-        return _TcpStream(*await asyncio.wait_for(opening, _CONNECT_S))
 
     async def _run(self) -> None:
         while True:
             with contextlib.suppress(OSError):
-                self._stream = self._stream or await self._connect()
+                self._stream = self._stream or await open_stream(self._address)
                 while True:
                     for message in self._peer.decoder.feed(await self._stream.read()):
                         self._receive(self._peer, message)

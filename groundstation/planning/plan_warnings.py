@@ -20,6 +20,11 @@ from groundstation.planning.site.roster import Roster
 from groundstation.planning.sorties.packing import DroneSchedule
 from groundstation.planning.sorties.ways_home import clears_obstacles
 
+LEVEL_GROUND = (
+    "The ground is taken to be level with each pad. Where it rises, a drone flies into it, unless it has a rangefinder "
+    "to stop it. On a slope, follow the ground by rangefinder (--terrain)."
+)
+
 _BESIDE_M = 10.0
 _PADS_APART_M = 5.0
 _FAILSAFE = 0.15  # BATT_LOW_MAH in assets/ardupilot/sprayer.parm.
@@ -50,6 +55,8 @@ def about_fleet(drones: Sequence[PlannedDrone], grounds: Sequence[Ground], setti
     if len({drone.transit_height_m for drone in drones}) < len(drones):
         highest_m = max(drone.transit_height_m for drone in drones)
         yield f"There are more drones than transit heights up to {highest_m:g} m, so some share one."
+    if not settings.terrain:
+        yield LEVEL_GROUND
     if settings.reserve <= _FAILSAFE:
         yield f"The usual battery failsafe returns at {_FAILSAFE:.0%}, so with this reserve it will cut sorties short."
 

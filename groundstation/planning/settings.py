@@ -43,6 +43,8 @@ class SpraySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tru
     swap_s: float = 120.0
     on_link_loss: str = "return"
     """Or `finish`: a drone that stops hearing the station goes on with its sortie."""
+    require_rtk: bool = False
+    """No drone launches or sprays without an RTK fix."""
 
     def __post_init__(self) -> None:
         for key, (least, most, name, unit) in LIMITS.items():
@@ -56,6 +58,10 @@ class SpraySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tru
             )
         if self.on_link_loss not in ON_LINK_LOSS:
             raise BadInputError(f"With no link a drone cannot {self.on_link_loss!r}. Give return or finish.")
+        if self.require_rtk and self.on_link_loss == "finish":
+            raise BadInputError(
+                "A drone with no link gets no corrections, so it cannot both finish and keep an RTK fix. Choose one."
+            )
         if self.wind_m_s and self.wind_from_deg is None:
             raise BadInputError("The wind has a speed but no direction. Give the bearing that it blows from.")
 

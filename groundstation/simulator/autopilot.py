@@ -24,10 +24,11 @@ _BY_STICKS = (Mode.STABILIZE, Mode.ALT_HOLD, Mode.LOITER, Mode.POSHOLD)
 _ON_MISSION = (Mode.AUTO, Mode.AUTO_RTL)
 _FLY_TO = (Command.NAV_WAYPOINT, Command.NAV_SPLINE_WAYPOINT, Command.NAV_LOITER_TIME, Command.NAV_LOITER_UNLIM)
 _LAST_NAV_COMMAND = 95
+_FOLLOWS_S = 0.4
 
 
 class Autopilot:
-    """The ground is flat and at sea level, so all three altitude frames agree. Splines are flown straight."""
+    """A height is above the ground in the terrain frame, and above the pad in any other. Splines are flown straight."""
 
     def __init__(
         self,
@@ -57,7 +58,7 @@ class Autopilot:
 
     @property
     def airborne(self) -> bool:
-        return self.trajectory.position[2] > 0
+        return self.trajectory.clearance_m > 0
 
     @property
     def short_m(self) -> float:
@@ -74,6 +75,16 @@ class Autopilot:
         return self.mode in _ON_MISSION and any(item.frame == Frame.ABOVE_TERRAIN for item in items)
 
     @property
+    def _lift_m_s(self) -> float:
+        """It follows the ground a little late, and no faster than it can climb or sink."""
+        short_m = self.trajectory.floor_m - self.trajectory.lift_m
+        returns_above_ground = self.mode == Mode.RTL and self._parameters["RTL_ALT_TYPE"] and not self.landing
+        if not (short_m and self.airborne and (self.follows_terrain or returns_above_ground)):
+            return 0.0
+        up_m_s, down_m_s = self._parameters.si("WPNAV_SPEED_UP"), self._parameters.si("WPNAV_SPEED_DN")
+        return max(-down_m_s, min(up_m_s, short_m / _FOLLOWS_S))
+
+    @property
     def throttle(self) -> float:
         """The stick, from -1 to 1. It is 0 within its deadband."""
         off_middle = 2 * (self._sticks.throttle_us - DOWN_US) / (UP_US - DOWN_US) - 1
@@ -82,7 +93,7 @@ class Autopilot:
 
     def tick(self) -> None:
         if self.armed:
-            self.trajectory.advance(TICK_S, self._parameters.si("WPNAV_ACCEL"))
+            self.trajectory.advance(TICK_S, self._parameters.si("WPNAV_ACCEL"), self._lift_m_s)
             if self.mode in _ON_MISSION and self._item_is_replaced():  # The firmware starts it again at once.
                 self._steps = self._fly_mission()
             next(self._steps, None)
@@ -211,8 +222,10 @@ class Autopilot:
             self._speed_m_s = max(0.0, self._parameters.get("RTL_SPEED", 0) / 100)
         east, north, up = self.trajectory.position
         cone_m = math.dist((east, north), self.home[:2]) * (self._parameters["RTL_CONE_SLOPE"] or math.inf)
-        height_m = max(up, min(self._parameters.si("RTL_ALT"), cone_m))
-        for target in ((east, north, height_m), (self.home[0], self.home[1], height_m)):
+        above_ground = self.mode == Mode.RTL and self._parameters["RTL_ALT_TYPE"]
+        height_m = max(up - self.trajectory.lift_m if above_ground else up, min(self._parameters.si("RTL_ALT"), cone_m))
+        for place in ((east, north), self.home[:2]):
+            target = (*place, height_m + self.trajectory.lift_m if above_ground else height_m)
             if math.dist(target, self.trajectory.position) > 0.1:
                 yield from self._go(target)
         yield from _wait(self._parameters.motion().return_wait_s + EASING_S)
@@ -225,7 +238,7 @@ class Autopilot:
         yield from self._stop()
         motion, self._descending = self._parameters.motion(), True
         while self.airborne:
-            high = self.trajectory.position[2] > SLOW_LANDING_M
+            high = self.trajectory.clearance_m > SLOW_LANDING_M
             self.trajectory.sink(motion.descent_m_s if high else motion.landing_m_s, TICK_S)
             yield
         yield from _wait(TOUCH_DOWN_S)
@@ -287,7 +300,9 @@ class Autopilot:
     def _place(self, item: Item, here: Vector) -> Vector:
         """A position or an altitude of 0 means "as now"."""
         east, north = self.frame.to_metres((item.y / 1e7, item.x / 1e7)).tolist() if item.x or item.y else here[:2]
-        return east, north, max(0.1, item.z or here[2])
+        if item.z and item.frame == Frame.ABOVE_TERRAIN:
+            return east, north, item.z + self.trajectory.lift_m
+        return east, north, item.z or here[2]
 
     def _wet_m(self) -> float:
         mission = Mission(self._mission.home, tuple(self._mission.rows[1:]))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+from groundstation.aircraft.ground_guard import AROUND_THE_PAD_M, GroundGuard, Sounding
 from groundstation.arducopter import RETURNING, Mode, Reason, ScriptReport
 from groundstation.link.dialect import mavlink
 from groundstation.simulator.autopilot import TICK_S
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 _REPORT_TICKS = round(2 / TICK_S)
 _VERSION = 2
 _OVER_THE_PAD_M = 3.0
+_UP_OR_DOWN = (Command.NAV_TAKEOFF, Command.NAV_LAND)
 _BY_FAILSAFE = (Reason.RADIO_FAILSAFE, Reason.BATTERY_FAILSAFE, Reason.GCS_FAILSAFE)
 
 
@@ -25,6 +27,7 @@ class Cutoff:
         """The first release only stops the pump, and tells where."""
         self._drone, self._autopilot, self._first_release = drone, drone.autopilot, first_release
         self._was_armed = self._interrupted = self._homing = False
+        self._guard = GroundGuard()
         self._item, self._short_m, self._ticks = 0, 0.0, 0
         self._last, self._why = (drone.autopilot.mode, drone.autopilot.reason), Reason.UNKNOWN
 
@@ -44,6 +47,7 @@ class Cutoff:
             self._tell_why(armed)
             if self._homing and self._drone.failsafes.battery:
                 self._skip_wait()
+            self._guard_height()
             self._on_the_ground(armed)
         self._was_armed = armed
 
@@ -98,6 +102,22 @@ class Cutoff:
         if failsafes.radio:
             return Reason.RADIO_FAILSAFE
         return Reason.GCS_FAILSAFE if failsafes.link else Reason.GCS_COMMAND
+
+    def _guard_height(self) -> None:
+        drone, autopilot, trajectory = self._drone, self._autopilot, self._autopilot.trajectory
+        if not autopilot.armed:
+            return
+        item = next(iter(drone.mission.rows[autopilot.current :][:1]), None) if autopilot.mode != Mode.RTL else None
+        on_its_way = autopilot.mode in (Mode.AUTO, *RETURNING) and not (item and item.command in _UP_OR_DOWN)
+        is_away = math.dist(trajectory.position[:2], autopilot.home[:2]) > AROUND_THE_PAD_M
+        if not (on_its_way and is_away) or self._why == Reason.RC_COMMAND:
+            self._guard.stand_by()
+        elif (range_m := drone.range_m) is not None:
+            motion = trajectory.position[2], trajectory.ground_speed_m_s, trajectory.velocity[2]
+            bound_for_m = item.z or None if item else None
+            sounding = Sounding(drone.boot_ms / 1000, range_m, *motion, bound_for_m, autopilot.follows_terrain)
+            if self._guard.is_too_near(sounding) and autopilot.set_mode(Mode.BRAKE, Reason.SCRIPTING):
+                drone.say("Failsafe: ground too near", mavlink.MAV_SEVERITY_CRITICAL)
 
     def _on_the_ground(self, armed: bool) -> None:
         if armed:

@@ -7,6 +7,7 @@ import os
 import random
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 
 from groundstation.aircraft.profile import load_profile
 from groundstation.arducopter import ARMS_THROTTLE_DOWN, Mode, Reason
@@ -25,6 +26,7 @@ from groundstation.simulator.faults import Fault
 from groundstation.simulator.fence import FenceWatch
 from groundstation.simulator.fence_store import FenceStore
 from groundstation.simulator.file_server import FileServer
+from groundstation.simulator.land import Land
 from groundstation.simulator.mission_store import MissionStore
 from groundstation.simulator.parameters import Parameters
 from groundstation.simulator.payload import Pack, SimulatedSprayer
@@ -36,6 +38,7 @@ from groundstation.waypoints.mission import UNKNOWN_HOME
 _COMPONENT = 1
 _SETTLE_S = 5.0
 _LOSS = 0.2
+_DRIFT_M_S = 0.1 / 60
 _SCRIPT = b"scripts/spray-cutoff.lua"
 _FIRST_RELEASE = b"-- Stops the pump when the mission stops, and tells the station where that was.\nreturn update()\n"
 _NEED_POSITION = (Mode.AUTO, Mode.GUIDED, Mode.LOITER, Mode.RTL, Mode.POSHOLD, Mode.BRAKE)
@@ -43,7 +46,10 @@ _FLOWN = (*_NEED_POSITION, Mode.STABILIZE, Mode.ALT_HOLD, Mode.LAND, Mode.AUTO_R
 
 
 class SimulatedDrone:
-    def __init__(self, scenario: Scenario, system_id: int, write: Callable[[bytes], object]) -> None:
+    def __init__(
+        self, scenario: Scenario, system_id: int, write: Callable[[bytes], object], land: Land | None = None
+    ) -> None:
+        """`land` is the scenario's, where that has been read already."""
         self.system_id, self.faults, self._write = system_id, scenario.faults_of(system_id), write
         self.profile = load_profile()
         self.serial_number = os.urandom(18)
@@ -57,6 +63,10 @@ class SimulatedDrone:
         self.fence = FenceStore(self.send)
         frame = LocalFrame(*scenario.pad(system_id))
         self.autopilot = Autopilot(frame, self.parameters, self.mission, self.sprayer, self.sticks, self.send)
+        self.ground_m = _ground(land or Land(scenario), frame, system_id) if scenario.dem else None
+        """Gives the ground's height above its pad, so many metres east and north of that. None is flat."""
+        self.hit_the_ground = False
+        self._drift_m = 0.0
         self.fence_watch, self.reports = FenceWatch(self), Reports(self)
         self._follow_switch()
         self.heading_rad = 0.0
@@ -83,6 +93,13 @@ class SimulatedDrone:
     @property
     def has_battery_monitor(self) -> bool:
         return Fault.NO_BATTERY_MONITOR not in self.faults and bool(self.parameters["BATT_MONITOR"])
+
+    @property
+    def range_m(self) -> float | None:
+        """What its rangefinder reads."""
+        clearance_m = self.autopilot.trajectory.clearance_m
+        works = self.parameters["RNGFND1_TYPE"] and Fault.NO_RANGE not in self.faults
+        return clearance_m if works and clearance_m <= self.parameters["RNGFND1_MAX"] else None
 
     @property
     def settled(self) -> bool:
@@ -115,7 +132,9 @@ class SimulatedDrone:
         autopilot, trajectory = self.autopilot, self.autopilot.trajectory
         if self.sticks.switch != self._switch:
             self._follow_switch()
+        was_airborne = autopilot.airborne
         autopilot.tick()
+        self._meet_the_ground(was_airborne)
         if trajectory.ground_speed_m_s > 1:
             self.heading_rad = math.atan2(*trajectory.velocity[:2])
         if self._cutoff:
@@ -170,6 +189,23 @@ class SimulatedDrone:
         self._ticks, self.failsafes = 0, Failsafes(self)
         self.reports, self.files = Reports(self), FileServer(self.mission, self.faults, self.send, self.files.card)
         self._cutoff = self._start_scripts()
+
+    def _meet_the_ground(self, was_airborne: bool) -> None:
+        """A barometer that drifts reads too high, so the drone sinks."""
+        autopilot, trajectory = self.autopilot, self.autopilot.trajectory
+        if not autopilot.armed:
+            self._drift_m = 0.0
+        elif Fault.DRIFTING_BAROMETER in self.faults and autopilot.airborne:
+            self._drift_m += _DRIFT_M_S * TICK_S
+        floor_m = self._drift_m + (self.ground_m(*trajectory.position[:2]) if self.ground_m else 0.0)
+        if autopilot.airborne and trajectory.position[2] > floor_m:
+            trajectory.floor_m = floor_m
+        elif was_airborne and (trajectory.ground_speed_m_s > 0.5 or trajectory.velocity[2] < -0.2):
+            self.hit_the_ground = True
+            self.say("Crash: it hit the ground", mavlink.MAV_SEVERITY_EMERGENCY)
+            autopilot.disarm()
+        elif floor_m != trajectory.floor_m:
+            trajectory.stand_on(floor_m)
 
     def _follow_switch(self) -> None:
         self._switch = self.sticks.switch
@@ -229,6 +265,8 @@ class SimulatedDrone:
             self._flew, self._swap_in_s = self._flew or self.autopilot.airborne, math.inf
         elif self._flew:
             self._flew, self._swap_in_s = False, SWAP_S
+        elif self._last_told[1]:  # Its launch was called off, and its next sortie may need more than that one.
+            self.sprayer.tank_l = self.profile.sprayer.tank_l
         self._swap_in_s -= TICK_S
         if self._swap_in_s <= 0:
             self._swap_in_s = math.inf
@@ -243,6 +281,14 @@ class SimulatedDrone:
         if state[2] != self._last_told[2]:
             self.reports.send("MISSION_CURRENT")
         self._last_told = state
+
+
+def _ground(land: Land, frame: LocalFrame, system_id: int) -> Callable[[float, float], float]:
+    @lru_cache(maxsize=1)
+    def above_the_pad_m(east_m: float, north_m: float) -> float:
+        return round(float(land.heights_m(frame.to_degrees((east_m, north_m)))[0]) - land.pads_m[system_id], 4)
+
+    return above_the_pad_m
 
 
 def _script() -> bytes:

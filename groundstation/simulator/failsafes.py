@@ -97,7 +97,7 @@ class Failsafes:
 
     def _watch_rangefinder(self) -> None:
         autopilot = self._drone.autopilot
-        blind = autopilot.trajectory.position[2] > self._drone.parameters["RNGFND1_MAX"] and autopilot.follows_terrain
+        blind = self._drone.range_m is None and autopilot.follows_terrain
         self._no_terrain_s = self._no_terrain_s + TICK_S if blind else 0.0
         if self._no_terrain_s > _NO_TERRAIN_S:
             self._say("Failsafe: Terrain data missing")

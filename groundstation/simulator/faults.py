@@ -25,6 +25,9 @@ class Fault(StrEnum):
     OLD_CUTOFF = "old-cutoff"
     THROTTLE_DOWN = "throttle-down"
     SAFETY_SWITCH = "safety-switch"
+    NO_RTK = "no-rtk"
+    DRIFTING_BAROMETER = "drifting-barometer"
+    NO_RANGE = "no-range"
 
 
 def parse_fault(text: str) -> tuple[int | None, Fault]:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _UNKNOWN = 65535
 _SENSORS = 0x3F | mavlink.MAV_SYS_STATUS_AHRS  # gyro, accelerometer, compass, barometers and GPS
 _OUTPUTS = mavlink.MAV_SYS_STATUS_SENSOR_MOTOR_OUTPUTS
+_RANGEFINDER = mavlink.MAV_SYS_STATUS_SENSOR_LASER_POSITION
 _CHARGE_STATES = {
     None: mavlink.MAV_BATTERY_CHARGE_STATE_OK,
     "LOW": mavlink.MAV_BATTERY_CHARGE_STATE_LOW,
@@ -60,6 +61,8 @@ def _course(drone: SimulatedDrone) -> int:
 def _gps(drone: SimulatedDrone) -> Message:
     trajectory = drone.autopilot.trajectory
     fix_type, dilution, satellites = (6, 120, 10) if drone.has_gps else (1, _UNKNOWN, 3)
+    if Fault.NO_RTK in drone.faults:
+        fix_type = min(fix_type, mavlink.GPS_FIX_TYPE_3D_FIX)
     return mavlink.MAVLink_gps_raw_int_message(
         drone.boot_ms * 1000,
         fix_type,
@@ -94,6 +97,9 @@ def _system_status(drone: SimulatedDrone) -> Message:
         present |= sensor
         if not failing:
             healthy |= sensor
+    if drone.parameters["RNGFND1_TYPE"]:
+        present |= _RANGEFINDER
+        healthy |= 0 if Fault.NO_RANGE in drone.faults else _RANGEFINDER
     enabled = present & ~_OUTPUTS if Fault.SAFETY_SWITCH in drone.faults else present
     return mavlink.MAVLink_sys_status_message(present, enabled, healthy, 0, *_pack(drone), 0, 0, 0, 0, 0, 0)
 
@@ -145,6 +151,16 @@ def _servos(drone: SimulatedDrone) -> Message:
         return first
     drone.send(first)
     return mavlink.MAVLink_servo_output_raw_message(time_us, 1, *pulses_us[16:])
+
+
+def _range(drone: SimulatedDrone) -> Message | None:
+    if drone.range_m is None:
+        return None
+    reach_cm, range_cm = (
+        min(_UNKNOWN, max(0, round(100 * m))) for m in (drone.parameters["RNGFND1_MAX"], drone.range_m)
+    )
+    down = mavlink.MAV_SENSOR_ROTATION_PITCH_270
+    return mavlink.MAVLink_distance_sensor_message(drone.boot_ms, 20, reach_cm, range_cm, 0, 0, down, 0)
 
 
 def _sticks(drone: SimulatedDrone) -> Message:
@@ -211,6 +227,7 @@ _TABLE: dict[str, tuple[Callable[[SimulatedDrone], Message | None], str | None]]
     "ATTITUDE": (_attitude, "EXTRA1"),
     "VFR_HUD": (_hud, "EXTRA2"),
     "BATTERY_STATUS": (_battery, "EXTRA3"),
+    "DISTANCE_SENSOR": (_range, "EXTRA3"),
     "EKF_STATUS_REPORT": (_estimator, "EXTRA3"),
     "EXTENDED_SYS_STATE": (_landed_state, None),
     "HOME_POSITION": (_home, None),

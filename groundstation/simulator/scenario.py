@@ -36,6 +36,10 @@ class Scenario:
     """Without one, nobody swaps a pack, and ArduCopter runs nothing but what the manual has users load."""
     parameters: tuple[tuple[str, float], ...] = ()
     """By name, over all others."""
+    dem: Path | None = None
+    """An elevation model of the ground, which is otherwise flat."""
+    dem_crs: str | None = None
+    dem_unit: str | None = None
 
     def __post_init__(self) -> None:
         check_position(*self.home)

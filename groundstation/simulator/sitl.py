@@ -16,6 +16,8 @@ from groundstation.aircraft.profile import load_profile
 from groundstation.errors import BadInputError, OperationError
 from groundstation.files import bundled
 from groundstation.link.crew_call import crew_call_text
+from groundstation.simulator import terrain_feed
+from groundstation.simulator.land import Land
 from groundstation.simulator.scenario import SWAP_S, Scenario, read_parameter_file
 from groundstation.simulator.sticks import Sticks
 
@@ -35,6 +37,8 @@ class Sitl:
         self._instances: list[tuple[subprocess.Popen[bytes], Path]] = []
         self._sticks = {system_id: scenario.sticks(system_id) for system_id in scenario.system_ids}
         self._radio_ports: dict[int, int] = {}
+        self._land = Land(scenario) if scenario.dem else None
+        self._terrain_port: int | None = None
         self._stop = threading.Event()
 
     def sticks(self, system_id: int) -> Sticks:
@@ -53,6 +57,8 @@ class Sitl:
     def running(self) -> Iterator[Sitl]:
         with contextlib.ExitStack() as stack:
             root = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="sitl-", ignore_cleanup_errors=True)))
+            if self._land:
+                self._terrain_port = stack.enter_context(terrain_feed.feeding(self._land))
             self._radio_ports = {system_id: _radio_port(system_id, stack) for system_id in self._sticks}
             for system_id in self._scenario.system_ids:
                 folder = root / str(system_id)
@@ -94,20 +100,29 @@ class Sitl:
         )
         if scenario.crew:
             (folder / "scripts/crew.lua").write_text(crew, encoding="utf-8")
-        settings = read_parameter_file(assets / "sitl/airframe.parm") | scenario.settings(system_id)
+        settings = read_parameter_file(assets / "sitl/airframe.parm") | (terrain_feed.SETTINGS if self._land else {})
+        settings |= scenario.settings(system_id)
         settings["SIM_BATT_VOLTAGE"] = pack.resting_voltage_v(scenario.charge(system_id))
         (folder / "defaults.parm").write_text("".join(f"{name} {value:g}\n" for name, value in settings.items()))
 
     def _start(self, folder: Path, system_id: int) -> subprocess.Popen[bytes]:
         (lat, lon), (host, port) = self._scenario.pad(system_id), self._scenario.to
+        ground_m, ports = self._land.pads_m[system_id] if self._land else 0, dict.fromkeys(_UNUSED_PORTS, "none")
+        if self._terrain_port:
+            ports[1] = f"udpclient:{_LOOPBACK}:{self._terrain_port}"
         try:
             command = [
                 str(self._binary),
                 *("-w", "--model", "+:airframe.json", "--defaults", "defaults.parm"),
                 *("--speedup", f"{self._scenario.speedup:g}", "-I", str(system_id - 1), "--sysid", str(system_id)),
-                *("--home", f"{lat},{lon},0,0", "--serial0", f"udpclient:{socket.gethostbyname(host)}:{port}"),
+                *(
+                    "--home",
+                    f"{lat},{lon},{ground_m:.2f},0",
+                    "--serial0",
+                    f"udpclient:{socket.gethostbyname(host)}:{port}",
+                ),
                 *("--rc-in-port", str(self._radio_ports[system_id])),
-                *(word for number in _UNUSED_PORTS for word in (f"--serial{number}", "none")),
+                *(word for number, device in ports.items() for word in (f"--serial{number}", device)),
             ]
             with (folder / "output.txt").open("wb") as output:
                 return subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output)

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from groundstation.errors import OperationError
 from groundstation.simulator.autopilot import TICK_S
 from groundstation.simulator.drone import SimulatedDrone
+from groundstation.simulator.land import Land
 from groundstation.simulator.scenario import Scenario
 from groundstation.simulator.sticks import Sticks
 
@@ -21,6 +22,7 @@ class Swarm:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
+        self._land = Land(scenario) if scenario.dem else None
         self._selector = selectors.DefaultSelector()
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name="simulator", daemon=True)
@@ -58,7 +60,7 @@ class Swarm:
             with contextlib.suppress(OSError):  # Nobody listens yet.
                 connection.send(frame)
 
-        self.drones.append(SimulatedDrone(self._scenario, system_id, write))
+        self.drones.append(SimulatedDrone(self._scenario, system_id, write, self._land))
         self._selector.register(connection, selectors.EVENT_READ, (connection, self.drones[-1]))
 
     def _run(self) -> None:

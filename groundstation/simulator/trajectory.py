@@ -12,6 +12,7 @@ from groundstation.aircraft.profile import Motion
 
 Vector = tuple[float, float, float]  # metres east, north and up from the pad
 STILL: Vector = (0.0, 0.0, 0.0)
+_UP: Vector = (0.0, 0.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class Trajectory:
         self.clock_s = 0.0
         self.paused = False
         """Like the firmware, it brakes by slowing the trajectory's own clock, and so stays on its track."""
+        self.floor_m = 0.0
+        """The height at which it would touch the ground here."""
+        self.lift_m = 0.0
+        """By which all its legs are raised, to follow the ground."""
         self._pace = 1.0
         self._origin = STILL
         self._legs: list[_Leg] = []
@@ -53,6 +58,7 @@ class Trajectory:
 
     def go(self, target: Vector, speed_m_s: float, motion: Motion, then: tuple[Vector, float] | None = None) -> float:
         """Start for `target`, cutting the corner towards `then`. Returns the `clock_s` at which it is reached."""
+        target, then = self._lowered(target), then and (self._lowered(then[0]), then[1])
         under_way = bool(self._legs) and self._legs[-1].target == target
         ends = [self._origin, *(leg.target for leg in self._legs)]
         points = [ends[-2 if under_way else -1], target, *([then[0]] if then else [])]
@@ -66,16 +72,25 @@ class Trajectory:
 
     def rest(self) -> None:
         """Forget the legs ahead, and stay here."""
-        self._origin, self._legs, self.velocity, self._pace, self.paused = (self.position, [], STILL, 1.0, False)
+        self._origin, self._legs = self._lowered(self.position), []
+        self.velocity, self._pace, self.paused = STILL, 1.0, False
 
-    def advance(self, dt_s: float, accel_m_s2: float) -> None:
+    def stand_on(self, floor_m: float) -> None:
+        self.floor_m, self.lift_m = floor_m, 0.0
+        self.position = self._origin = (self.position[0], self.position[1], floor_m)
+
+    def _lowered(self, point: Vector) -> Vector:
+        return (point[0], point[1], round(point[2] - self.lift_m, 6)) if self.lift_m else point
+
+    def advance(self, dt_s: float, accel_m_s2: float, lift_m_s: float = 0.0) -> None:
         if self.paused or self._pace < 1:
             change = accel_m_s2 * dt_s / max([1.0, *(leg.shape[0] for leg in self._legs[:1])])
             self._pace = min(1.0, max(0.0, self._pace + (-change if self.paused else change)))
         self.clock_s += dt_s * self._pace
         while self._legs and self._legs[0].end_s <= self.clock_s:
             self._origin = self._legs.pop(0).target
-        position, velocity = self._origin, STILL
+        self.lift_m += lift_m_s * dt_s
+        position, velocity = _along(self._origin, _UP, self.lift_m), (0.0, 0.0, lift_m_s)
         for leg in self._legs:
             distance, speed = leg.progress(min(self.clock_s, leg.end_s))
             position = _along(position, leg.direction, distance)
@@ -85,8 +100,14 @@ class Trajectory:
     def sink(self, rate_m_s: float, dt_s: float) -> None:
         """One step of a landing, which has no S-curve."""
         east, north, up = self.position
-        self.position = self._origin = (east, north, max(0.0, up - rate_m_s * dt_s))
-        self.velocity = (0.0, 0.0, -rate_m_s) if self.position[2] > 0 else STILL
+        self.position = self._origin = (east, north, max(self.floor_m, up - rate_m_s * dt_s))
+        self.lift_m = 0.0
+        self.velocity = (0.0, 0.0, -rate_m_s) if self.clearance_m > 0 else STILL
+
+    @property
+    def clearance_m(self) -> float:
+        """Over the true ground."""
+        return self.position[2] - self.floor_m
 
     @property
     def ground_speed_m_s(self) -> float:

@@ -74,8 +74,7 @@ async def strike(mishaps, chance, rare, log):
     for _ in range(chance.randint(2, 4)):
         left = [name for name in FAULTS if name not in names]
         names += chance.choices(left, [FAULTS[name] for name in left])
-    for name, share in RARE_FAULTS.items():
-        names[-1] = name if rare.random() < share else names[-1]
+    names[-1] = rare[-1] if rare else names[-1]
     await mishaps.moment(moment, target)
     async with asyncio.TaskGroup() as faults:
         for number, name in enumerate(names):
@@ -139,7 +138,9 @@ async def _day(seed, folder):
     def log(text):
         story.append((now(), f"* {text}"))
 
-    settings = SpraySettings(rate_l_ha=RATE)
+    rarely = random.Random(-seed - 1)
+    rare = [name for name, share in RARE_FAULTS.items() if rarely.random() < share]
+    settings = SpraySettings(rate_l_ha=RATE, require_rtk="rtk_lost" in rare)
     async with field(
         folder, plots, 4, settings, late=[4], charges=charges, obstacles=obstacles, consent=consent
     ) as place:
@@ -151,7 +152,7 @@ async def _day(seed, folder):
         log(f"{consent}; reasons from {referee.tells_reasons}; {len(obstacles)} obstacle")
         async with asyncio.TaskGroup() as tasks:
             working = tasks.create_task(people.work())
-            moment, faults = await strike(mishaps, chance, random.Random(-seed - 1), log)
+            moment, faults = await strike(mishaps, chance, rare, log)
             await finish(place, people, referee, chance)
             working.cancel()
         record = read_record(place.job)

@@ -8,7 +8,7 @@ import contextlib
 import math
 import sqlite3
 
-from groundstation.arducopter import Mode
+from groundstation.arducopter import Mode, Reason
 from groundstation.jobs import Stage
 from groundstation.jobs.flying.machine.state import Action
 from groundstation.link.channel import now
@@ -193,6 +193,31 @@ class Mishaps:
         await self.lasts(2, 10)
         self.place.drones[system_id].failsafes.transmitter_lost = False
 
+    async def rising_ground(self, system_id):
+        """It rises by 15% on every side of a drone that sprays, until that has left its mission."""
+        drone, truth = self.place.drones[system_id], self.referee.drones[system_id]
+
+        def is_guarded():
+            on_mission = drone.autopilot.armed and drone.autopilot.mode == Mode.AUTO
+            return on_mission and truth.flight and truth.flight.piloted_at is None
+
+        await self.until(lambda: drone.sprayer.output, 100)
+        if system_id in self.referee.tells_reasons and is_guarded():  # The others stand for a cut-off with no guard.
+            east, north, _ = drone.autopilot.trajectory.position
+            drone.ground_m = lambda e, n: min(
+                4, 0.15 * math.hypot(e - east, n - north), max(0, math.hypot(e, n) / 7 - 8)
+            )
+            await self.until(lambda: not is_guarded(), 20)
+            drone.ground_m = None
+            if truth.flight and drone.autopilot.reason == Reason.SCRIPTING:
+                truth.flight.failsafe_at = now()
+        await self.lasts(5)
+
+    async def rtk_lost(self, system_id):
+        self.place.drones[system_id].faults.add(Fault.NO_RTK)
+        await self.lasts(2, 10, 40)
+        self.place.drones[system_id].faults.discard(Fault.NO_RTK)
+
     async def leak(self, system_id):
         drone = self.place.drones[system_id]
         drone.sprayer.tank_l *= 0.4
@@ -352,4 +377,5 @@ FAULTS = {  # With how often each is drawn.
     "spare_joins": 1,
     "plots_change": 1,
 }
-RARE_FAULTS = {"other_station": 0.12}  # With the share of the days on which each replaces the last that was drawn.
+# With the share of the days on which each replaces the last that was drawn.
+RARE_FAULTS = {"other_station": 0.12, "rising_ground": 0.08, "rtk_lost": 0.06}

@@ -118,6 +118,8 @@ class People:
             if "still in the air" in alert.text and (alert.at, alert.text) not in self._answered:
                 self._answered.add((alert.at, alert.text))
                 await self.order(Action.RETURN, self.chance.choice([None, None, alert.system_id]))
+            elif "so it is stopped" in alert.text and now() - alert.at + 1.8e9 > 8:
+                await self.order(Action.RETURN, alert.system_id)
 
     async def tidy_up(self):
         """Once the faults are over: lift the holds that were given, and put every drone and plot back to work."""

@@ -12,6 +12,7 @@ from groundstation.jobs import Stage
 from groundstation.jobs.flying.machine.state import Action
 from groundstation.link.channel import now
 from groundstation.link.dialect import mavlink
+from groundstation.simulator import Fault
 from groundstation.simulator.autopilot import TICK_S
 from groundstation.waypoints import Command
 
@@ -25,9 +26,26 @@ STUCK = "a drone was held with no order, or the day did not end"
 LOST = "ground was lost, and the record did not say so"
 TWICE = "ground was sprayed twice, and the record did not say so"
 FOREIGN = "a drone flew on along another station's mission while heard"
+HIT = "a drone flew into the ground"
+NO_FIX = "a drone sprayed on without the RTK fix that the job demands"
 REPLAY = "the journal did not replay"
 BUG = "the station reported a fault of its own"
-INVARIANTS = (UNBIDDEN, PILOT, UNOBEYED, RESERVE, SEPARATION, UNTOLD, STUCK, LOST, TWICE, FOREIGN, REPLAY, BUG)
+INVARIANTS = (
+    UNBIDDEN,
+    PILOT,
+    UNOBEYED,
+    RESERVE,
+    SEPARATION,
+    UNTOLD,
+    STUCK,
+    LOST,
+    TWICE,
+    FOREIGN,
+    HIT,
+    NO_FIX,
+    REPLAY,
+    BUG,
+)
 
 APART_M, ABOVE_M, RESERVE_SHARE = 10.0, 4.0, 0.2
 _OBEYS_S = 12.0  # With a sound link: to be seen again, to be commanded and to stop.
@@ -79,6 +97,7 @@ class DroneTruth:
     foreign: tuple = (None, _NEVER)
     """The items that another station put on board, and when."""
     sprayed_foreign_s: float = 0.0
+    sprayed_without_fix_s: float = 0.0
 
 
 class Referee:
@@ -248,6 +267,9 @@ class Referee:
             if system_id in self._aloft and not airborne and system_id not in self.place.off:
                 self._check_landing(system_id, flight, drone.pack.charge)
             self._check_mission(system_id, truth, flight)
+            self._check_fix(system_id, truth, flight)
+        if drone.hit_the_ground:
+            self.fail(HIT, f"drone {system_id}")
         truth.mode, truth.charge = autopilot.mode, drone.pack.charge
 
     def _check_mission(self, system_id, truth, flight):
@@ -257,6 +279,14 @@ class Referee:
             truth.sprayed_foreign_s += TICK_S
             if truth.sprayed_foreign_s > _SEES_STRAYING_S:
                 self.fail(FOREIGN, f"drone {system_id}")
+
+    def _check_fix(self, system_id, truth, flight):
+        drone = self.place.drones[system_id]
+        ours_to_stop = flight.ours and flight.piloted_at is None and self._sound(system_id, _OBEYS_S)
+        is_wrong = drone.sprayer.output and ours_to_stop and Fault.NO_RTK in drone.faults
+        truth.sprayed_without_fix_s = truth.sprayed_without_fix_s + TICK_S if is_wrong else 0.0
+        if truth.sprayed_without_fix_s > 2:
+            self.fail(NO_FIX, f"drone {system_id}")
 
     def _starves(self, system_id):
         """It is held for a drone that the station cannot move, and the operator has the alarm."""

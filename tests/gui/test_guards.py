@@ -15,7 +15,7 @@ import pytest
 
 from groundstation.aircraft.profile import DEFAULT_PROFILE
 from groundstation.gui.model import AppModel
-from groundstation.jobs import DayView, DroneStatus, Finding, Flying, Stage, Station
+from groundstation.jobs import Corrections, DayView, DroneStatus, Finding, Flying, Stage, Station
 from groundstation.jobs.demo import Demo
 from groundstation.jobs.spec import new_drones
 from tests.support.ground import HOME, box, write_geojson
@@ -54,7 +54,7 @@ def mock_station():
     station = create_autospec(Station, instance=True)
     station.drones = station.listen.return_value = new_drones(1, HOME)
     station.links, station.warnings, station.flights = (LINK,), [], []
-    station.day = day(Stage.CREW)
+    station.day, station.corrections = day(Stage.CREW), None
     station.connect.return_value = LINK
     station.upload_job.return_value = []
     station.preflight.return_value = {1: [FIX]}
@@ -140,6 +140,13 @@ class Bench:
         self.planned()
         self.model.tasks.start("", lambda: None, lambda: None)
         self.model.tasks._long.waiting.clear()  # It never ends.
+
+    def relaying(self):
+        self.station.corrections = Corrections("tcp:127.0.0.1:1", 1, 0, 0.0, None)
+
+    def relaying_in_air(self):
+        self.relaying()
+        self.in_air()
 
     def pumping(self):
         self.planned()
@@ -248,6 +255,7 @@ ARGUMENTS = {
     "editing.set_fence": lambda bench: [True],
     "fleet.connect_link": lambda bench: [LINK],
     "fleet.disconnect_link": lambda bench: [LINK],
+    "fleet.relay_corrections": lambda bench: ["tcp:127.0.0.1:1", None],
     "fleet.check": lambda bench: [1],
     "fleet.offer_fixes": lambda bench: [1, [FIX]],
     "fleet.set_minutes_flown": lambda bench: [1, 5],
@@ -285,6 +293,8 @@ ACTIONS = {
     "editing.set_fence": ("planned", LOCKED),
     "fleet.connect_link": ("in_air", {"in_demo": "takes no real drones"}),
     "fleet.disconnect_link": ("flying", {"in_air": "in the air"}),
+    "fleet.relay_corrections": ("in_air", {"in_demo": "takes no corrections"}),
+    "fleet.stop_corrections": ("relaying", {"empty": "No corrections", "relaying_in_air": "in the air"}),
     "fleet.check": ("empty", NOT_HEARD),
     "fleet.offer_fixes": ("flying", {"in_air": "is armed", **NOT_HEARD}),
     "fleet.set_minutes_flown": ("empty", NOT_HEARD),

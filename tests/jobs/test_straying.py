@@ -11,6 +11,7 @@ from groundstation.jobs.flying.day import Consent
 from groundstation.jobs.flying.job_state import Calibration
 from groundstation.jobs.flying.machine.state import Action
 from groundstation.link.dialect import mavlink
+from groundstation.planning import SpraySettings
 from groundstation.waypoints import Mission
 from tests.support.day import ONE, field, sprayed_once
 from tests.support.ground import box, moved
@@ -65,6 +66,17 @@ async def test_a_mission_that_is_replaced_as_it_arms_is_found_in_the_climb(tmp_p
         await asyncio.sleep(20)
         assert (drone.autopilot.trajectory.position[:2], drone.sprayer.flowed_l) == ((0, 0), 0)
         assert place.said("mission has been replaced")
+
+
+@virtual
+async def test_a_drone_that_is_sent_across_its_own_lanes_is_stopped_on_them(tmp_path):
+    async with field(tmp_path, [box("a", -40, 60, 60, 100)], settings=SpraySettings(angle_deg=90)) as place:
+        drone = place.drones[1]
+        await place.until_mid_lane()
+        north_m = drone.autopilot.trajectory.position[1]
+        displace(drone, north_m=80 if north_m < 110 else -80)
+        await place.until(lambda: not drone.sprayer.running, 60)
+        assert (abs(drone.autopilot.trajectory.position[1] - north_m) < 35, bool(alarms(place))) == (True, True)
 
 
 @pytest.mark.parametrize("north_m", [22, 145, -30])

@@ -177,11 +177,11 @@ class Field:
                 flowed_l = drone.sprayer.flowed_l
                 drone.tick(now())
                 (east, north, up), pad = drone.autopilot.trajectory.position, self._pads[system_id]
-                if up > 0:
+                if drone.autopilot.airborne:
                     places[system_id] = (east + pad[0], north + pad[1], up)
                 elif system_id in self._aloft:
                     self.landings.append((system_id, drone.pack.charge))
-                if drone.sprayer.flowed_l <= flowed_l or up <= 0:
+                if drone.sprayer.flowed_l <= flowed_l or system_id not in places:
                     self._wet.pop(system_id, None)
                 elif system_id in self._wet:
                     self._wet[system_id].append(places[system_id][:2])

@@ -9,15 +9,19 @@ from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.arducopter import FenceKind, Setup
 from groundstation.fleet.drone import Drone
 from groundstation.fleet.findings import Finding, Needs
+from groundstation.fleet.telemetry import RTK_FIXED
 from groundstation.waypoints.legs import legs_of
-from groundstation.waypoints.mission import Frame
 
 _TANK_ERROR = 0.15  # Of a full tank. A level sensor is no better.
 
 
 def check(drone: Drone, snapshot: DroneSnapshot, setup: Setup, needs: Needs) -> Iterator[Finding]:
     yield from _charge_and_heights(snapshot, setup, needs)
-    yield from _rangefinder(snapshot, setup, needs)
+    if needs.rtk and snapshot.gps_fix != RTK_FIXED:
+        text = (
+            f"The job demands an RTK fix, and its fix is {snapshot.gps_fix or 'unknown'}. Relay corrections, and wait."
+        )
+        yield Finding(text, True)
     yield from _tank(drone, snapshot, setup, needs)
 
 
@@ -55,22 +59,6 @@ def _fence(setup: Setup, needs: Needs) -> Iterator[Finding]:
     if FenceKind.FLOOR in kinds and values.get("fence_floor_m", 0) > lowest_m - 1:
         text = f"The sortie goes down to {lowest_m:g} m, and its fence has a floor at {values['fence_floor_m']:g} m."
         yield Finding(text, False, setup.change(fence_kinds=int(kinds) - FenceKind.FLOOR))
-
-
-def _rangefinder(snapshot: DroneSnapshot, setup: Setup, needs: Needs) -> Iterator[Finding]:
-    highest_m = max((item.z for item in needs.mission.items if item.frame == Frame.ABOVE_TERRAIN), default=None)
-    reach_m, sensor_m = setup.values.get("rangefinder_reach_m"), snapshot.profile.rangefinder_m
-    if highest_m is None:
-        return
-    if setup.values.get("rangefinder") == 0:
-        yield Finding("The sortie follows the ground, and it has no rangefinder. Set up RNGFND1_TYPE.", True)
-    elif reach_m is not None and reach_m < highest_m + 1:
-        yield Finding(
-            f"It trusts its rangefinder up to {reach_m:g} m, and the sortie goes {highest_m:g} m above the ground, so "
-            "it would lose the ground and turn home.",
-            True,
-            setup.change(rangefinder_reach_m=sensor_m) if sensor_m and sensor_m > reach_m else (),
-        )
 
 
 def _tank(drone: Drone, snapshot: DroneSnapshot, setup: Setup, needs: Needs) -> Iterator[Finding]:

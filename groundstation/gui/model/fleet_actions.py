@@ -59,6 +59,19 @@ class FleetActions(QObject):
         station, guard = self._for_this_station(partial(self._guards.disconnect_link, name))
         self._tasks.parallel(guard, partial(station.disconnect, name))
 
+    def relay_corrections(self, source: str, password: str | None) -> None:
+        def work() -> str:
+            self._switch.own_station.relay_corrections(source, password)
+            self._file.values.corrections = source
+            self._file.save()
+            return ""
+
+        self._tasks.parallel(self._guards.relay_corrections, work)
+
+    def stop_corrections(self) -> None:
+        station, guard = self._for_this_station(self._guards.stop_corrections)
+        self._tasks.parallel(guard, station.stop_corrections)
+
     def check(self, system_id: int) -> None:
         """Run preflight, which changes nothing on the drone."""
         if not self._tasks.allows(partial(self._guards.check, system_id)):

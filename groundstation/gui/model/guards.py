@@ -128,6 +128,18 @@ class Guards(QObject):
             return self.tr("Drones are in the air.")
         return None
 
+    def relay_corrections(self) -> str | None:
+        if self._switch.demo:
+            return self.tr("The demo takes no corrections. Close it under Plots first.")
+        return None
+
+    def stop_corrections(self) -> str | None:
+        if self._switch.station.corrections is None:
+            return self.tr("No corrections are being relayed.")
+        if self._in_air():
+            return self.tr("Drones are in the air.")
+        return None
+
     def drone_chosen(self, system_id: int | None) -> str | None:
         if system_id is None:
             return self.tr("Choose a drone under Fleet first.")

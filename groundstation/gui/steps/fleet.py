@@ -12,6 +12,7 @@ from groundstation.aircraft.profile import DEFAULT_PROFILE
 from groundstation.fleet.telemetry import STALE_S
 from groundstation.gui.bucket_dialog import BucketDialog
 from groundstation.gui.connect_dialog import ConnectDialog
+from groundstation.gui.corrections_dialog import CorrectionsDialog
 from groundstation.gui.map.editor import Tool
 from groundstation.gui.map.view import MapView
 from groundstation.gui.model import AppModel, Step
@@ -38,10 +39,11 @@ class FleetPage(Page):
             self.tr("Preflight"),
         )
         self.below = self.table = Table(
-            dict(zip(titles, (62, 130, 100, 120, 80, 85, 70, 0), strict=True)), partial(setattr, model.ui, "drone")
+            dict(zip(titles, (62, 130, 100, 120, 80, 190, 70, 0), strict=True)), partial(setattr, model.ui, "drone")
         )
         self.links, self.title = Text(), Text(kind="title")
         self.connect_button = Button(self.tr("&Connect…"), lambda: self.dialog.look())
+        self.rtk_button = Button(self.tr("RTK…"), lambda: self.corrections.ask())
         self.fix_all = Button(self.tr("Fix all…"), lambda: model.fleet.offer_fixes(model.ui.drone or 0, self._findings))
         self._findings: Sequence[Finding] = ()
         self.check = Button(self.tr("Check again"), lambda: model.fleet.check(model.ui.drone or 0))
@@ -75,8 +77,10 @@ class FleetPage(Page):
             row(self.count, self.pads),
             None,
         )
-        self.side = column(self.connect_button, self.links, self.chosen, self.offline, grow=self.chosen)
+        connecting = row(self.connect_button, self.rtk_button, grow=self.connect_button)
+        self.side = column(connecting, self.links, self.chosen, self.offline, grow=self.chosen)
         self.dialog = ConnectDialog(model, self.side)
+        self.corrections = CorrectionsDialog(model, self.side)
         self.bucket = BucketDialog(model, self.side)
 
     def refresh(self) -> NextAction:
@@ -91,6 +95,8 @@ class FleetPage(Page):
             if model.station.links
             else self.tr("Not connected.")
         )
+        if corrections := model.station.corrections:
+            links += f" {wording.corrections(corrections)}"
         self.links.setText(
             self.tr("Tap the map where the first pad is.") if self.map.editor.tool == Tool.PADS else links
         )
@@ -134,13 +140,14 @@ class FleetPage(Page):
             if findings
             else self.tr("✓ ready")
         )
+        fix = self.tr("{} sats, {}").format(wording.shown(drone.satellites), wording.gps(drone))
         cells = (
             str(drone.system_id),
             self.tr("lost for {} s").format(round(drone.silent_s)) if stale else wording.quality(drone),
             f"{drone.mode} ▲" if drone.armed else f"{drone.mode}",
             unknown if drone.charge is None else f"{drone.charge:.0%}, {drone.energy_wh:.0f} Wh",
             f"~{self.model.units.volume(status.litres or 0)}" if status and status.airborne else unknown,
-            self.tr("no fix") if drone.lat is None else self.tr("{} sats").format(wording.shown(drone.satellites)),
+            self.tr("no fix") if drone.lat is None else fix,
             f"{status.sorties_flown}/{status.sorties_flown + status.sorties_left + status.airborne}" if status else "",
             self.tr("in the air") if status and status.airborne else f"✕ {blocks[0]}" if blocks else verdict,
         )

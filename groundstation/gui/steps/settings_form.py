@@ -44,12 +44,19 @@ class SettingsForm(QObject):
         )
         self.finish = QCheckBox(self.tr("With no link, finish the sortie"))
         self.finish.clicked.connect(self._take)
+        self.rtk = QCheckBox(self.tr("Spray only with an RTK fix"))
+        self.rtk.clicked.connect(self._take)
         for box in self.boxes.values():
             box.valueChanged.connect(self._take)
         self.terrain.clicked.connect(self._take)
         self.fence.clicked.connect(self._take_fence)
         self.widget = column(
-            self.fence, form({fields[key][0]: box for key, box in self.boxes.items()}), self.terrain, self.finish, None
+            self.fence,
+            form({fields[key][0]: box for key, box in self.boxes.items()}),
+            self.terrain,
+            self.finish,
+            self.rtk,
+            None,
         )
 
     def show(self) -> None:
@@ -59,6 +66,7 @@ class SettingsForm(QObject):
             box.put(getattr(settings, key))
         self.terrain.setChecked(settings.terrain)
         self.finish.setChecked(settings.on_link_loss == "finish")
+        self.rtk.setChecked(settings.require_rtk)
         self.fence.setChecked(self._model.current.fence)
 
     def _take_fence(self, on: bool) -> None:
@@ -69,6 +77,7 @@ class SettingsForm(QObject):
         def change() -> None:
             values: dict[str, Any] = {key: box.get() for key, box in self.boxes.items()} | {
                 "terrain": self.terrain.isChecked(),
+                "require_rtk": self.rtk.isChecked(),
                 "on_link_loss": "finish" if self.finish.isChecked() else "return",
             }
             settings = SpraySettings(**asdict(model.spec.settings) | values)

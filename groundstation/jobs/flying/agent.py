@@ -57,6 +57,8 @@ class DroneAgent:
                 self._report_status(drone)
         self._report(on.LinkChanged(self._link()))
         follower = self._flights.get(self.system_id)
+        if self._drone:
+            self._drone.watched_by = follower.watched_by if follower else ()
         for event in follower.observe() if follower else self.turnaround.observe():
             self._report(event)
         is_free = do.Run not in self._running and (self._proof is None or self._proof.done())

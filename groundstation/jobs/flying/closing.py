@@ -12,6 +12,7 @@ from groundstation.aircraft.motion import SPOOL_UP_S
 from groundstation.errors import StationError
 from groundstation.jobs.flying.day import Day
 from groundstation.jobs.flying.follower import FlightFollower
+from groundstation.jobs.flying.ground_watch import TOO_NEAR
 from groundstation.jobs.flying.job_state import Flight
 from groundstation.jobs.flying.machine.commands import CloseFlight
 from groundstation.jobs.flying.tracking import PUMP_DID_NOT_RUN, PUMP_FAULT
@@ -76,6 +77,9 @@ def _reason_to_ground(day: Day, flight: Flight) -> str | None:
         return PUMP_DID_NOT_RUN
     if flight.trace.strayed:
         return "It did not fly its sortie, and another station may have changed its mission"
+    if place := flight.trace.too_near:
+        advice = "Remove that plot, or plan a job that follows the ground"
+        return f"{TOO_NEAR} at {place[0]:.6f},{place[1]:.6f}, and may again. {advice}"
     latest = [each for each in day.job.flights if each.system_id == flight.system_id][-_FRUITLESS:]
     if len(latest) == _FRUITLESS and all(each.trace.reached_m < SHORTEST_M for each in latest):
         return f"Its last {_FRUITLESS} sorties sprayed nothing"

@@ -10,7 +10,9 @@ import numpy as np
 from groundstation.aircraft.motion import Floats
 from groundstation.arducopter import Failsafe, Mode
 from groundstation.fleet.drone import Drone
+from groundstation.fleet.telemetry import RTK_FIXED
 from groundstation.jobs.flying.day import Day
+from groundstation.jobs.flying.ground_watch import TOO_NEAR, GroundWatch
 from groundstation.jobs.flying.job_state import Calibration, Flight
 from groundstation.jobs.flying.machine import events as on
 from groundstation.jobs.flying.machine.control import LOW_BATTERY
@@ -38,6 +40,7 @@ _UNSETTLED_BEATS = 10  # By then the script on board has told where the mission 
 _SPARE = 0.012  # It turns home with this much over the reserve.
 _FLOORED = 0.005  # A charge in whole percent is this much too low, on average.
 _BRAKES_S, _STOPS_S, _WAITS_S = 2.5, 10.0, 20.0  # The last is longer than any wait in a mission.
+_RTK_STEADY_S = 3.0
 _MOVING_M_S, _STILL_M_S = 1.0, 0.2
 _ON_ITS_OWN: dict[int | None, Action] = {
     Mode.AUTO: Action.FLY,
@@ -58,6 +61,8 @@ class FlightFollower:
         self.course = course or Course(flight.sortie.mission, site.frame, flight.drone.profile, flight.sortie.litres)
         self.tracker = Tracker(flight, self.course, site.frame, day.clock)
         self.prediction = FlightPrediction(flight, self.course, self.tracker, site)
+        self._ground = GroundWatch(self.tracker, self.prediction, day.plan.settings.terrain)
+        self._rtk_lost_at = -math.inf
         self._fix_at = now()
         self._disarmed_beats = 0
         self._unheard: tuple[float, list[Floats]] | None = None
@@ -125,6 +130,16 @@ class FlightFollower:
         on_way_home = self.state.phase == Phase.FLYING and self.in_sight and self.tracker.mode == Mode.AUTO_RTL
         return on_way_home and not (self.way_home_proved or self.flight.trace.strayed)
 
+    @property
+    def watched_by(self) -> tuple[str, ...]:
+        """The messages that it must send more often. Where its cut-off guards its height, the radio is spared that."""
+        config = self.flight.config
+        wanted = {
+            "DISTANCE_SENSOR": config.has_rangefinder and not config.guards_height,
+            "GPS_RAW_INT": self._day.plan.settings.require_rtk,
+        }
+        return tuple(kind for kind, is_wanted in wanted.items() if is_wanted)
+
     def shows_reboot(self, message: Message) -> bool:
         """Also of one that came before this run heard it."""
         is_position = message.get_type() == "GLOBAL_POSITION_INT"
@@ -132,6 +147,7 @@ class FlightFollower:
 
     def hear(self, message: Message) -> None:
         self.tracker.hear(message, self._since_fix_s)
+        self._ground.hear(message)
         if message.get_type() == "GLOBAL_POSITION_INT":
             self._fix_at = now()
         elif message.get_type() == "HEARTBEAT":
@@ -151,12 +167,15 @@ class FlightFollower:
         if self.control.control == Control.PILOT:
             self.tracker.doubt_last_gap()
         yield from self._after_straying()
+        yield from self._near_the_ground()
         if self.flight.trace.fault and not self.homebound:
             yield on.Requested(Request(Cause.SPRAYER, Action.RETURN, self.flight.trace.fault))
         if not self.control.request(Cause.BATTERY) and (
             Failsafe.BATTERY in self.control.failsafes or self.spare < _SPARE
         ):
             yield on.Requested(Request(Cause.BATTERY, Action.FLY if self.homebound else Action.RETURN, LOW_BATTERY))
+        if self._day.plan.settings.require_rtk:
+            yield self._by_its_fix()
         if self.state.steerable and self._disobeys():
             yield on.NotObeyed()
 
@@ -169,6 +188,28 @@ class FlightFollower:
             yield on.Requested(Request(Cause.OFF_TRACK, Action.HOLD, how))
         yield on.Requested(Request(Cause.STRAYED, Action.RETURN, how))
         yield on.NotObeyed()
+
+    def _near_the_ground(self) -> Iterator[on.Event]:
+        """Its cut-off has stopped it, or the station must. Either way it is held, and can only return or land."""
+        control, seen, self._ground.too_near = self.control, self._ground.too_near, False
+        braked = control.control == Control.FAILSAFE and control.mode == Mode.BRAKE
+        must_stop = seen and control.control == Control.STATION and control.action != Action.LAND
+        if (must_stop or (braked and Failsafe.GROUND in control.failsafes)) and not control.request(Cause.GROUND):
+            lon, lat = self._day.work.site.frame.to_degrees(self.prediction.point_m[:2]).tolist()
+            self.flight.trace.too_near = lat, lon
+            yield on.Requested(Request(Cause.GROUND, Action.HOLD, TOO_NEAR))
+            yield on.Requested(Request(Cause.HIGH_GROUND, Action.RETURN, TOO_NEAR))
+            yield on.NotObeyed()
+
+    def _by_its_fix(self) -> on.Event:
+        control, drone = self.control, self.drone
+        if drone is None or drone.telemetry.gps_fix != RTK_FIXED:
+            self._rtk_lost_at = now()
+        comes_down = any(each.action in (Action.RETURN, Action.LAND) for each in control.requests)
+        has_lanes_ahead = control.control == Control.STATION and not (comes_down or self.homebound)
+        if has_lanes_ahead and self._since_s(self._rtk_lost_at) < _RTK_STEADY_S:
+            return on.Requested(Request(Cause.NO_RTK, Action.HOLD, "It has lost its RTK fix"))
+        return on.Released(Cause.NO_RTK)
 
     def paths(self, action: Action | None = None) -> list[Floats]:
         """What it may do from now on: if it is told `action`, or else as things stand."""

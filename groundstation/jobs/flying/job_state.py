@@ -54,6 +54,9 @@ class LaunchConfig(Struct, frozen=True):
     has_cutoff: bool = False
     keeps_speed: bool = False
     """Its cut-off restores the mission's speed after a change of mode."""
+    has_rangefinder: bool = False
+    guards_height: bool = False
+    """Its cut-off stops it before the ground comes too near."""
     takes_way_home: bool = False
     """Some failsafe of its flies the mission's way home, and not RTL."""
     takes_way_home_unheard: bool = False
@@ -94,6 +97,8 @@ class Trace(Struct):
     """What it sprayed too fast for its pump."""
     strayed: str = ""
     """How it showed that it was not flying its mission. Nothing after that counts as progress."""
+    too_near: tuple[float, float] | None = None
+    """The latitude and longitude at which it was stopped for the ground."""
 
     @property
     def is_underdosed(self) -> bool:

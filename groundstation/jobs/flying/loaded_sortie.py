@@ -136,6 +136,8 @@ class LoadedSortie:
             setup.throttle,
             has_cutoff=cutoff.is_running(drone),
             keeps_speed=(cutoff.health(drone) or 0) > 0,
+            has_rangefinder=drone.telemetry.rangefinder_reads is not None,
+            guards_height=(cutoff.health(drone) or 0) > 0,
             takes_way_home=setup.ever_takes_way_home,
             takes_way_home_unheard=setup.takes_way_home("link_failsafe"),
         )

@@ -15,6 +15,7 @@ from groundstation.jobs.flying.alerts import Concern
 from groundstation.jobs.flying.closing import OFF_THE_PAD_M
 from groundstation.jobs.flying.day import Day
 from groundstation.jobs.flying.follower import NEAR_THE_RESERVE, FlightFollower
+from groundstation.jobs.flying.ground_watch import TOO_NEAR
 from groundstation.jobs.flying.job_state import RATE_ERROR
 from groundstation.jobs.flying.machine.state import Action, Backlog, Cause, Contact, Control, DroneState, Phase
 from groundstation.link.channel import now
@@ -31,6 +32,8 @@ def about_the_job(day: Day, conflicts: Sequence[tuple[int, int]]) -> Iterator[Co
     if conflicts:
         pairs = " ".join(f"Drones {a} and {b} may meet." for a, b in conflicts)
         yield Concern("conflict", f"{pairs} No order of the station's keeps them apart: take one over.", alarm=True)
+    if day.fleet.relay and (problem := day.fleet.relay.status.problem):
+        yield Concern("corrections", problem)
     if day.store.failure:
         advice = "Nothing more is launched, and your orders still work. Free some space, and do not close the station."
         yield Concern("disk", f"{day.store.failure} {advice}", alarm=True)
@@ -66,6 +69,7 @@ def about_a_drone(
     if follower and state.phase == Phase.FLYING:
         yield from _pump(day, follower)
         yield from _on_board(follower)
+        yield from _height_and_fix(follower)
         yield from _control(follower)
         yield from _battery(follower)
         yield from _work(day, follower)
@@ -121,6 +125,19 @@ def _on_board(follower: FlightFollower) -> Iterator[Concern]:
         yield Concern("throttle", text, alarm=True)
 
 
+def _height_and_fix(follower: FlightFollower) -> Iterator[Concern]:
+    control, drone = follower.control, follower.drone
+    if control.request(Cause.GROUND):
+        text = f"{TOO_NEAR}, so it is stopped with its pump off. Return it, or have the pilot climb and bring it home."
+        yield Concern("ground", text, alarm=True)
+    if control.request(Cause.NO_RTK):
+        text = "It has lost its RTK fix, so it is held with its pump off. It goes on when the fix is back."
+        yield Concern("rtk", text, alarm=True)
+    if drone and follower.flight.config.has_rangefinder and drone.telemetry.rangefinder_reads is False:
+        text = "Its rangefinder gives no reading, so nothing guards its height. Watch it, or return it."
+        yield Concern("rangefinder", text, alarm=True)
+
+
 def _control(follower: FlightFollower) -> Iterator[Concern]:
     control = follower.control
     mode = "another mode" if control.mode is None else mode_name(control.mode)
@@ -143,7 +160,7 @@ def _battery(follower: FlightFollower) -> Iterator[Concern]:
         way_out = "Have the pilot bring it home."
     elif control.request(Cause.OPERATOR_HOLD):
         way_out = "It is held: resume it."
-    elif control.request(Cause.OFF_TRACK):
+    elif any(map(control.request, (Cause.OFF_TRACK, Cause.GROUND, Cause.NO_RTK))):
         way_out = "It is held: return it."
     elif control.action == Action.HOLD:
         way_out = "It is held: move or land the drone that is in its way."

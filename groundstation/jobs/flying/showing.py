@@ -157,8 +157,10 @@ def _in_the_air(each: FlightFollower, stage: Stage) -> str:
         return _WHO_HAS_IT[control.control]
     if phase != Phase.FLYING:
         return "It is being launched." if phase == Phase.LAUNCHING else "Its launch is being called off."
-    if stage == Stage.HELD and (off_track := control.request(Cause.OFF_TRACK)):
-        return f"{off_track.reason}. It holds until you return it or land it."
+    if stage == Stage.HELD and (stopped := control.request(Cause.OFF_TRACK) or control.request(Cause.GROUND)):
+        return f"{stopped.reason}. It holds until you return it or land it."
+    if stage == Stage.HELD and (no_rtk := control.request(Cause.NO_RTK)):
+        return f"{no_rtk.reason}. It holds until that is back."
     if stage == Stage.HELD:
         return "It holds until you resume." if control.request(Cause.OPERATOR_HOLD) else "It holds for another drone."
     if stage == Stage.RETURNING:

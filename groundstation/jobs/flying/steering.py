@@ -56,7 +56,9 @@ class Steering:
             self._tracker.cut()
 
     async def _hold(self) -> None:
-        if self._modes[-1] == Mode.AUTO and not self._flight.trace.strayed:
+        """A pause keeps it on its lane, and BRAKE stops it sooner."""
+        trace = self._flight.trace
+        if self._modes[-1] == Mode.AUTO and not (trace.strayed or trace.too_near):
             with contextlib.suppress(control.RefusedError):
                 await control.pause(self._drone, True)
                 return

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import bisect
+
 import numpy as np
 import shapely
 
 from groundstation.aircraft.motion import Floats
 from groundstation.fields.frame import LocalFrame
-from groundstation.waypoints.legs import ground_track
+from groundstation.waypoints.legs import ground_track, waypoint_legs
 from groundstation.waypoints.mission import Mission
 from groundstation.waypoints.ways_home import sortie_of
 
 REPLACED = "Its mission has been replaced"
 OFF_TRACK = "It has left its track"
+OFF_LEG = "It has left the leg that it should be flying"
 OFF_LANES = "It sprayed beside its lanes"
 
 _OFF_TRACK_M, _OFF_LANES_M = 8.0, 5.0  # Beyond a gust, a rounded corner and the pump's lag.
@@ -28,6 +31,7 @@ class TrackWatch:
         legs, wet = ground_track(mission)
         legs_m = frame.to_metres(legs.reshape(-1, 2)).reshape(-1, 2, 2)
         self._track = shapely.LineString(np.vstack((legs_m[:1, 0], legs_m[:, 1])))
+        self._legs_m, self._seqs = legs_m, [leg.seq for leg in waypoint_legs(mission)]
         self._lanes = shapely.MultiLineString(legs_m[wet].tolist())
         shapely.prepare([self._track, self._lanes])
         self._since_ms: dict[str, int] = {}
@@ -42,6 +46,12 @@ class TrackWatch:
     def hear_pump(self, pumping: bool, point_m: Floats, clock_ms: int) -> None:
         beside = pumping and not shapely.dwithin(self._lanes, shapely.points(point_m[:2]), _OFF_LANES_M)
         self._note(OFF_LANES, beside, clock_ms)
+
+    def hear_item(self, seq: int, point_m: Floats, clock_ms: int) -> None:
+        """Another mission may lead across this one's lanes. The position may be older, so earlier legs count."""
+        leg = bisect.bisect_left(self._seqs, seq)
+        latest = shapely.multilinestrings(self._legs_m[max(0, leg - 2) : leg + 1])
+        self._note(OFF_LEG, not shapely.dwithin(latest, shapely.points(point_m[:2]), _OFF_TRACK_M), clock_ms)
 
     def hear_total(self, items: int) -> None:
         if items not in (*_NOT_TOLD, len(self.mission.items)):

@@ -24,6 +24,7 @@ EMPTY = "Its tank is empty"
 REBOOT_MS = 3000  # A clock that steps back by less is a late frame.
 
 _EXPLAINS_GAP_MS = 6000
+_FRESH_FIX_S = 1.1
 _ON_US = 10
 _PUMP_M_S = 1.5
 _LANE_END_M = 3.0  # This near either end of a lane the pump may rightly be off.
@@ -81,7 +82,7 @@ class Tracker:
             case "HEARTBEAT":
                 self._hear_mode(message, since_fix_s)
             case "MISSION_CURRENT" if message.seq and self._armed:
-                self._hear_item(message)
+                self._hear_item(message, since_fix_s)
             case "BATTERY_STATUS" if message.id + 1 == self._flight.config.tank_sensor:
                 if (at_m := self._tank.empty_from_m(message.current_consumed, self.pumping)) is not None:
                     self.run_empty(at_m)
@@ -248,9 +249,11 @@ class Tracker:
             trace.telemetry_gap, trace.stopped = False, True
             self.cut()
 
-    def _hear_item(self, message: Message) -> None:
+    def _hear_item(self, message: Message, since_fix_s: float) -> None:
         if self.mode == Mode.AUTO:
             self._watch.hear_total(getattr(message, "total", 0))
+            if self.point_m is not None and since_fix_s < _FRESH_FIX_S and message.seq <= self._watch.last_item:
+                self._watch.hear_item(message.seq, self.point_m, self._trace.clock_ms)
         if self._heed_watch() or (self._trace.strayed and not self._flight.detour):
             return
         self.way_home_item = message.seq if message.seq > self._watch.last_item else None

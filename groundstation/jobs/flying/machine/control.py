@@ -98,6 +98,8 @@ def _after_request(flight: FlightControl, event: on.Requested) -> FlightControl:
         if Failsafe.BATTERY in flight.failsafes or flight.mode not in RETURNING:
             return flight
         flight = _take_from_failsafe(flight)
+    elif flight.control == Control.FAILSAFE and request.cause == Cause.GROUND and flight.mode == Mode.BRAKE:
+        flight = _take_from_failsafe(flight)  # Or it would hover there until its battery failed.
     return _add(replace(flight, requests=still_standing(flight.requests, event)), request)
 
 

@@ -47,6 +47,20 @@ RANKING = (
         _ends_a_hold,
     ),
     Rule(
+        Cause.GROUND,
+        "The ground has come too near",
+        "Holds",
+        "`resume`, `return`, `land`, or its battery turning low",
+        _ends_a_hold,
+    ),
+    Rule(
+        Cause.NO_RTK,
+        "It has lost the RTK fix that the job demands",
+        "Holds",
+        "The fix coming back, or any cause to return or land",
+        lambda event: event == Released(Cause.NO_RTK),
+    ),
+    Rule(
         Cause.TRAFFIC,
         "Another drone would come too near",
         "Holds",
@@ -56,6 +70,7 @@ RANKING = (
     Rule(Cause.OPERATOR_RETURN, "Your `return`, or your `hold` of an abandoned sortie", "Returns"),
     Rule(Cause.FAILSAFE, "The station has taken it back from a failsafe", "Goes on returning or landing"),
     Rule(Cause.STRAYED, "It has been off its track, so its mission is not to be trusted", "Returns"),
+    Rule(Cause.HIGH_GROUND, "It has been stopped for the ground, so its sortie cannot go on", "Returns"),
     Rule(Cause.SPRAYER, "Its pump does not run, or its tank is empty", "Returns"),
     Rule(Cause.IN_THE_WAY, "No hold keeps it from another drone", "Returns"),
     Rule(Cause.BATTERY, "It would land under the reserve", "Returns, or flies on if its mission is on the way home"),

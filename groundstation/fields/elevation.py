@@ -1,0 +1,155 @@
+"""Elevation models: GeoTIFF, `.hgt` and `.asc`, as one file or a folder of tiles. Only the part asked for is read."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from numpy.typing import ArrayLike, NDArray
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError
+from rasterio.enums import Resampling
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.windows import Window
+
+from groundstation.errors import BadInputError
+from groundstation.fields.frame import Floats, LocalFrame
+from groundstation.files import check_readable, is_folder
+
+_DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".hgt": "SRTMHGT", ".asc": "AAIGrid"}
+_FOOT_M = 0.3048
+_UNITS_M = dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0) | dict.fromkeys(
+    ("ft", "foot", "feet"), _FOOT_M
+)
+_UNITS_M |= dict.fromkeys(("us survey foot", "us-ft", "ftus", "foot_us"), 1200 / 3937)
+_ON_EARTH_M = (-450, 8900)  # Anything else marks a hole, whether or not the file says so.
+_MOST_CELLS = 2048  # Along a side. A finer model is thinned as it is read.
+
+
+@dataclass(frozen=True, eq=False)
+class _Tile:
+    heights_m: NDArray[np.float32]
+    from_degrees: Transformer
+    to_cells: Any
+
+    def at(self, lon_lat: Floats) -> Floats:
+        """Between the centres of four cells. It is unknown where any that counts is."""
+        x, y = self.from_degrees.transform(lon_lat[:, 0].tolist(), lon_lat[:, 1].tolist())
+        a, b, c, d, e, f = self.to_cells[:6]
+        x, y = np.nan_to_num([x, y], posinf=1e30, neginf=1e30)
+        cells, shape = np.array([d * x + e * y + f, a * x + b * y + c]), np.array(self.heights_m.shape)[:, None]
+        inside = ((cells >= 0) & (cells <= shape)).all(axis=0)
+        centres = np.clip(cells - 0.5, 0, shape - 1).round(6)
+        (north, west), (south, east) = np.floor(centres).astype(int), np.ceil(centres).astype(int)
+        down, across = centres % 1
+        upper = self.heights_m[north, west] * (1 - across) + self.heights_m[north, east] * across
+        lower = self.heights_m[south, west] * (1 - across) + self.heights_m[south, east] * across
+        return np.where(inside, upper * (1 - down) + lower * down, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Elevation:
+    tiles: tuple[_Tile, ...]
+
+    def heights_m(self, lon_lat: ArrayLike) -> Floats:
+        """For each row of longitude and latitude. It is NaN in a hole and off the model."""
+        points = np.asarray(lon_lat, np.float64).reshape(-1, 2)
+        heights_m = np.full(len(points), np.nan)
+        for tile in self.tiles:
+            if (unknown := np.isnan(heights_m)).any():
+                heights_m[unknown] = tile.at(points[unknown])
+        return heights_m
+
+
+def read_elevation(
+    path: Path, around: LocalFrame, reach_m: float, crs: str | None = None, unit: str | None = None
+) -> Elevation:
+    """The part within reach of the frame's centre. `crs` and `unit` overrule what the files say."""
+    if unit is not None and unit.lower() not in _UNITS_M:
+        raise BadInputError(f"Heights cannot be in {unit!r}. Give m or ft.")
+    files = sorted(each for each in path.iterdir() if each.suffix.lower() in _DRIVERS) if is_folder(path) else [path]
+    if not files:
+        raise BadInputError(f"{path} holds no elevation model. Give GeoTIFF, .hgt or .asc files.")
+    bearings = np.linspace(0, 2 * np.pi, 33)
+    rim = around.to_degrees(reach_m * np.column_stack((np.sin(bearings), np.cos(bearings))))
+    tiles = tuple(filter(None, (_read_tile(file, rim, crs, unit) for file in files)))
+    if not tiles:
+        place = f"{around.lat:.5f},{around.lon:.5f}"
+        raise BadInputError(
+            f"{path} has no ground within {reach_m / 1000:g} km of {place}. Check the place, and its CRS."
+        )
+    return Elevation(tiles)
+
+
+def _read_tile(path: Path, rim: Floats, crs: str | None, unit: str | None) -> _Tile | None:
+    check_readable(path)
+    if path.suffix.lower() not in _DRIVERS:
+        raise BadInputError(
+            f"{path} is not an elevation model. Give a GeoTIFF, .hgt or .asc file, or a folder of them."
+        )
+    try:
+        with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=32):
+            warnings.simplefilter("error", NotGeoreferencedWarning)
+            with rasterio.open(path.absolute(), driver=_DRIVERS[path.suffix.lower()]) as model:
+                return _cut(model, path, rim, _crs_of(model, path, crs), unit)
+    except NotGeoreferencedWarning:
+        raise BadInputError(f"{path} does not say where on Earth it lies. Export it with its georeference.") from None
+    except (RasterioError, ValueError):
+        named = " A .hgt file must keep its name, such as N13E102.hgt." if path.suffix.lower() == ".hgt" else ""
+        raise BadInputError(f"{path} cannot be read as an elevation model. It may be damaged.{named}") from None
+
+
+def _cut(model: Any, path: Path, rim: Floats, crs: CRS, unit: str | None) -> _Tile | None:
+    if model.count > 2 or model.dtypes[0] == "uint8":
+        raise BadInputError(f"{path} is a picture, and holds no heights. Give the elevation model.")
+    from_degrees = Transformer.from_crs("EPSG:4326", crs.to_2d(), always_xy=True)
+    cells = np.array([~model.transform @ each for each in from_degrees.itransform(rim.tolist())])
+    if not np.isfinite(cells).all():
+        return None
+    size = (model.width, model.height)
+    first, last = np.clip(np.floor(cells.min(axis=0)) - 1, 0, size), np.clip(np.ceil(cells.max(axis=0)) + 1, 0, size)
+    columns, rows = (last - first).astype(int).tolist()
+    if not (columns and rows):
+        return None
+    thinning = math.ceil(max(columns, rows) / _MOST_CELLS)
+    shape = math.ceil(rows / thinning), math.ceil(columns / thinning)
+    window = Window(*first.tolist(), columns, rows)
+    raw = model.read(1, window=window, out_shape=shape, masked=True, resampling=Resampling.nearest)
+    with np.errstate(all="ignore"):
+        heights = raw.astype(np.float32).filled(np.nan) * model.scales[0] + model.offsets[0]
+        heights_m = (heights * _unit_m(model, path, crs, unit)).astype(np.float32)
+    heights_m[~((heights_m > _ON_EARTH_M[0]) & (heights_m < _ON_EARTH_M[1]))] = np.nan
+    to_map = model.transform @ rasterio.Affine(columns / shape[1], 0, first[0], 0, rows / shape[0], first[1])
+    return _Tile(heights_m, from_degrees, ~to_map)
+
+
+def _crs_of(model: Any, path: Path, given: str | None) -> CRS:
+    if not (given or model.crs):
+        raise BadInputError(f"{path} does not say its CRS. Put its .prj file beside it, or give --dem-crs.")
+    try:
+        crs = CRS.from_user_input(given or model.crs.to_wkt())
+    except CRSError:
+        raise BadInputError(f"{given or path} is not a CRS that is known. Give one such as EPSG:32648.") from None
+    if not (crs.is_geographic or crs.is_projected):
+        raise BadInputError(f"The CRS of {path} is not tied to the Earth. Give --dem-crs.")
+    return crs
+
+
+def _unit_m(model: Any, path: Path, crs: CRS, given: str | None) -> float:
+    """A map in metres or degrees that says nothing has heights in metres. One in feet may have either."""
+    if told := (given or model.units[0] or "").strip():
+        if told.lower() not in _UNITS_M:
+            raise BadInputError(f"{path} gives its heights in {told!r}, which is not known. Give --dem-unit m or ft.")
+        return _UNITS_M[told.lower()]
+    if len(crs.axis_info) > 2:
+        return crs.axis_info[2].unit_conversion_factor
+    if crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1:
+        raise BadInputError(
+            f"{path} is mapped in feet, and does not say what its heights are in. Give --dem-unit m or ft."
+        )
+    return 1.0
