@@ -255,7 +255,7 @@ class Autopilot:
         while self.armed and seq < len(self._mission.rows):
             item = self._mission.rows[seq]
             if item.command <= _LAST_NAV_COMMAND:
-                self.current = seq
+                self.current, self._item = seq, (seq, [item])
                 yield from self._navigate(seq, item, fired_at or self.trajectory.position)
                 fired_at = None
                 self._send(mavlink.MAVLink_mission_item_reached_message(seq))
