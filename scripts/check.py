@@ -43,7 +43,7 @@ def main() -> None:
         ["ruff", "format", "--check"],
         ["mypy"],
         ["lint-imports"],
-        ["pytest", "-q", "-n", "3", "--dist", "worksteal"],
+        ["pytest", "-q", "-n", "5", "--dist", "worksteal"],
     ]
     failed = []
     for program, *arguments in [["pytest", *sys.argv[1:]]] if sys.argv[1:] else checks:

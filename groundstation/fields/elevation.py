@@ -12,7 +12,7 @@ import numpy as np
 import rasterio
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS, Transformer
-from pyproj.exceptions import CRSError
+from pyproj.exceptions import CRSError, ProjError
 from rasterio.enums import Resampling
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
@@ -35,14 +35,14 @@ _MOST_CELLS = 2048  # Along a side. A finer model is thinned as it is read.
 class _Tile:
     heights_m: NDArray[np.float32]
     from_degrees: Transformer
-    to_cells: Any
+    to_cells: Floats
+    """From the map's x and y to a column and a row, as a 3 × 3 matrix."""
 
     def at(self, lon_lat: Floats) -> Floats:
         """Between the centres of four cells. It is unknown where any that counts is."""
         x, y = self.from_degrees.transform(lon_lat[:, 0].tolist(), lon_lat[:, 1].tolist())
-        a, b, c, d, e, f = self.to_cells[:6]
-        x, y = np.nan_to_num([x, y], posinf=1e30, neginf=1e30)
-        cells, shape = np.array([d * x + e * y + f, a * x + b * y + c]), np.array(self.heights_m.shape)[:, None]
+        on_map = np.nan_to_num([x, y, np.ones(len(x))], nan=1e30, posinf=1e30, neginf=1e30)
+        cells, shape = (self.to_cells @ on_map)[1::-1], np.array(self.heights_m.shape)[:, None]
         inside = ((cells >= 0) & (cells <= shape)).all(axis=0)
         centres = np.clip(cells - 0.5, 0, shape - 1).round(6)
         (north, west), (south, east) = np.floor(centres).astype(int), np.ceil(centres).astype(int)
@@ -99,7 +99,9 @@ def _read_tile(path: Path, rim: Floats, crs: str | None, unit: str | None) -> _T
                 return _cut(model, path, rim, _crs_of(model, path, crs), unit)
     except NotGeoreferencedWarning:
         raise BadInputError(f"{path} does not say where on Earth it lies. Export it with its georeference.") from None
-    except (RasterioError, ValueError):
+    except BadInputError:
+        raise
+    except (RasterioError, ProjError, ValueError):
         named = " A .hgt file must keep its name, such as N13E102.hgt." if path.suffix.lower() == ".hgt" else ""
         raise BadInputError(f"{path} cannot be read as an elevation model. It may be damaged.{named}") from None
 
@@ -108,9 +110,11 @@ def _cut(model: Any, path: Path, rim: Floats, crs: CRS, unit: str | None) -> _Ti
     if model.count > 2 or model.dtypes[0] == "uint8":
         raise BadInputError(f"{path} is a picture, and holds no heights. Give the elevation model.")
     from_degrees = Transformer.from_crs("EPSG:4326", crs.to_2d(), always_xy=True)
-    cells = np.array([~model.transform @ each for each in from_degrees.itransform(rim.tolist())])
-    if not np.isfinite(cells).all():
+    rim_on_map = np.array([(x, y, 1) for x, y in from_degrees.itransform(rim.tolist())])
+    if not np.isfinite(rim_on_map).all():
         return None
+    to_map = np.reshape([*model.transform[:6], 0, 0, 1], (3, 3))
+    cells = np.linalg.solve(to_map, rim_on_map.T)[:2].T
     size = (model.width, model.height)
     first, last = np.clip(np.floor(cells.min(axis=0)) - 1, 0, size), np.clip(np.ceil(cells.max(axis=0)) + 1, 0, size)
     columns, rows = (last - first).astype(int).tolist()
@@ -124,8 +128,8 @@ def _cut(model: Any, path: Path, rim: Floats, crs: CRS, unit: str | None) -> _Ti
         heights = raw.astype(np.float32).filled(np.nan) * model.scales[0] + model.offsets[0]
         heights_m = (heights * _unit_m(model, path, crs, unit)).astype(np.float32)
     heights_m[~((heights_m > _ON_EARTH_M[0]) & (heights_m < _ON_EARTH_M[1]))] = np.nan
-    to_map = model.transform @ rasterio.Affine(columns / shape[1], 0, first[0], 0, rows / shape[0], first[1])
-    return _Tile(heights_m, from_degrees, ~to_map)
+    to_whole = np.array([[columns / shape[1], 0, first[0]], [0, rows / shape[0], first[1]], [0, 0, 1]])
+    return _Tile(heights_m, from_degrees, np.linalg.inv(to_map @ to_whole).astype(np.float64))
 
 
 def _crs_of(model: Any, path: Path, given: str | None) -> CRS:

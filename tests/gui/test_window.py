@@ -14,6 +14,7 @@ from groundstation.jobs import Stage
 from groundstation.jobs.demo import demo
 from groundstation.jobs.flying.store import locked
 from groundstation.simulator import Fault, Scenario, simulated_drones
+from tests.support.caster import PASSWORD, casting, frame
 from tests.support.ground import HOME, box, write_geojson
 
 
@@ -159,6 +160,23 @@ def test_the_bucket_test_runs_the_pump_until_it_is_stopped_and_writes_the_flow(o
         dialog.litres.put(operator.model.bucket.last.ran_s / 20)
         operator.click(dialog.keep)
         operator.wait(lambda: window.fleet.bucket_test.text() == "3.0 L a minute. Test…")
+
+
+def test_corrections_are_relayed_and_only_their_source_is_remembered(operator, own_data_folder):
+    page = operator.window.fleet
+    operator.click(operator.window.steps[1])
+    with casting(frame(200), version=2) as caster, simulated_drones(Scenario(1, HOME, operator.connect(), speedup=3)):
+        operator.wait(lambda: operator.model.station.drones)
+        operator.click(page.rtk_button)
+        page.corrections.source.setText(caster.source)
+        page.corrections.password.setText(PASSWORD)
+        operator.click(page.corrections.go)
+        operator.wait(lambda: "1 frame, the last" in page.links.text() and operator.model.preferences.corrections)
+        stored = (own_data_folder / "settings.json").read_text("utf-8")
+        assert (caster.source in stored, PASSWORD in stored) == (True, False)
+        operator.click(page.rtk_button)
+        operator.click(page.corrections.stop)
+        operator.wait(lambda: "frame" not in page.links.text())
 
 
 def test_a_plan_with_no_drones_is_compared_previewed_and_discarded_by_a_new_rate(operator, plots):
