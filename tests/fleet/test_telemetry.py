@@ -64,7 +64,7 @@ async def test_firmware_with_no_message_intervals_is_asked_for_its_pump_output_t
 @virtual
 async def test_a_long_prearm_refusal_is_quoted_whole():
     words = "PreArm: Battery 1 below minimum arming capacity, and its voltage is low"
-    async with airfield() as air:
+    async with airfield(bytes_a_second=3000) as air:
         drone = air.drones[1]
         drone.prearm_failure = lambda: "anything"
         drone.say = lambda *_: [drone.send(text(words[50 * k :][:50], 7, k)) for k in (0, 1)]

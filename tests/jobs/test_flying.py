@@ -41,6 +41,7 @@ async def test_a_day_sprays_each_plot_once_and_wears_the_drones(tmp_path):
 async def test_a_drone_that_preflight_blocks_stays_down_until_it_is_fixed(tmp_path):
     async with field(tmp_path, ONE, stock=True) as place:
         await place.until_stage(Stage.BLOCKED)
+        await asyncio.sleep(1)
         assert "sprayer is disabled" in place.view.alerts[0].text
         assert sent(place) == []
         await place.kill_station()

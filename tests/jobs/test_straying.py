@@ -79,6 +79,24 @@ async def test_a_drone_that_is_sent_across_its_own_lanes_is_stopped_on_them(tmp_
         assert (abs(drone.autopilot.trajectory.position[1] - north_m) < 35, bool(alarms(place))) == (True, True)
 
 
+@pytest.mark.parametrize("returns_after_s", [0, 10])
+@virtual
+async def test_a_lane_that_it_left_unheard_for_another_mission_is_in_doubt(tmp_path, returns_after_s):
+    async with field(tmp_path, [box("a", -40, 60, 300, 40)]) as place:
+        drone = place.drones[1]
+        await place.until_mid_lane()
+        place.cut.add(1)
+        await asyncio.sleep(3)
+        north_m = drone.autopilot.trajectory.position[1]
+        displace(drone, north_m=150 if north_m < 80 else -150)
+        await place.until(lambda: abs(drone.autopilot.trajectory.position[1] - north_m) > 4, 30, 0.1)
+        place.cut.clear()
+        await asyncio.sleep(returns_after_s)
+        await place.orders.steer(Action.RETURN, 1)
+        await place.until(lambda: place.dispatcher.day.job.flights[0].ended_at)
+        assert sum(end - start for start, end in place.dispatcher.day.job.flights[0].trace.doubtful) > 100
+
+
 @pytest.mark.parametrize("north_m", [22, 145, -30])
 @virtual
 async def test_a_drone_that_leaves_its_track_is_held_dry_then_returns_and_its_work_is_not_lost(tmp_path, north_m):

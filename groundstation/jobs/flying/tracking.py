@@ -27,6 +27,7 @@ _EXPLAINS_GAP_MS = 6000
 _FRESH_FIX_S = 1.1
 _ON_US = 10
 _PUMP_M_S = 1.5
+_CORNER_M = 4.0
 _LANE_END_M = 3.0  # This near either end of a lane the pump may rightly be off.
 _LAG_M = 4.0  # A shorter dry stretch is the pump's lag, or the telemetry's.
 _ALARM_M = 12.0
@@ -171,6 +172,8 @@ class Tracker:
         self.velocity_m_s = np.array([message.vy, message.vx, -message.vz]) / 100
         on_track = self._armed and self.mode == Mode.AUTO and self._watch.is_on_track(self.point_m, trace.clock_ms)
         self._heed_watch()
+        if on_track and trace.telemetry_gap and self.leg is not None:  # Off its lane, nothing tells how far it came.
+            on_track = not self._course.is_astray(self.leg, self.point_m)
         if on_track and self.leg is not None and not self._off_its_sortie:
             place_m = self._course.place_on(self.leg, self.point_m)
             if trace.telemetry_gap:
@@ -245,7 +248,9 @@ class Tracker:
         if trace.telemetry_gap and self._short_m is not None and interrupted and not self._off_its_sortie:
             self.item, self._last_gap = item, (trace.reached_m, trace.clock_ms)
             start_m, end_m = self._course.span_of(self._course.leg_to(item))
-            self._infer(max(start_m, end_m - abs(self._short_m)))
+            self._infer(max(start_m, stop_m := end_m - abs(self._short_m)))
+            if stop_m < trace.reached_m - _CORNER_M:  # It cannot have gone back, so it was bound for another place.
+                self._infer(end_m, trace.doubtful)
             trace.telemetry_gap, trace.stopped = False, True
             self.cut()
 

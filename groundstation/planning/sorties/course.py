@@ -31,7 +31,7 @@ from groundstation.waypoints.mission import Mission
 STEP_S = 0.5
 Span = tuple[float, float]  # from one place to another
 
-_ON_LEG_M, _LEG_ENDS_M = 3.0, 15.0
+_ON_LEG_M, _TURNING_M, _LEG_ENDS_M = 3.0, 8.0, 15.0
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,13 @@ class Course:
         if abs(east * ahead_north - north * ahead_east) > _ON_LEG_M:
             return start_m
         return float(min(end_m, start_m + max(0.0, east * ahead_east + north * ahead_north)))
+
+    def is_astray(self, leg: int, point_m: Floats) -> bool:
+        """It is bound for a lane's end, and is neither over that lane nor turning into it."""
+        start_m, end_m = self.span_of(leg)
+        if start_m == end_m or self.place_on(leg, point_m) > start_m:
+            return False
+        return math.dist(point_m[:2], self.points_m[leg, :2]) > _TURNING_M
 
     def lanes(self, span: Span) -> list[tuple[int, Floats]]:
         """The wet legs within a span, cut to it: each one's number, and its two ends."""
