@@ -157,7 +157,7 @@ def read_record(job: Job) -> Record:
         sum(row.litres for row in rows),
         sum(flight.flown_s > 0 or flight.ended_at is None for flight in state.flights),
         sum(flight.waited_s for flight in state.flights),
-        tuple(dict.fromkeys(f"Drone {f.system_id}: {warning}" for f in state.flights for warning in f.warnings)),
+        tuple(dict.fromkeys(f"Drone {f.system_id}: {warning}" for f in state.flights for warning in _warnings(f))),
         _in_degrees(measured, frame),
         _in_degrees(inferred, frame),
         _in_degrees(gaps, frame),
@@ -176,6 +176,13 @@ def _visit(flight: Flight, course: Course, site: Site, visits: dict[str, _Visits
         own.planned_l += piece.length_m * litres_a_metre / flight.dose
         times = drops[shapely.dwithin(site.outline(piece.plot), points, 0.5), 3].tolist()
         own.times += times or [flight.started_at, flight.ended_at or flight.started_at]
+
+
+def _warnings(flight: Flight) -> tuple[str, ...]:
+    if not flight.trace.strayed:
+        return flight.warnings
+    unseen = "What it sprayed off its sortie while it was not heard is not in this record."
+    return *flight.warnings, f"{flight.trace.strayed}, on its sortie to plot {', '.join(flight.sortie.plots)}. {unseen}"
 
 
 def _about_rate(flights: Sequence[Flight]) -> str:

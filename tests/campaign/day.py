@@ -111,6 +111,9 @@ def check_ground(place, referee, record, unseen_leaks):
     once_m = shapely.union_all(shapely.buffer(lines, 0.25, cap_style="flat")).area / 0.5
     twice_m = sum(line.length for line in lines) - once_m
     told_m = sum(row.maybe_twice * row.area_ha * 1e4 / SWATH_M for row in record.plots)
+    for system_id, truth in referee.drones.items():
+        if any(each.startswith(f"Drone {system_id}:") and "not in this record" in each for each in record.warnings):
+            told_m += truth.foreign_unheard_m
     if twice_m > told_m * 1.1 + _TWICE_M:
         referee.fail(TWICE, f"{twice_m:.0f} m, and the record tells of {told_m:.0f} m")
     wet = shapely.union_all(shapely.buffer(lines, SWATH_M / 2, cap_style="flat"))

@@ -340,6 +340,8 @@ class Mishaps:
         await self.until(lambda: store.transfer is None and len(store.rows) > 1, 60)
         store.rows[1:] = moved(Mission(store.home, tuple(store.rows[1:])), 43.7, 61.3).items
         truth.foreign = list(store.rows[1:]), now()
+        if truth.flight and truth.flight.order:  # That ends a pause, so the station must hold it again.
+            truth.flight.order = truth.flight.order[0], now()
         self.referee.switched_unseen.add(system_id)
         await self.lasts(20, 40)
 

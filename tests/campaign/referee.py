@@ -97,6 +97,8 @@ class DroneTruth:
     foreign: tuple = (None, _NEVER)
     """The items that another station put on board, and when."""
     sprayed_foreign_s: float = 0.0
+    foreign_unheard_m: float = 0.0
+    """What it sprayed on another station's mission while it was not heard."""
     sprayed_without_fix_s: float = 0.0
 
 
@@ -262,7 +264,9 @@ class Referee:
             if drone.failsafes.battery and flight.battery_failsafe_at is None:
                 flight.battery_failsafe_at, flight.order, flight.told_low = now(), None, True
                 flight.failsafe_in_control = True
-            if not self._sound(system_id, 3) or flight.held_knowing_it_is_low or self._starves(system_id):
+            led_astray = autopilot.mode == Mode.AUTO_RTL and drone.mission.rows[1:] == truth.foreign[0]
+            beyond_orders = not self._sound(system_id, 3) or self._starves(system_id) or led_astray
+            if beyond_orders or flight.held_knowing_it_is_low:
                 flight.excused_charge += max(0, truth.charge - drone.pack.charge)
             if system_id in self._aloft and not airborne and system_id not in self.place.off:
                 self._check_landing(system_id, flight, drone.pack.charge)
@@ -275,7 +279,10 @@ class Referee:
     def _check_mission(self, system_id, truth, flight):
         drone = self.place.drones[system_id]
         ours_to_stop = flight.ours and flight.piloted_at is None and self._sound(system_id, _OBEYS_S)
-        if drone.sprayer.output and ours_to_stop and drone.mission.rows[1:] == truth.foreign[0]:
+        sprays_foreign = drone.sprayer.output and drone.mission.rows[1:] == truth.foreign[0]
+        if sprays_foreign and not self._sound(system_id, 3):
+            truth.foreign_unheard_m += TICK_S * drone.autopilot.trajectory.ground_speed_m_s
+        if sprays_foreign and ours_to_stop:
             truth.sprayed_foreign_s += TICK_S
             if truth.sprayed_foreign_s > _SEES_STRAYING_S:
                 self.fail(FOREIGN, f"drone {system_id}")

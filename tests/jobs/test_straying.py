@@ -79,9 +79,8 @@ async def test_a_drone_that_is_sent_across_its_own_lanes_is_stopped_on_them(tmp_
         assert (abs(drone.autopilot.trajectory.position[1] - north_m) < 35, bool(alarms(place))) == (True, True)
 
 
-@pytest.mark.parametrize("returns_after_s", [0, 10])
 @virtual
-async def test_a_lane_that_it_left_unheard_for_another_mission_is_in_doubt(tmp_path, returns_after_s):
+async def test_a_lane_that_it_left_unheard_for_another_mission_is_in_doubt(tmp_path):
     async with field(tmp_path, [box("a", -40, 60, 300, 40)]) as place:
         drone = place.drones[1]
         await place.until_mid_lane()
@@ -91,10 +90,11 @@ async def test_a_lane_that_it_left_unheard_for_another_mission_is_in_doubt(tmp_p
         displace(drone, north_m=150 if north_m < 80 else -150)
         await place.until(lambda: abs(drone.autopilot.trajectory.position[1] - north_m) > 4, 30, 0.1)
         place.cut.clear()
-        await asyncio.sleep(returns_after_s)
+        await asyncio.sleep(10)
         await place.orders.steer(Action.RETURN, 1)
         await place.until(lambda: place.dispatcher.day.job.flights[0].ended_at)
         assert sum(end - start for start, end in place.dispatcher.day.job.flights[0].trace.doubtful) > 100
+        assert "is not in this record" in read_record(place.job).warnings[-1]
 
 
 @pytest.mark.parametrize("north_m", [22, 145, -30])

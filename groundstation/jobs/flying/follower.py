@@ -269,6 +269,8 @@ class FlightFollower:
             return False
         if confirmed != Action.HOLD:
             return self._since_s(self._moved_at) > _WAITS_S + self.flight.drone.profile.motion.return_wait_s
+        if self.tracker.item and self.prediction.course.leg_to(self.tracker.item) == len(self.prediction.course.wet):
+            return True  # It slid on into its landing, which no pause holds.
         held_s, slowing = self._since_s(self._confirmed[1]), speed_m_s < self._confirmed[2] - _MOVING_M_S
         return speed_m_s > _MOVING_M_S and held_s > (_STOPS_S if slowing else _BRAKES_S)
 

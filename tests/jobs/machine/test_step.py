@@ -178,6 +178,7 @@ LINK_FAILSAFE = on.Armed(int(Mode.RTL), Chooser.FAILSAFE, frozenset([Failsafe.LI
 BATTERY_FAILSAFE = on.Armed(int(Mode.RTL), Chooser.FAILSAFE, WEAK)
 ABANDONED = [on.LinkChanged(Contact.LOST), on.Dropped()]
 HEARD_AGAIN = [on.LinkChanged(Contact.HEARD), ON_MISSION]
+BRAKING, BRAKED = (HOLD, on.ModeChosen(int(Mode.BRAKE))), on.Armed(int(Mode.BRAKE), Chooser.COMMAND)
 
 
 @pytest.mark.parametrize(
@@ -203,6 +204,10 @@ HEARD_AGAIN = [on.LinkChanged(Contact.HEARD), ON_MISSION]
         ([on.Armed(int(Mode.RTL), Chooser.COMMAND), LINK_FAILSAFE, TRAFFIC], None),
         ([*ABANDONED, on.Ordered(Action.RETURN, False), *HEARD_AGAIN], Action.RETURN),
         ([*ABANDONED, *HEARD_AGAIN, HOLD, RESUME], Action.RETURN),
+        ([*BRAKING, on.Armed(int(Mode.LAND), Chooser.FAILSAFE, WEAK), BRAKED], Action.LAND),
+        ([*BRAKING, on.Armed(int(Mode.LAND), Chooser.UNKNOWN, WEAK), BRAKED], Action.LAND),
+        ([*BRAKING, LINK_FAILSAFE, BRAKED], Action.RETURN),
+        ([*BRAKING, LINK_FAILSAFE, LINK_FAILSAFE, BRAKED], None),
         ([HOLD, on.Confirmed(Action.HOLD)], None),
         ([HOLD, on.Confirmed(Action.HOLD), on.NotObeyed()], Action.HOLD),
     ],

@@ -37,6 +37,7 @@ def after(flight: FlightControl, event: on.Event) -> FlightControl:
 
 
 def _after_status(flight: FlightControl, status: on.Armed) -> FlightControl:
+    was_in, on_its_way = flight.mode, _unanswered(flight, status)
     flight = replace(flight, mode=status.mode, failsafes=flight.failsafes | status.failsafes)
     went = f"It went into {mode_name(status.mode)}"
     if flight.control == Control.PILOT:  # Whatever fires later, the pilot keeps it until it is disarmed.
@@ -45,14 +46,25 @@ def _after_status(flight: FlightControl, status: on.Armed) -> FlightControl:
         return replace(_lose_control(flight, Control.PILOT, "The pilot took over"), modes=())
     if status.mode not in flight.modes:
         if status.chooser == Chooser.FAILSAFE:
-            return replace(_lose_control(flight, Control.FAILSAFE, went), modes=(status.mode,))
+            return replace(_lose_control(flight, Control.FAILSAFE, went), modes=(*on_its_way, status.mode))
         control = Control.UNKNOWN if status.chooser == Chooser.UNKNOWN else Control.PILOT
-        return replace(_lose_control(flight, control, went), modes=())
+        may_cross = control == Control.UNKNOWN and flight.failsafes
+        return replace(_lose_control(flight, control, went), modes=on_its_way if may_cross else ())
+    if flight.control != Control.STATION and status.mode != was_in:
+        # The station's command crossed the failsafe, and undid it.
+        taken = _take_from_failsafe(replace(flight, mode=was_in))
+        return replace(taken, mode=status.mode, modes=(status.mode,), confirmed=None)
     # A battery failsafe changes no mode where the station was bringing the drone down already.
     coming_down = status.mode in (*RETURNING, Mode.LAND)
     if Failsafe.BATTERY in flight.failsafes and coming_down and not _taken_from_battery_failsafe(flight):
-        return replace(_lose_control(flight, Control.FAILSAFE, LOW_BATTERY), modes=(status.mode,))
+        return replace(_lose_control(flight, Control.FAILSAFE, LOW_BATTERY), modes=(*on_its_way, status.mode))
     return replace(flight, modes=(status.mode,)) if status.mode == flight.modes[-1] else flight
+
+
+def _unanswered(flight: FlightControl, status: on.Armed) -> tuple[int, ...]:
+    """The mode that the station has sent and not yet seen, if there is one."""
+    is_awaited = flight.control == Control.STATION and len(flight.modes) > 1 and flight.confirmed is None
+    return flight.modes[-1:] if is_awaited and flight.modes[-1] != status.mode else ()
 
 
 def _taken_from_battery_failsafe(flight: FlightControl) -> bool:
