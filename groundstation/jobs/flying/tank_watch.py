@@ -34,6 +34,8 @@ class TankWatch:
             trace.flow = [(trace.reached_m, litres)]
         place_m, marked = trace.flow[-1]
         wanted_m, lag_m = trace.sprayed_m(place_m), _FLOW_LAG_M if pumping else _FLOW_LAG_AT_REST_M
+        # The pump may have been off on ground that is in doubt, so a lack of flow there says nothing of the tank.
+        wanted_m -= sum(max(0.0, end_m - max(start_m, place_m)) for start_m, end_m in trace.doubtful)
         if (litres - marked) / self._litres_a_metre >= (1 - _FLOW_ERROR) * wanted_m - lag_m:
             if wanted_m > _FLOW_MARK_M:
                 trace.flow = [trace.flow[-1], (trace.reached_m, litres)]
