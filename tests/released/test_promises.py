@@ -20,6 +20,7 @@ from groundstation.jobs import Job, Stage, open_job, read_record, replay_job
 from groundstation.jobs.flying.machine.state import Action
 from groundstation.jobs.flying.store import JobStore, read_events, read_job_state
 from groundstation.jobs.spec import read_job_spec
+from groundstation.link.identity import read_station_id
 from groundstation.simulator import Scenario
 from tests.released.interface import interface
 from tests.support.day import Field, sprayed_once
@@ -75,13 +76,18 @@ def report_of(job):
     return report
 
 
-def test_a_job_that_was_left_in_mid_sortie_reports_the_same_and_reading_it_changes_nothing(stored):
-    path, then = stored / "mid-sortie/job.sqlite", json.loads((stored / "mid-sortie.json").read_text("utf-8"))
-    before, expected, report = path.read_bytes(), report_of(then["report"]), report_of(open_job(path))
+def reports_the_same(job, then):
+    expected, report = report_of(then), report_of(job)
     for row, old in zip(report.pop("plots"), expected.pop("plots"), strict=True):
         assert {key: row[key] for key in old} == old
     assert report.pop("warnings") == expected.pop("warnings")
     assert report == pytest.approx(expected)
+
+
+def test_a_job_that_was_left_in_mid_sortie_reports_the_same_and_reading_it_changes_nothing(stored):
+    path, then = stored / "mid-sortie/job.sqlite", json.loads((stored / "mid-sortie.json").read_text("utf-8"))
+    before = path.read_bytes()
+    reports_the_same(open_job(path), then["report"])
     assert [each.stage for each in replay_job(open_job(path))] == [Stage.SILENT, Stage.SILENT, Stage.DROPPED]
     assert path.read_bytes() == before
 
@@ -128,6 +134,23 @@ async def test_a_job_that_was_left_in_mid_sortie_finds_its_drones_in_the_air_and
     assert all(each.agrees for each in replay_job(place.job))
     with contextlib.closing(sqlite3.connect(place.job.folder / "job.sqlite")) as db:
         assert db.execute("PRAGMA user_version").fetchone() == (2,)
+    await place.kill_station()
+    living.cancel()
+
+
+@virtual
+async def test_a_job_of_version_2_reports_the_same_keeps_its_hold_and_flies_to_its_end(tmp_path):
+    """Both drones were sent home in mid-lane, and drone 1 was then held on its pad."""
+    stored, place = shutil.copytree(HERE / "2", tmp_path / "2"), Field(Scenario(2, HOME))
+    living, place.job = asyncio.create_task(place.live()), open_job(stored / "held")
+    reports_the_same(place.job, json.loads((stored / "held.json").read_text("utf-8")))
+    assert (place.job.plan.settings.on_link_loss, read_station_id(stored)) == ("finish", 250)
+    await place.start_station()
+    place.fly()
+    await place.until_mid_lane(2)
+    assert not place.drones[1].autopilot.armed
+    await place.orders.steer(Action.FLY, 1)
+    assert [row.status for row in (await place.finish()).plots] == ["done"] * 2
     await place.kill_station()
     living.cancel()
 
