@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,6 +30,10 @@ _UNITS_M = dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0) | dic
 _UNITS_M |= dict.fromkeys(("us survey foot", "us-ft", "ftus", "foot_us"), 1200 / 3937)
 _ON_EARTH_M = (-450, 8900)  # Anything else marks a hole, whether or not the file says so.
 _MOST_CELLS = 2048  # Along a side. A finer model is thinned as it is read.
+_GRID_HEADER = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:ncols|nrows|[xy]ll|cellsize|d[xy]|nodata)", re.IGNORECASE)
+_GRID_HEIGHTS = re.compile(
+    rb"(?:\s*+(?:[-+]?(?:\d++[.,]?\d*+|[.,]\d++)(?:e[-+]?\d++)?|-?nan|null)(?!\S))*+", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +97,8 @@ def _read_tile(path: Path, rim: Floats, crs: str | None, unit: str | None) -> _T
         raise BadInputError(
             f"{path} is not an elevation model. Give a GeoTIFF, .hgt or .asc file, or a folder of them."
         )
+    if path.suffix.lower() == ".asc":
+        _check_grid(path)
     try:
         with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=32):
             warnings.simplefilter("error", NotGeoreferencedWarning)
@@ -104,6 +111,15 @@ def _read_tile(path: Path, rim: Floats, crs: str | None, unit: str | None) -> _T
     except (RasterioError, ProjError, ValueError):
         named = " A .hgt file must keep its name, such as N13E102.hgt." if path.suffix.lower() == ".hgt" else ""
         raise BadInputError(f"{path} cannot be read as an elevation model. It may be damaged.{named}") from None
+
+
+def _check_grid(path: Path) -> None:
+    """GDAL reads any word as a height of 0."""
+    with path.open("rb") as lines:
+        for number, line in enumerate(lines, 1):
+            if not _GRID_HEADER.match(line) and (rest := _GRID_HEIGHTS.sub(b"", line, count=1).split()):
+                word = rest[0][:20].decode(errors="replace")
+                raise BadInputError(f"Line {number} of {path} has {word!r} where a height should be. Mend it there.")
 
 
 def _cut(model: Any, path: Path, rim: Floats, crs: CRS, unit: str | None) -> _Tile | None:

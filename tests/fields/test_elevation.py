@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 
 import numpy as np
@@ -103,3 +104,11 @@ def test_a_model_that_cannot_serve_is_refused_with_its_cause(tmp_path, name, wor
         (tmp_path / each).write_bytes(b"II*\0nonsense")
     with pytest.raises(BadInputError, match=words):
         heights(tmp_path / name, [(0, 0)])
+
+
+@pytest.mark.parametrize("word", ["abc", "*****", "-", "#N/A", "1O.5"])
+def test_a_word_among_the_heights_of_a_grid_is_refused_and_not_taken_for_sea_level(tmp_path, word):
+    path = tmp_path / "hill.asc"
+    path.write_text(f"ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 5\n1e1 -2.5\n3 {word}\n")
+    with pytest.raises(BadInputError, match=f"Line 7 of .* has '{re.escape(word)}'"):
+        heights(path, [(0, 0)])
