@@ -1,6 +1,7 @@
 """Days of flying, in virtual time. What the drones really did is measured apart from the station's account."""
 
 import asyncio
+import itertools
 
 import numpy as np
 import pytest
@@ -147,7 +148,7 @@ async def test_a_flow_sensor_shows_where_the_tank_ran_dry(tmp_path):
 
 @virtual
 async def test_a_thirsty_drone_turns_home_with_its_reserve_and_its_later_sorties_are_shorter(tmp_path):
-    async with field(tmp_path, [box("far", 0, 900, 200, 80)]) as place:
+    async with field(tmp_path, [box("far", 0, 900, 200, 50)]) as place:
         place.drones[1].pack.energy_factor = 1.4
         sprayed_once(place, await place.finish(9000))
         assert min(charge for _, charge in place.landings) >= 0.2
@@ -273,3 +274,18 @@ async def test_a_job_that_was_flown_with_fences_gets_them_after_a_restart(tmp_pa
         place.fly(Consent(assume_serviced=True))
         await place.until_stage(Stage.READY)
         assert len(place.drones[1].fence.rows) >= 3
+
+
+@pytest.mark.parametrize("one_in", [25, 100])
+@virtual
+async def test_lanes_on_which_the_pump_was_not_heard_are_inferred_and_not_taken_for_margin(tmp_path, one_in):
+    reports = itertools.count()
+
+    def lose_pump_reports(system_id, message, upwards):
+        return [] if message.get_type() == "SERVO_OUTPUT_RAW" and next(reports) % one_in else None
+
+    async with field(tmp_path, ONE) as place:
+        await place.until(lambda: place.drones[1].autopilot.airborne)
+        place.filters.append(lose_pump_reports)
+        (row,) = (await place.finish()).plots
+        assert (row.covered > 0.96, row.inferred > 0, row.note, len(place.landings)) == (True, True, "", 1), row

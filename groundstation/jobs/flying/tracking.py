@@ -52,7 +52,7 @@ class Tracker:
         self._armed = self._cut_unseen = self._ran_to_its_end = False
         self._last_watch: TrackWatch | None = None
         self._stroke: list[Drop] | None = None
-        self._sure_m = self._trace.reached_m
+        self._sure_m = self._pump_heard_m = self._trace.reached_m
         self._last_gap: tuple[float, int] | None = None  # where it began, and when it ended
         self._short_m: float | None = None
         self.litres_a_metre = flight.dose * flight.sortie.litres / course.length_m
@@ -199,7 +199,8 @@ class Tracker:
         pulse_us = pulse_in(message, config.pump_output)
         if pulse_us is None:
             return
-        self.pumping = pulse_us > config.pump_off_us + _ON_US
+        unheard_from_m = trace.reached_m if self.pumping else max(self._pump_heard_m, self._sure_m)
+        self.pumping, self._pump_heard_m = pulse_us > config.pump_off_us + _ON_US, trace.reached_m
         if not self.pumping:
             self._end_stroke()
         later_s = ((message.time_usec - 1000 * trace.clock_ms + 2**31) % 2**32 - 2**31) / 1e6  # Its clock wraps.
@@ -209,6 +210,7 @@ class Tracker:
         if trace.telemetry_gap or trace.empty or self.mode != Mode.AUTO or self.leg is None or self._off_its_sortie:
             return
         if self.pumping:
+            self._infer_unheard_pump(unheard_from_m)
             self._end_dry(trace.reached_m)
             trace.wet_at_m = trace.reached_m
             return
@@ -223,6 +225,15 @@ class Tracker:
                 trace.fault = PUMP_FAULT
                 trace.doubtful += [span for span in trace.inferred if span[1] > trace.wet_at_m]
                 trace.inferred = [span for span in trace.inferred if span[1] <= trace.wet_at_m]
+        self._infer_unheard_pump(unheard_from_m)
+
+    def _infer_unheard_pump(self, from_m: float) -> None:
+        """Its positions came and its pump's reports did not, so no stroke covers this ground."""
+        trace = self._trace
+        if trace.maybe_cut:
+            from_m = max(from_m, trace.cut_until_m)
+        if trace.dry_from_m is None and trace.reached_m - from_m >= _LAG_M:
+            trace.inferred.append((from_m, trace.reached_m))
 
     def _hear_mode(self, heartbeat: Message, since_fix_s: float) -> None:
         trace, armed = self._trace, bool(heartbeat.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
