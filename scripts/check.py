@@ -45,10 +45,12 @@ def main() -> None:
         ["lint-imports"],
         ["pytest", "-q", "-n", "5", "--dist", "worksteal"],
     ]
+    variables = os.environ | {"PYTHONUTF8": "1"}
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)  # Or each command that a test runs would compile the source anew.
     failed = []
     for program, *arguments in [["pytest", *sys.argv[1:]]] if sys.argv[1:] else checks:
         print(f"\n$ {program} {' '.join(arguments)}", flush=True)
-        if subprocess.call([PROGRAMS / program, *arguments], cwd=ROOT, env=os.environ | {"PYTHONUTF8": "1"}):
+        if subprocess.call([PROGRAMS / program, *arguments], cwd=ROOT, env=variables):
             failed.append(" ".join([program, *arguments]))
     if failed:
         sys.exit(f"Failed: {', '.join(failed)}")

@@ -16,11 +16,6 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def pytest_collection_modifyitems(items):
-    """The longest test goes first, or the run would end with one worker on it."""
-    items.sort(key=lambda item: item.path.name != "test_wheel.py")
-
-
 @pytest.fixture(autouse=True)
 def own_data_folder(tmp_path_factory, monkeypatch):
     """No test reads or writes the user's records."""

@@ -5,14 +5,12 @@ import subprocess
 import sys
 import zipfile
 
-import pytest
-
+from groundstation.planning.plan_warnings import LEVEL_GROUND
 from tests.support.command import ask, run
-from tests.support.ground import ROOT
+from tests.support.ground import ROOT, box, write_geojson
 
 
-@pytest.mark.timeout(400)
-def test_the_wheel_flies_the_demo_headless_and_opens_its_window(tmp_path):
+def test_the_wheel_flies_the_demo_beside_any_plots_and_opens_the_village_in_its_window(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site := tmp_path / "site")
@@ -20,8 +18,10 @@ def test_the_wheel_flies_the_demo_headless_and_opens_its_window(tmp_path):
     where = subprocess.check_output([sys.executable, "-c", "import groundstation as g; print(g.__file__)"], **away)
     assert str(site) in where.decode()
 
-    done = ask("demo", "--headless", "--out", "job", timeout=360, **away)
-    assert [upload["verified"] for upload in done["uploads"]] == [True] * 5
-    assert (tmp_path / "job" / done["plan"]["drones"][4]["sorties"][0]["file"]).is_file()
+    plots = write_geojson(tmp_path / "plots.geojson", [box(f"p{k}", 70 * k, 0, 60, 60) for k in range(3)])
+    done = ask("demo", "--headless", "--plots", plots, "--drones", 2, "--out", "job", **away)
+    assert (done["plan"]["unserved"], done["plan"]["warnings"]) == ([], [LEVEL_GROUND])
+    assert [upload["verified"] for upload in done["uploads"]] == [True] * 2
+    assert (tmp_path / "job" / done["plan"]["drones"][1]["sorties"][0]["file"]).is_file()
     assert done["record"]["covered"] > 0.97
     assert "closes by itself" in run("demo", "--seconds", 2, **away).stderr

@@ -1,4 +1,4 @@
-"""Whole days on the Cambodia plots: what keeping apart costs, and six plots flown by three real ArduCopters."""
+"""Whole days: the demo, what keeping apart costs on the Cambodia plots, and six of them on three real ArduCopters."""
 
 from __future__ import annotations
 
@@ -16,10 +16,18 @@ from groundstation.fields import Plot, read_plots
 from groundstation.jobs import Stage
 
 sys.path.append(str(ROOT))
+from tests.support.command import ask
 from tests.support.day import field
 from tests.support.ground import FRAME
 from tests.support.real_day import fly_a_day
 from tests.support.virtual import run_virtual
+
+
+def the_demo() -> Iterator[Figure]:
+    started = time.perf_counter()
+    record = ask("demo", "--headless", timeout=900)["record"]
+    yield Figure(f"the demo village, headless, in {record['sorties']} sorties", time.perf_counter() - started, "s")
+    yield Figure("  covered, by its record", 100 * record["covered"], "%", at_least=97)
 
 
 async def five_drones(plots: Sequence[Plot], folder: str) -> list[Figure]:
@@ -67,9 +75,10 @@ def on_arducopter(plots: Sequence[Plot], mishaps: bool) -> Iterator[Figure]:
 
 
 def run() -> Iterator[Figure]:
-    plots = read_plots(path_from("GROUNDSTATION_SAMPLES") / "plots/cambodia.gpkg").plots
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["GROUNDSTATION_HOME"] = scratch
+        yield from the_demo()
+        plots = read_plots(path_from("GROUNDSTATION_SAMPLES") / "plots/cambodia.gpkg").plots
         yield from run_virtual(five_drones(plots, scratch))
         for mishaps in (False, True):
             yield from on_arducopter(plots, mishaps)

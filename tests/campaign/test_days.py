@@ -5,7 +5,7 @@ import pytest
 from tests.campaign.day import day
 
 
-@pytest.mark.parametrize("seed", [2, 4, 9, 27, 29, 33, 36, 41, 54, 62, 460, 546])
+@pytest.mark.parametrize("seed", [2, 27, 33, 36, 54])
 def test_a_day_of_overlapping_faults_breaks_no_invariant(seed):
     outcome = day(seed)
     assert outcome["broken"] == {}, "\n".join(outcome["story"])

@@ -35,7 +35,8 @@ def test_help_loads_no_qt_and_nothing_heavy():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
-def test_with_no_display_the_demo_says_so_and_the_window_names_the_way_out(plots):
+def test_with_no_display_the_demo_says_so_and_the_window_names_the_way_out(tmp_path):
+    plots = write_geojson(tmp_path / "plots.geojson", [box("a", 0, 0, 60, 15), box("[/b]", 0, 50, 60, 15)])
     bare = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")}
     result = run("demo", "--drones", 2, "--plots", plots, env=bare)
     assert "There is no display. The demo runs headless." in result.stderr

@@ -6,7 +6,6 @@ import sys
 
 import pytest
 
-from groundstation.planning.plan_warnings import LEVEL_GROUND
 from tests.support.command import ask, run, simulating
 from tests.support.ground import ROOT, box, write_geojson
 
@@ -64,9 +63,3 @@ def test_a_real_village_on_five_arducopters(tmp_path, samples, arducopter):
     with simulating(*FIVE, "--speedup", 5, "--ardupilot", arducopter) as link:
         run("fleet", *link, "--wait", 8)  # They boot, and find their satellites.
         do_the_job(samples / "plots/cambodia.gpkg", link, tmp_path / "job")
-
-
-def test_the_demo_puts_its_pads_beside_any_plots(tmp_path):
-    plots = write_geojson(tmp_path / "plots.geojson", [box(f"p{k}", 70 * k, 0, 60, 60) for k in range(3)])
-    done = ask("demo", "--headless", "--plots", plots, "--drones", 2)
-    assert (done["plan"]["unserved"], done["plan"]["warnings"], len(done["uploads"])) == ([], [LEVEL_GROUND], 2)

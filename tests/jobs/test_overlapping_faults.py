@@ -87,7 +87,7 @@ async def test_the_crews_word_does_not_outlast_a_drop(tmp_path, meanwhile):
 @pytest.mark.parametrize("when", ["on its way out", "in mid-lane", "after its last lane", "returning", "over its pad"])
 @virtual
 async def test_a_drone_that_is_held_and_forgotten_is_turned_home_with_its_reserve(tmp_path, when):
-    async with field(tmp_path, [box("far", 0, 300, 100, 20)]) as place:
+    async with field(tmp_path, [box("far", 0, 300, 100, 20)], charges=(0.6,)) as place:
         if when == "on its way out":
             await place.until(lambda: place.drones[1].autopilot.trajectory.position[1] > 50)
         elif when in ("in mid-lane", "returning"):
@@ -109,13 +109,13 @@ async def test_a_drone_that_is_held_and_forgotten_is_turned_home_with_its_reserv
 @pytest.mark.parametrize("where", ["on the ground", "in the air"])
 @virtual
 async def test_a_hold_outlasts_a_restart(tmp_path, who, where):
-    async with field(tmp_path, ONE) as place:
+    async with field(tmp_path, ONE, charges=(0.5,)) as place:
         if where == "in the air":
             await place.until_mid_lane()
         await place.orders.steer(Action.HOLD, who)
         await asyncio.sleep(2)
         await restart(place)
-        await asyncio.sleep(600)  # In the air, its battery brings it home meanwhile.
+        await asyncio.sleep(300)  # In the air, its battery brings it home meanwhile.
         assert (place.status().stage, len(place.landings)) == (Stage.HELD, int(where == "in the air"))
         await place.orders.steer(Action.FLY, who)
         assert (await place.finish()).covered > 0.96
