@@ -155,6 +155,24 @@ async def test_a_pilots_return_stays_the_pilots_whatever_failsafe_follows(tmp_pa
         assert "pilot" in place.status().text
 
 
+@pytest.mark.parametrize("restarted", [True, False])
+@virtual
+async def test_a_pilots_return_that_a_failsafe_overtakes_before_it_is_explained_stays_the_pilots(tmp_path, restarted):
+    async with field(tmp_path, [box("far", 0, 500, 100, 20)]) as place:
+        drone = place.drones[1]
+        drone._cutoff = None
+        await place.until_mid_lane()
+        drone.set_mode(Mode.RTL)
+        await asyncio.sleep(0.3)
+        drone.parameters["BATT_LOW_MAH"] = 11_900
+        if restarted:
+            await restart(place)
+        await place.until(lambda: drone.autopilot.mode == Mode.AUTO_RTL, 3)
+        await asyncio.sleep(8)
+        with pytest.raises(OperationError, match="pilot"):
+            await place.orders.steer(Action.HOLD, 1)
+
+
 @pytest.mark.parametrize("texts", [True, False])
 @pytest.mark.parametrize("script", [True, False])
 @pytest.mark.parametrize("returning", [True, False])

@@ -13,6 +13,7 @@ SAID = {Action.FLY: "resume", Action.HOLD: "hold", Action.RETURN: "return", Acti
 LOW_BATTERY = "Its battery ran low"
 
 _OPERATORS = {Action.HOLD: Cause.OPERATOR_HOLD, Action.RETURN: Cause.OPERATOR_RETURN, Action.LAND: Cause.OPERATOR_LAND}
+_ON_A_SWITCH = (Mode.RTL, Mode.LAND)  # The failsafes' modes that a pilot commonly has, too.
 
 
 def after(flight: FlightControl, event: on.Event) -> FlightControl:
@@ -45,6 +46,9 @@ def _after_status(flight: FlightControl, status: on.Armed) -> FlightControl:
     if status.chooser == Chooser.STICKS:
         return replace(_lose_control(flight, Control.PILOT, "The pilot took over"), modes=())
     if status.mode not in flight.modes:
+        if flight.control == Control.UNKNOWN and was_in in _ON_A_SWITCH and status.mode != was_in:
+            # Nothing will tell now who chose the mode before, and a pilot may have.
+            return replace(flight, control=Control.PILOT, modes=())
         if status.chooser == Chooser.FAILSAFE:
             return replace(_lose_control(flight, Control.FAILSAFE, went), modes=(*on_its_way, status.mode))
         control = Control.UNKNOWN if status.chooser == Chooser.UNKNOWN else Control.PILOT
