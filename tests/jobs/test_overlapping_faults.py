@@ -13,7 +13,7 @@ from groundstation.jobs.flying.machine.state import Action
 from groundstation.link.dialect import mavlink
 from groundstation.planning import SpraySettings
 from groundstation.simulator import Fault
-from tests.support.day import ONE, UNATTENDED, field, sent
+from tests.support.day import ONE, UNATTENDED, field, sent, sprayed_once
 from tests.support.ground import box
 from tests.support.virtual import virtual
 
@@ -269,3 +269,17 @@ async def test_a_lane_that_a_pilot_left_and_rejoined_unheard_is_in_doubt_though_
         place.cut.clear()
         record = await place.finish()
         assert record.covered <= place.measured().covered + 0.015
+
+
+@pytest.mark.parametrize("first", ["MISSION_CURRENT", "HEARTBEAT", "GLOBAL_POSITION_INT", "SERVO_OUTPUT_RAW"])
+@virtual
+async def test_ground_sprayed_in_a_gap_is_not_given_out_again_whichever_message_ends_the_gap(tmp_path, first):
+    async with field(tmp_path, ONE) as place:
+        await place.until_mid_lane()
+        place.cut.add(1)
+        await place.until(lambda: place.drones[1].autopilot.mode == Mode.AUTO_RTL)
+        place.filters.append(lambda system_id, message, upwards: None if message.get_type() == first else [])
+        place.cut.clear()
+        await asyncio.sleep(2.1)
+        place.filters.clear()
+        sprayed_once(place, await place.finish())

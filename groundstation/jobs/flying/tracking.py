@@ -55,6 +55,7 @@ class Tracker:
         self._sure_m = self._pump_heard_m = self._trace.reached_m
         self._last_gap: tuple[float, int] | None = None  # where it began, and when it ended
         self._short_m: float | None = None
+        self._since_fix_s = 0.0
         self.litres_a_metre = flight.dose * flight.sortie.litres / course.length_m
         self._tank = TankWatch(flight, self.litres_a_metre)
 
@@ -75,15 +76,16 @@ class Tracker:
         return math.hypot(*self.velocity_m_s[:2]) * self._flight.dose * self._flight.sortie.pump_percent / 100
 
     def hear(self, message: Message, since_fix_s: float) -> None:
+        self._since_fix_s = since_fix_s
         match message.get_type():
             case "GLOBAL_POSITION_INT" if message.lat or message.lon:
                 self._hear_position(message)
             case "SERVO_OUTPUT_RAW":
                 self._hear_pump(message)
             case "HEARTBEAT":
-                self._hear_mode(message, since_fix_s)
+                self._hear_mode(message)
             case "MISSION_CURRENT" if message.seq and self._armed:
-                self._hear_item(message, since_fix_s)
+                self._hear_item(message)
             case "BATTERY_STATUS" if message.id + 1 == self._flight.config.tank_sensor:
                 if (at_m := self._tank.empty_from_m(message.current_consumed, self.pumping)) is not None:
                     self.run_empty(at_m)
@@ -95,6 +97,7 @@ class Tracker:
     def cut(self) -> None:
         """The pump has been switched off, and stays so until the mission's next lane."""
         trace = self._trace
+        self._heed_silence()
         self._cut_unseen = trace.telemetry_gap  # Where that was is known only once the gap is settled.
         if trace.telemetry_gap:
             return
@@ -160,7 +163,7 @@ class Tracker:
         return trace.dry
 
     def _hear_position(self, message: Message) -> None:
-        trace = self._trace
+        trace, self._since_fix_s = self._trace, 0.0
         step_ms = message.time_boot_ms - trace.clock_ms
         if -REBOOT_MS < step_ms < 0:
             return
@@ -235,16 +238,16 @@ class Tracker:
         if trace.dry_from_m is None and trace.reached_m - from_m >= _LAG_M:
             trace.inferred.append((from_m, trace.reached_m))
 
-    def _hear_mode(self, heartbeat: Message, since_fix_s: float) -> None:
+    def _hear_mode(self, heartbeat: Message) -> None:
         trace, armed = self._trace, bool(heartbeat.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
         on_mission = armed and heartbeat.custom_mode == Mode.AUTO
-        if not on_mission and not trace.stopped and not trace.telemetry_gap and since_fix_s > GAP_S:
-            self._lose_sight()
         self._armed = armed
         trace.started |= on_mission
         self._enter(Mode.AUTO_RTL if on_mission and self.way_home_item else heartbeat.custom_mode)
 
     def _enter(self, mode: int) -> None:
+        if mode != Mode.AUTO:
+            self._heed_silence()
         trace, self.mode = self._trace, mode
         if trace.started and mode != Mode.AUTO and not (trace.telemetry_gap or trace.stopped):
             self.cut()
@@ -265,10 +268,10 @@ class Tracker:
             trace.telemetry_gap, trace.stopped = False, True
             self.cut()
 
-    def _hear_item(self, message: Message, since_fix_s: float) -> None:
+    def _hear_item(self, message: Message) -> None:
         if self.mode == Mode.AUTO:
             self._watch.hear_total(getattr(message, "total", 0))
-            if self.point_m is not None and since_fix_s < _FRESH_FIX_S and message.seq <= self._watch.last_item:
+            if self.point_m is not None and self._since_fix_s < _FRESH_FIX_S and message.seq <= self._watch.last_item:
                 self._watch.hear_item(message.seq, self.point_m, self._trace.clock_ms)
         if self._heed_watch() or (self._trace.strayed and not self._flight.detour):
             return
@@ -295,6 +298,11 @@ class Tracker:
     @property
     def _off_its_sortie(self) -> bool:
         return bool(self._flight.detour or self._trace.strayed)
+
+    def _heed_silence(self) -> None:
+        """Any message may be the first after a gap, and where the drone was last seen is then not where it stopped."""
+        if self._since_fix_s > GAP_S and not (self._trace.stopped or self._trace.telemetry_gap):
+            self._lose_sight()
 
     def _lose_sight(self) -> None:
         self._end_stroke()
