@@ -260,7 +260,9 @@ class Referee:
             if autopilot.mode != truth.mode and (autopilot.reason in _BY_FAILSAFE or autopilot.mode == Mode.AUTO_RTL):
                 flight.failsafe_at, flight.failsafe_in_control, flight.order = now(), True, None
             elif autopilot.mode != truth.mode:
-                flight.failsafe_in_control = False
+                # A battery failsafe of which nobody knows yet keeps a drone that a late command has sent home too.
+                is_untold = flight.battery_failsafe_at is not None and not flight.battery_failsafe_told
+                flight.failsafe_in_control &= is_untold and autopilot.mode in RETURNING
             if drone.failsafes.battery and flight.battery_failsafe_at is None:
                 flight.battery_failsafe_at, flight.order, flight.told_low = now(), None, True
                 flight.failsafe_in_control = True
