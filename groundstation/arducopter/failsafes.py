@@ -77,9 +77,9 @@ class ModeWatch:
     def _start_flight(self) -> None:
         self.failsafes: frozenset[Failsafe] = frozenset()
         """Those that have fired since it was armed."""
-        self._by_sticks = self._came_with_failsafe = False
+        self._by_sticks = self._came_with_failsafe = self._kept_down = False
         self._reason: tuple[int, int] | None = None  # a mode, and why it was entered
-        self._announced_at = -math.inf
+        self._announced_at = self._entered_at = -math.inf
         self._beats_in_mode = 0
         self._unheard_before_s = 0.0
 
@@ -87,6 +87,8 @@ class ModeWatch:
         """Of the mode that it is in. `link_timeout_s` is that of its link-loss failsafe."""
         if self._by_sticks:
             return Chooser.STICKS
+        if self._kept_down:
+            return Chooser.FAILSAFE
         told = self._reason[1] if self._reason and self._reason[0] == self._mode else None
         if told not in (None, Reason.UNKNOWN):
             return Chooser.FAILSAFE if told in _BY_REASON else Chooser.COMMAND
@@ -125,7 +127,10 @@ class ModeWatch:
             announced = (now - self._announced_at) * pace < _TEXT_ACTS_S
             self._came_with_failsafe = announced or (critical and not self._critical)
             self._unheard_before_s = 0.0 if self._beat_at is None else (now - self._beat_at) * pace
-            self._beats_in_mode = 0
+            # Over the pad the cut-off undoes a failsafe's way home at once, and goes on telling why RTL first began.
+            is_undone = (self._mode, heartbeat.custom_mode) == (Mode.AUTO_RTL, Mode.RTL) and self._tells_reasons
+            self._kept_down = is_undone and critical and (now - self._entered_at) * pace < _TEXT_ACTS_S
+            self._beats_in_mode, self._entered_at = 0, now
             if self._reason and self._reason[0] != heartbeat.custom_mode:
                 self._reason = None
         self._armed, self._critical, self._mode, self._beat_at = armed, critical, heartbeat.custom_mode, now

@@ -46,6 +46,8 @@ TELLS = why(Mode.AUTO, Reason.GCS_COMMAND)
         ([beat(Mode.RTL), text("Polygon fence breached")], Chooser.FAILSAFE),
         ([beat(Mode.RTL), failing(mavlink.MAV_SYS_STATUS_GEOFENCE)], Chooser.FAILSAFE),
         ([TELLS, *RTL, why(Mode.RTL, Reason.FENCE_BREACHED)], Chooser.FAILSAFE),
+        ([TELLS, beat(Mode.AUTO_RTL, True), why(Mode.RTL, Reason.GCS_COMMAND), FLAGGED], Chooser.FAILSAFE),
+        ([TELLS, beat(Mode.AUTO_RTL, True), 5, why(Mode.RTL, Reason.GCS_COMMAND), FLAGGED], Chooser.COMMAND),
         ([beat(Mode.RTL)], Chooser.UNKNOWN),
         ([TELLS, FLAGGED], Chooser.UNKNOWN),
         ([TELLS, *[FLAGGED] * 13], Chooser.FAILSAFE),
