@@ -19,7 +19,7 @@ from groundstation.planning.sorties.course import Course
 
 BASIS = (
     "Measured: the area covered and the times, from each drone's position and pump output, with the swath as set. "
-    "Inferred: ground flown while the drone or its pump was not heard, from the mission's progress. "
+    "Inferred: ground flown while the link was down, from the mission's progress. "
     "Estimated: the litres, from the length sprayed and the pump's setting. "
     "Entered by the operator: the product, the operator and the weather."
 )
