@@ -3,6 +3,8 @@
 import asyncio
 import contextlib
 import functools
+import itertools
+import os
 import socket
 from dataclasses import dataclass
 
@@ -16,11 +18,18 @@ from groundstation.link.dialect import mavlink
 from groundstation.simulator import Scenario, simulated_drones
 from tests.support.ground import HOME
 
+_PORTS = 100
+_turns = itertools.count()
+
 
 def free_port(kind=socket.SOCK_DGRAM):
-    with socket.socket(socket.AF_INET, kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """From a block of this process's own, below the ports that the system may give another socket meanwhile."""
+    for turn in itertools.islice(_turns, _PORTS):
+        port = 20_000 + os.getpid() % 120 * _PORTS + turn % _PORTS
+        with socket.socket(socket.AF_INET, kind) as probe, contextlib.suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise OSError("No port is free")
 
 
 def live(test):
