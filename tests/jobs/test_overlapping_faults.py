@@ -283,3 +283,18 @@ async def test_ground_sprayed_in_a_gap_is_not_given_out_again_whichever_message_
         await asyncio.sleep(2.1)
         place.filters.clear()
         sprayed_once(place, await place.finish())
+
+
+@virtual
+async def test_a_sortie_that_ended_unseen_is_not_given_out_again_when_a_heartbeat_ends_the_gap(tmp_path):
+    fixing = Consent(go=True, assume_serviced=True, fix=True)
+    async with field(tmp_path, ONE, settings=SpraySettings(on_link_loss="finish"), consent=fixing) as place:
+        await place.until_mid_lane()
+        place.cut.add(1)
+        await place.until(lambda: not place.drones[1].autopilot.armed)
+        place.filters.append(lambda system_id, message, upwards: None if message.get_type() == "HEARTBEAT" else [])
+        place.cut.clear()
+        await asyncio.sleep(15)
+        place.filters.clear()
+        await place.finish()
+        assert (len(place.landings), place.measured().dose < 1.03) == (1, True)

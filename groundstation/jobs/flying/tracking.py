@@ -241,6 +241,8 @@ class Tracker:
     def _hear_mode(self, heartbeat: Message) -> None:
         trace, armed = self._trace, bool(heartbeat.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
         on_mission = armed and heartbeat.custom_mode == Mode.AUTO
+        if not armed:  # It may have landed unseen, and be in AUTO still.
+            self._heed_silence()
         self._armed = armed
         trace.started |= on_mission
         self._enter(Mode.AUTO_RTL if on_mission and self.way_home_item else heartbeat.custom_mode)
