@@ -23,7 +23,7 @@
 -- SPRAY_WHY  While armed: 100 x the mode + the reason for which that was entered. Once the pilot has used a
 --            switch, the reason stays 1.
 
-local VERSION, NO_SPRAYER, FAILED = 2, -1, -2
+local VERSION, NO_SPRAYER, FAILED = 3, -1, -2
 local AUTO, RTL, LAND, BRAKE, AUTO_RTL = 3, 6, 9, 17, 27
 local UNKNOWN, BY_MODE_SWITCH, BY_COMMAND, BY_AUX_SWITCH = 0, 1, 2, 53
 local BY_RADIO_LOSS, BY_BATTERY, BY_LINK_LOSS = 3, 4, 5
@@ -178,18 +178,19 @@ local function range_m()
   return rangefinder:distance_cm_orient(DOWNWARD) / 100
 end
 
--- The less of the last two steps' rises. A slope shows in both, and the edge of a crop in one.
+-- The less of the last two steps' rises or falls. A slope shows in both, and the edge of a crop in one.
 local function rise_over_m_s(step)
   local first, middle, last = ground[#ground - 2 * step], ground[#ground - step], ground[#ground]
   if not first then
     return 0
   end
-  return math.min((last.m - middle.m) / (last.s - middle.s), (middle.m - first.m) / (middle.s - first.s))
+  local later, earlier = (last.m - middle.m) / (last.s - middle.s), (middle.m - first.m) / (middle.s - first.s)
+  return math.max(math.min(later, earlier), math.min(math.max(later, earlier), 0))
 end
 
 local function rise_m_s()
   local steep_m_s = rise_over_m_s(SHORT_STEP)
-  return math.max(0, rise_over_m_s(LONG_STEP), steep_m_s > STEEP_M_S and steep_m_s or 0)
+  return math.max(rise_over_m_s(LONG_STEP), steep_m_s > STEEP_M_S and steep_m_s or -math.huge)
 end
 
 local function is_guarded()
@@ -220,7 +221,7 @@ local function guard_height()
     table.remove(ground, 1)
   end
   local waypoint_m, above_m = bound_for(-here:z(), range)
-  local lowest_m = waypoint_m > 0 and math.min(LOWEST_M, waypoint_m / 2) or LOWEST_M
+  local lowest_m = waypoint_m >= 1 and math.min(LOWEST_M, waypoint_m / 2) or LOWEST_M
   leaving = leaving and range < lowest_m + CLEAR_M
   if leaving then
     lowest_m = math.min(lowest_m, LOWEST_WHEN_LEAVING_M)
@@ -228,7 +229,8 @@ local function guard_height()
   local ahead_s = REACTS_S + velocity:length() / (2 * BRAKES_M_S2)
   local climb_m = math.max(-velocity:z() * ahead_s, math.min(0, above_m))
   local is_moving = velocity:x() ^ 2 + velocity:y() ^ 2 > MOVING_M_S ^ 2 or velocity:z() > MOVING_M_S
-  local is_near = is_moving and range + climb_m - rise_m_s() * ahead_s < lowest_m
+  -- Ground that falls makes up for a descent along it, and for no more.
+  local is_near = is_moving and range + climb_m - math.max(rise_m_s() * ahead_s, math.min(0, climb_m)) < lowest_m
   if is_near and was_near and vehicle:set_mode(BRAKE) then
     gcs:send_text(2, "Failsafe: ground too near")
   end

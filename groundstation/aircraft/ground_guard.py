@@ -47,7 +47,7 @@ class GroundGuard:
     def is_too_near(self, now: Sounding) -> bool:
         """It takes two soundings in a row, so that one stray echo stops nothing."""
         self._ground.append((now.clock_s, now.height_m - now.range_m))
-        lowest_m = min(_LOWEST_M, now.bound_for_m / 2) if now.bound_for_m and now.bound_for_m > 0 else _LOWEST_M
+        lowest_m = min(_LOWEST_M, now.bound_for_m / 2) if now.bound_for_m and now.bound_for_m >= 1 else _LOWEST_M
         self._leaving = self._leaving and now.range_m < lowest_m + _CLEAR_M
         if self._leaving:
             lowest_m = min(lowest_m, _LOWEST_WHEN_LEAVING_M)
@@ -60,19 +60,20 @@ class GroundGuard:
         climb_m = now.climb_m_s * ahead_s
         if now.bound_for_m is not None:  # A descent ends at its waypoint.
             climb_m = max(climb_m, min(0.0, now.bound_for_m - (now.range_m if now.follows_ground else now.height_m)))
-        return now.range_m + climb_m - self._rise_m_s() * ahead_s
+        # Ground that falls makes up for a descent along it, and for no more.
+        return now.range_m + climb_m - max(self._rise_m_s() * ahead_s, min(0.0, climb_m))
 
     def _rise_m_s(self) -> float:
         """A steep slope is believed sooner than a gentle one."""
         steep_m_s = self._rise_over_m_s(_SHORT_STEP_S)
-        return max(0.0, self._rise_over_m_s(_LONG_STEP_S), steep_m_s if steep_m_s > _STEEP_M_S else 0.0)
+        return max(self._rise_over_m_s(_LONG_STEP_S), steep_m_s if steep_m_s > _STEEP_M_S else -math.inf)
 
     def _rise_over_m_s(self, step_s: float) -> float:
-        """The less of the last two steps' rises. A slope shows in both, and the edge of a crop in one."""
+        """The less of the last two steps' rises or falls. A slope shows in both, and the edge of a crop in one."""
         later_s, later_m = self._ground[-1]
         rises: list[float] = []
         for at_s, ground_m in reversed(self._ground):
             if later_s - at_s >= step_s:
                 rises.append((later_m - ground_m) / (later_s - at_s))
                 later_s, later_m = at_s, ground_m
-        return min(rises[:2]) if len(rises) >= 2 else 0.0
+        return sorted((*rises[:2], 0.0))[1] if len(rises) >= 2 else 0.0

@@ -52,8 +52,11 @@ class Legs:
         return self.duration_s - cruise
 
 
-def fly(points_m: Floats, speed_m_s: Floats | float, motion: Motion) -> Legs:
-    """Time the legs between `points_m`, (k + 1, 3) east, north and up, at each leg's horizontal speed limit."""
+def fly(points_m: Floats, speed_m_s: Floats | float, motion: Motion, stops: NDArray[np.bool_] | None = None) -> Legs:
+    """Time the legs between `points_m`, (k + 1, 3) east, north and up, at each leg's horizontal speed limit.
+
+    `stops` tells at which of the k - 1 corners it comes to rest, as it does where the frame of its heights changes.
+    """
     step = np.diff(points_m, axis=0)
     length = np.maximum(np.sqrt((step * step).sum(axis=1)), 1e-6)
     direction = step / length[:, None]
@@ -76,7 +79,7 @@ def fly(points_m: Floats, speed_m_s: Floats | float, motion: Motion) -> Legs:
     )
     rise = np.maximum(np.diff(np.maximum.accumulate(strain), axis=0), 1e-12)
     steps = np.clip((1 + 1e-6 - np.maximum.accumulate(strain)[:-1]) / rise, 0, 1).mean(axis=0)
-    overlap = np.append(steps * 2 * half[-1], 0.0)
+    overlap = np.append((steps if stops is None else steps * ~stops) * 2 * half[-1], 0.0)
     return Legs(length, direction, peak, ramp, build, length / peak + ramp, overlap)
 
 

@@ -90,9 +90,18 @@ class Profile(Struct, frozen=True, forbid_unknown_fields=True):
     motion: Motion = Motion()
     rangefinder_m: Positive | None = None
     """How far its downward rangefinder reaches, if it has one."""
+    top_airspeed_m_s: Annotated[float, Meta(ge=1.5, le=60)] | None = None
+    """The fastest that it flies through the air with a full tank."""
 
     def __post_init__(self) -> None:
         _check_range("wear_per_min", self.wear_per_min)
+        if self.airspeed_m_s < self.transit_speed_m_s:
+            raise ValueError("`top_airspeed_m_s` must be at least the transit speed")
+
+    @property
+    def airspeed_m_s(self) -> float:
+        """Where the top airspeed is not given, it is taken to be half as much again as the transit speed."""
+        return self.top_airspeed_m_s or 1.5 * self.transit_speed_m_s
 
     def life_used(self, minutes_flown: float) -> float:
         """The share of the service life that is gone, at the mean rate of wear."""

@@ -8,6 +8,11 @@ import numpy as np
 
 from groundstation.aircraft.motion import SPOOL_UP_S, Floats, Legs, N, landing_s
 from groundstation.aircraft.profile import Profile
+from groundstation.aircraft.wind import CALM, Wind
+
+CLIMBING_M_S = 0.5
+"""At this rate or more, it draws its full figure."""
+_LIFT_WH_A_KG_M = 9.81 / 0.6 / 3600  # Our choice: 60% of the power goes into lifting.
 
 
 @dataclass(frozen=True)
@@ -28,25 +33,33 @@ def drawn_ah(profile: Profile, duration_s: N, loaded_s: N) -> N:
     return (empty * duration_s + (full - empty) * loaded_s) / 60
 
 
+def lifted_ah(profile: Profile, rise_m: N, load: N) -> N:
+    """What it takes to gain height along a slope, beside the draw. A litre weighs a kilogram."""
+    return rise_m * (profile.mass_kg + load * profile.sprayer.tank_l) * _LIFT_WH_A_KG_M / profile.battery.wh_per_ah
+
+
 def worn(profile: Profile, duration_s: N, manoeuvring_s: N) -> N:
     """Steady cruise wears the aircraft at its lower rate; speeding up, turning and climbing at the higher."""
     cruising, manoeuvring = profile.wear_per_min
     return (cruising * duration_s + (manoeuvring - cruising) * manoeuvring_s) / 60
 
 
-def sortie_usage(profile: Profile, legs: Legs, litres: Floats, height_m: float) -> Usage:
+def sortie_usage(profile: Profile, legs: Legs, litres: Floats, height_m: float, wind: Wind = CALM) -> Usage:
     """From the ground along `legs`, which end at `height_m` over the pad, and down again.
 
     `litres` is what each leg sprays. The drone takes off with their sum on board.
     """
     duration = legs.duration_s
     on_board = (litres.sum() - np.cumsum(litres) + litres / 2) / profile.sprayer.tank_l
-    load = np.where(legs.direction[:, 2] > 0.5, 1.0, np.minimum(on_board, 1))  # A climb draws the most.
+    up = legs.direction[:, 2]
+    load = np.where((up > 0.5) | (up * legs.peak_m_s > CLIMBING_M_S), 1.0, np.minimum(on_board, 1))
     # The first leg is the take-off, which ends before the next leg starts.
     fixed_s = SPOOL_UP_S + float(legs.overlap_s[0]) + landing_s(height_m, profile.motion)
     total_s = float(duration.sum()) + fixed_s
-    return Usage(
-        total_s,
-        drawn_ah(profile, total_s, float(duration @ load) + SPOOL_UP_S),
-        worn(profile, total_s, float(legs.manoeuvring_s.sum()) + fixed_s),
-    )
+    charge_ah = drawn_ah(profile, total_s, float(duration @ load) + SPOOL_UP_S)
+    if (sloping := (up > 1e-6) & (up < 0.99)).any():
+        charge_ah += float(lifted_ah(profile, up * legs.length_m, on_board) @ sloping)
+    if wind.m_s:
+        beyond = wind.effort(np.vstack((legs.direction * legs.peak_m_s[:, None], np.zeros(3))), profile) - 1
+        charge_ah += float(drawn_ah(profile, np.append(duration, fixed_s), np.append(duration * load, 0)) @ beyond)
+    return Usage(total_s, charge_ah, worn(profile, total_s, float(legs.manoeuvring_s.sum()) + fixed_s))

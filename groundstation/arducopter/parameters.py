@@ -79,6 +79,7 @@ _RANGEFINDER = {
     "rangefinder_reach_m": {"RNGFND1_MAX_CM": 0.01, "RNGFND1_MAX": 1.0},
     "follows_rangefinder": {"WPNAV_RFND_USE": 1.0, "WP_RFND_USE": 1.0},
     "returns_above_ground": {"RTL_ALT_TYPE": 1.0},
+    "ground_lag_s": {"SURFTRAK_TC": 1.0},
 }
 _TANK_SENSOR = {
     "tank_low_v": "LOW_VOLT",

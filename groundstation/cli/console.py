@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from groundstation.cli import output
+from groundstation.cli.options import numbers
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fleet.checks.pilot import HOW_TO_HOLD
 from groundstation.jobs import Flying, OrderOutcome, Stage, Station, wording
@@ -23,12 +24,13 @@ Type an order and Enter. N is a drone, and where it is in brackets, leaving it o
   hold [N] or stop [N]   resume [N]   return [N]   land [N]
   empty N               Its tank has run dry.
   charge N PERCENT      For a drone with no battery monitor.
+  wind FROM,M_S         The wind has changed, such as to 270,3.
   drop N     join N     Take it out of the job or into it, and share the work out again.
   add FILE   remove PLOT   respray   reallocate
   product TEXT   operator TEXT   weather TEXT   status   help"""
 
 _POLL_S = 0.1
-_SLOW = ("add", "remove", "drop", "join", "respray", "reallocate")
+_SLOW = ("add", "remove", "drop", "join", "respray", "reallocate", "wind")
 _ASKS = {Stage.CREW: "Then type: serviced {}", Stage.READY: "To launch it, type: go {}"}
 
 
@@ -132,6 +134,8 @@ class Console:
                 raise BadInputError("The percentage is missing. Type it as: charge 2 80")
             self._station.enter_charge(system_id, percent / 100)
             output.tell(f"Drone {system_id} counts as {percent:g}% full, unless it reports a charge of its own.")
+        elif word == "wind" and rest:
+            flying.set_wind(*numbers(",".join(rest.replace(",", " ").split()), "The wind", "270,3", 2))
         elif word == "add" and rest:
             found = plots_to_add(Path(rest.strip("\"'")), flying.job.plan)
             output.warn(found.warnings)

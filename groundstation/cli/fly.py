@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from groundstation.cli import output
-from groundstation.cli.options import WAIT_S, Charge, Connect, Json, StationId, Wait, listening
+from groundstation.cli.options import WAIT_S, Charge, Connect, Json, StationId, Wait, listening, numbers
 from groundstation.cli.report import record_json, show_record
 from groundstation.cli.rtk import RTCM, password_for
 from groundstation.errors import OperationError, StationError
@@ -33,6 +33,7 @@ def fly(
     respray: Annotated[bool, typer.Option("--respray", help="Spray the ground that is in doubt.")] = False,
     resume: Annotated[bool, typer.Option("--resume", help="Lift the holds that an earlier run was given.")] = False,
     rtcm: Annotated[str | None, RTCM] = None,
+    wind: Annotated[str | None, typer.Option(metavar="FROM,M_S", help="The wind now, such as 270,3.")] = None,
     product: Entered = None,
     operator: Entered = None,
     weather: Entered = None,
@@ -50,6 +51,7 @@ def fly(
     from groundstation.jobs.flying.store import locked
 
     opened, password = open_job(job), password_for(rtcm) if rtcm else None
+    blowing = numbers(wind, "--wind", "270,3", 2) if wind else None
     with locked(opened):  # Told at once, and before a second station's heartbeat is heard.
         pass
     with (
@@ -63,6 +65,8 @@ def fly(
                 *(partial(flying.drop, system_id) for system_id in drop or ()),
             ]
             orders += [order for order, wanted in ((flying.respray, respray), (station.forward, forward)) if wanted]
+            if blowing:
+                orders.insert(0, partial(flying.set_wind, *blowing))
             if rtcm:
                 orders.append(partial(station.relay_corrections, rtcm, password))
             for order in orders:

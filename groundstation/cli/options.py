@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -22,6 +23,9 @@ def _choose_json(wanted: bool) -> bool:
     return wanted
 
 
+Dem = Annotated[Path | None, typer.Option(metavar="FILE", help="The ground: GeoTIFF, .hgt, .asc or a folder of them.")]
+DemCrs = Annotated[str | None, typer.Option(metavar="CRS", help="The elevation model's, where it does not say.")]
+DemUnit = Annotated[str | None, typer.Option(metavar="m|ft", help="Of the elevation model's heights.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.", callback=_choose_json)]
 Connect = Annotated[
     list[str] | None,

@@ -16,6 +16,9 @@ from groundstation.cli.options import (
     Charge,
     Connect,
     Crs,
+    Dem,
+    DemCrs,
+    DemUnit,
     Encoding,
     Json,
     Seed,
@@ -48,9 +51,19 @@ def plan(
         float | None, typer.Option(metavar="PERCENT", help="Left at landing. The default is 20.")
     ] = None,
     terrain: Annotated[bool, typer.Option("--terrain", help="Heights are above the ground, by rangefinder.")] = False,
+    dem: Dem = None,
+    dem_error: Annotated[
+        float | None, typer.Option(metavar="M", help="How wrong its heights may be. The default is a fifth of a cell.")
+    ] = None,
+    dem_crs: DemCrs = None,
+    dem_unit: DemUnit = None,
+    ceiling: Annotated[float | None, typer.Option(metavar="M", help="Stay under this, above the ground.")] = None,
     angle: Annotated[float | None, typer.Option(metavar="DEGREES", help="Fix the lanes' bearing.")] = None,
     wind: Annotated[
         str | None, typer.Option(metavar="FROM,M_S", help="Such as 270,3. Lanes cross it, and keep back downwind.")
+    ] = None,
+    wind_limit: Annotated[
+        float | None, typer.Option(metavar="M_S", help="Launch in no more. The default is 8, or the planned wind.")
     ] = None,
     obstacles: Annotated[Path | None, typer.Option(metavar="FILE", help="Obstacles and no-spray zones.")] = None,
     clearance: Annotated[float | None, typer.Option(metavar="M", help="From obstacles. The default is 5.")] = None,
@@ -76,7 +89,7 @@ def plan(
     from groundstation.fields.readers.source import Hints
     from groundstation.jobs import create_job
     from groundstation.jobs.folder import check_free
-    from groundstation.jobs.spec import new_drones, read_job_spec, with_obstacles
+    from groundstation.jobs.spec import ModelFile, new_drones, read_job_spec, with_obstacles
     from groundstation.planning import SpraySettings
 
     if (drones is None) != (base is None) or (connect and base) or (aircraft and not base):
@@ -86,9 +99,16 @@ def plan(
     spec = read_job_spec(file, Hints(crs, axes, encoding))
     if obstacles:
         spec = with_obstacles(spec, obstacles, Hints(obstacles_crs, obstacles_axes, encoding))
+    if dem:
+        spec = replace(spec, dem=ModelFile(dem, dem_crs, dem_unit))
+    elif isinstance(spec.dem, ModelFile):
+        spec = replace(spec, dem=ModelFile(spec.dem.path, dem_crs or spec.dem.crs, dem_unit or spec.dem.unit))
+    elif dem_crs or dem_unit:
+        raise BadInputError("--dem-crs and --dem-unit go with --dem.")
     flags: dict[str, Any] = {"swath_m": swath, "rate_l_ha": rate, "margin_m": margin, "height_m": height}
     flags |= {"angle_deg": angle, "clearance_m": clearance, "terrain": terrain or None, "on_link_loss": on_link_loss}
-    flags |= {"require_rtk": require_rtk or None}
+    flags |= {"require_rtk": require_rtk or None, "ceiling_m": ceiling, "dem_error_m": dem_error}
+    flags |= {"wind_limit_m_s": wind_limit}
     flags |= {"reserve": reserve / 100} if reserve is not None else {}
     flags |= zip(("wind_from_deg", "wind_m_s"), numbers(wind, "--wind", "270,3", 2), strict=True) if wind else {}
     settings = SpraySettings(**asdict(spec.settings) | {k: v for k, v in flags.items() if v is not None})

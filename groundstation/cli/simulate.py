@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from groundstation.cli import output
-from groundstation.cli.options import Json, lat_lon, numbers
+from groundstation.cli.options import Dem, DemCrs, DemUnit, Json, lat_lon, numbers
 from groundstation.errors import BadInputError
 
 
@@ -33,11 +33,11 @@ def simulate(
     stock: Annotated[bool, typer.Option("--stock", help="The firmware's defaults: no sprayer or failsafes.")] = False,
     crew: Annotated[bool, typer.Option(help="A crew swaps the pack and fills the tank after each landing.")] = True,
     parameters: Annotated[Path | None, typer.Option(metavar="FILE", help="A .parm file to load last.")] = None,
-    dem: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The ground: GeoTIFF, .hgt, .asc or a folder.")
-    ] = None,
-    dem_crs: Annotated[str | None, typer.Option(metavar="CRS", help="The model's, where it does not say.")] = None,
-    dem_unit: Annotated[str | None, typer.Option(metavar="m|ft", help="Of the model's heights.")] = None,
+    dem: Dem = None,
+    dem_crs: DemCrs = None,
+    dem_unit: DemUnit = None,
+    wind: Annotated[str | None, typer.Option(metavar="FROM,M_S", help="Such as 270,6.")] = None,
+    gust: Annotated[float, typer.Option(metavar="M_S", help="By about so much the wind varies.")] = 0,
     json: Json = False,
 ) -> None:
     """Run simulated drones that speak MAVLink."""
@@ -48,6 +48,7 @@ def simulate(
 
     if seconds is not None and not seconds >= 0:
         raise BadInputError(f"--seconds is {seconds:g}. Give 0 or more.")
+    from_deg, m_s = numbers(wind, "--wind", "270,6", 2) if wind else (0.0, 0.0)
     scenario = Scenario(
         drones,
         lat_lon(home, "--home"),
@@ -62,6 +63,8 @@ def simulate(
         dem,
         dem_crs,
         dem_unit,
+        (from_deg, m_s),
+        gust,
     )
     if any(0 < share < 0.01 for share in scenario.charges):
         raise BadInputError(f"--charge {charge} looks like fractions. Give percentages, such as 100,60,25.")

@@ -3,5 +3,6 @@
 from groundstation.fields.obstacles import Obstacle, ObstacleSet, read_obstacles
 from groundstation.fields.plot import Plot, PlotSet
 from groundstation.fields.read import read_plots
+from groundstation.fields.relief import Elevation
 
-__all__ = ["Obstacle", "ObstacleSet", "Plot", "PlotSet", "read_obstacles", "read_plots"]
+__all__ = ["Elevation", "Obstacle", "ObstacleSet", "Plot", "PlotSet", "read_obstacles", "read_plots"]

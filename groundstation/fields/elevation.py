@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 import re
 import warnings
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rasterio
-from numpy.typing import ArrayLike, NDArray
+import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 from rasterio.enums import Resampling
@@ -20,6 +19,7 @@ from rasterio.windows import Window
 
 from groundstation.errors import BadInputError
 from groundstation.fields.frame import Floats, LocalFrame
+from groundstation.fields.relief import Elevation, Tile
 from groundstation.files import check_readable, is_folder
 
 _DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".hgt": "SRTMHGT", ".asc": "AAIGrid"}
@@ -36,62 +36,29 @@ _GRID_HEIGHTS = re.compile(
 )
 
 
-@dataclass(frozen=True, eq=False)
-class _Tile:
-    heights_m: NDArray[np.float32]
-    from_degrees: Transformer
-    to_cells: Floats
-    """From the map's x and y to a column and a row, as a 3 × 3 matrix."""
-
-    def at(self, lon_lat: Floats) -> Floats:
-        """Between the centres of four cells. It is unknown where any that counts is."""
-        x, y = self.from_degrees.transform(lon_lat[:, 0].tolist(), lon_lat[:, 1].tolist())
-        on_map = np.nan_to_num([x, y, np.ones(len(x))], nan=1e30, posinf=1e30, neginf=1e30)
-        cells, shape = (self.to_cells @ on_map)[1::-1], np.array(self.heights_m.shape)[:, None]
-        inside = ((cells >= 0) & (cells <= shape)).all(axis=0)
-        centres = np.clip(cells - 0.5, 0, shape - 1).round(6)
-        (north, west), (south, east) = np.floor(centres).astype(int), np.ceil(centres).astype(int)
-        down, across = centres % 1
-        upper = self.heights_m[north, west] * (1 - across) + self.heights_m[north, east] * across
-        lower = self.heights_m[south, west] * (1 - across) + self.heights_m[south, east] * across
-        return np.where(inside, upper * (1 - down) + lower * down, np.nan)
-
-
-@dataclass(frozen=True, eq=False)
-class Elevation:
-    tiles: tuple[_Tile, ...]
-
-    def heights_m(self, lon_lat: ArrayLike) -> Floats:
-        """For each row of longitude and latitude. It is NaN in a hole and off the model."""
-        points = np.asarray(lon_lat, np.float64).reshape(-1, 2)
-        heights_m = np.full(len(points), np.nan)
-        for tile in self.tiles:
-            if (unknown := np.isnan(heights_m)).any():
-                heights_m[unknown] = tile.at(points[unknown])
-        return heights_m
-
-
 def read_elevation(
-    path: Path, around: LocalFrame, reach_m: float, crs: str | None = None, unit: str | None = None
+    path: Path, around: LocalFrame, reach_m: float | Floats, crs: str | None = None, unit: str | None = None
 ) -> Elevation:
-    """The part within reach of the frame's centre. `crs` and `unit` overrule what the files say."""
+    """The part within reach of the frame's centre, or so far east and west and so far north and south of it.
+
+    `crs` and `unit` overrule what the files say.
+    """
     if unit is not None and unit.lower() not in _UNITS_M:
         raise BadInputError(f"Heights cannot be in {unit!r}. Give m or ft.")
     files = sorted(each for each in path.iterdir() if each.suffix.lower() in _DRIVERS) if is_folder(path) else [path]
     if not files:
         raise BadInputError(f"{path} holds no elevation model. Give GeoTIFF, .hgt or .asc files.")
-    bearings = np.linspace(0, 2 * np.pi, 33)
-    rim = around.to_degrees(reach_m * np.column_stack((np.sin(bearings), np.cos(bearings))))
+    rim = around.to_degrees(reach_m * shapely.get_coordinates(shapely.box(-1, -1, 1, 1).segmentize(0.25)))
     tiles = tuple(filter(None, (_read_tile(file, rim, crs, unit) for file in files)))
     if not tiles:
         place = f"{around.lat:.5f},{around.lon:.5f}"
         raise BadInputError(
-            f"{path} has no ground within {reach_m / 1000:g} km of {place}. Check the place, and its CRS."
+            f"{path} has no ground within {np.max(reach_m) / 1000:.2g} km of {place}. Check the place, and its CRS."
         )
-    return Elevation(tiles)
+    return Elevation(path.name, tiles)
 
 
-def _read_tile(path: Path, rim: Floats, crs: str | None, unit: str | None) -> _Tile | None:
+def _read_tile(path: Path, rim: Floats, crs: str | None, unit: str | None) -> Tile | None:
     check_readable(path)
     if path.suffix.lower() not in _DRIVERS:
         raise BadInputError(
@@ -122,7 +89,7 @@ def _check_grid(path: Path) -> None:
                 raise BadInputError(f"Line {number} of {path} has {word!r} where a height should be. Mend it there.")
 
 
-def _cut(model: Any, path: Path, rim: Floats, crs: CRS, unit: str | None) -> _Tile | None:
+def _cut(model: Any, path: Path, rim: Floats, crs: CRS, unit: str | None) -> Tile | None:
     if model.count > 2 or model.dtypes[0] == "uint8":
         raise BadInputError(f"{path} is a picture, and holds no heights. Give the elevation model.")
     from_degrees = Transformer.from_crs("EPSG:4326", crs.to_2d(), always_xy=True)
@@ -145,7 +112,7 @@ def _cut(model: Any, path: Path, rim: Floats, crs: CRS, unit: str | None) -> _Ti
         heights_m = (heights * _unit_m(model, path, crs, unit)).astype(np.float32)
     heights_m[~((heights_m > _ON_EARTH_M[0]) & (heights_m < _ON_EARTH_M[1]))] = np.nan
     to_whole = np.array([[columns / shape[1], 0, first[0]], [0, rows / shape[0], first[1]], [0, 0, 1]])
-    return _Tile(heights_m, from_degrees, np.linalg.inv(to_map @ to_whole).astype(np.float64))
+    return Tile(heights_m, crs.to_2d().to_wkt(), np.linalg.inv(to_map @ to_whole).astype(np.float64))
 
 
 def _crs_of(model: Any, path: Path, given: str | None) -> CRS:

@@ -14,7 +14,7 @@ from groundstation.link.channel import NoAnswerError, now
 FILE = "spray-cutoff.lua"
 
 _FOLDERS = ("APM/scripts", "scripts")  # on an SD card, and in SITL
-_VERSION = 2
+_VERSION = 3
 _REPORTS_S = 15.0
 _SILENT_BEATS = 12
 

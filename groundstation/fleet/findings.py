@@ -39,3 +39,9 @@ class Needs:
     litres: float = 0.0
     finishes_without_link: bool = False
     rtk: bool = False
+    lowest_m: float | None = None
+    """Above the pad, where an elevation model tells that."""
+    ranges_from_m: float = 0.0
+    """The height above the ground from which its rangefinder must take it down to the lanes."""
+    least_return_height_m: float | None = None
+    """With less, RTL meets the ground. None with no elevation model."""

@@ -134,6 +134,12 @@ class Telemetry:
         return estimate.relative_alt / 1000 if estimate and (estimate.lat or estimate.lon) else None
 
     @property
+    def home_height_m(self) -> float | None:
+        """Above the sea."""
+        estimate = self.latest.get("GLOBAL_POSITION_INT")
+        return (estimate.alt - estimate.relative_alt) / 1000 if estimate and (estimate.lat or estimate.lon) else None
+
+    @property
     def heading_deg(self) -> float | None:
         estimate = self.latest.get("GLOBAL_POSITION_INT")
         return estimate.hdg / 100 if estimate and estimate.hdg <= 36000 else None  # 65535 is "unknown".

@@ -10,6 +10,7 @@ from groundstation.jobs.flying.machine.stage import Stage
 from groundstation.jobs.flying.replay import ReplayedStep, replay_job
 from groundstation.jobs.flying.view import DayView, Delivery, DroneStatus, OrderOutcome
 from groundstation.jobs.folder import Job, create_job, open_job
+from groundstation.jobs.ground_model import elevation_for
 from groundstation.jobs.record import PlotRecord, Record, read_record
 from groundstation.jobs.record_files import write_record
 from groundstation.jobs.station import Station
@@ -31,6 +32,7 @@ __all__ = [
     "Station",
     "Upload",
     "create_job",
+    "elevation_for",
     "export_plan",
     "open_job",
     "read_record",

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import asyncio
+import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -10,13 +12,17 @@ import shapely
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import OperationError
 from groundstation.fields.frame import LocalFrame
+from groundstation.fields.relief import Relief
 from groundstation.fleet.findings import Finding, Needs
 from groundstation.fleet.fleet import Fleet
 from groundstation.fleet.preflight import preflight
 from groundstation.jobs.folder import Job
 from groundstation.jobs.loading import check_is_as_planned, chosen_drones
 from groundstation.planning.plan import Plan, Sortie
-from groundstation.planning.site.roster import CEILING_M
+from groundstation.planning.settings import CEILING_M
+from groundstation.planning.site.hills import error_of
+from groundstation.planning.sorties.course import Course
+from groundstation.planning.sorties.height_profile import HeightProfile
 from groundstation.waypoints.legs import ground_track
 
 
@@ -52,10 +58,11 @@ def needs_of(plan: Plan, drone: DroneSnapshot, height_m: float, sortie: Sortie) 
     return_height_m = height_m
     if max(tops_m, default=0) > return_height_m:  # Above everyone, and still in the fleet's order.
         heights_m = [each.transit_height_m for each in plan.drones]
-        return_height_m = min(CEILING_M, height_m + max(*tops_m, max(heights_m) + 5) - min(heights_m))
+        return_height_m = height_m + max(*tops_m, max(heights_m) + 5) - min(heights_m)
+        return_height_m = min(return_height_m, CEILING_M, max(plan.settings.highest_m, *tops_m))
     furthest_m = float(np.hypot(*points.T).max())
     finishes = plan.settings.on_link_loss == "finish"
-    return Needs(
+    needs = Needs(
         sortie.mission,
         charge,
         sortie.pump_percent,
@@ -65,4 +72,19 @@ def needs_of(plan: Plan, drone: DroneSnapshot, height_m: float, sortie: Sortie) 
         sortie.litres,
         finishes,
         plan.settings.require_rtk,
+    )
+    if plan.elevation is None:
+        return needs
+    relief = Relief(plan.elevation, frame)
+    course = Course(sortie.mission, frame, drone.profile, relief=relief)
+    side = HeightProfile.of(course)
+    rise_m = float(np.fmax.reduce(relief.among(course.points_m[:, :2])[1])) - relief.under(np.zeros(2))
+    least_m = side.least_return_height_m(relief)
+    return replace(
+        needs,
+        return_height_m=max(return_height_m + math.ceil(rise_m - 0.1), math.ceil(least_m)),
+        highest_m=float(side.points_m[:, 2].max()),
+        lowest_m=float(side.points_m[:, 2].min()),
+        ranges_from_m=round(height_m + error_of(plan.elevation, plan.settings), 1),
+        least_return_height_m=least_m,
     )

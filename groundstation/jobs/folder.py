@@ -19,13 +19,14 @@ from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
 from groundstation.files import check_folder, data_folder, database
+from groundstation.jobs import ground_model
 from groundstation.planning.plan import DronePlan, Outcome, Plan, Sortie, Unserved
 from groundstation.planning.settings import SpraySettings
 from groundstation.waypoints import wpl
 from groundstation.waypoints.compare import first_difference
 from groundstation.waypoints.formats import read_mission, write_mission
 
-VERSION = 2
+VERSION = 3
 DATABASE = "job.sqlite"
 JOURNAL = """CREATE TABLE journal (
     number INTEGER PRIMARY KEY, at REAL NOT NULL, system_id INTEGER NOT NULL, event TEXT NOT NULL, state TEXT NOT NULL
@@ -52,6 +53,7 @@ CREATE TABLE sorties (
 );
 CREATE TABLE ledger (kind TEXT NOT NULL, number INTEGER NOT NULL, document TEXT NOT NULL, PRIMARY KEY (kind, number));
 CREATE TABLE events (at REAL NOT NULL, text TEXT NOT NULL);
+{ground_model.TABLE};
 {JOURNAL}"""
 
 
@@ -155,6 +157,8 @@ def _store(plan: Plan, db: sqlite3.Connection) -> None:
         "INSERT INTO obstacles VALUES (?, ?, ?, ?, ?, ?)",
         [(n, o.name, o.shape.wkb, o.radius_m, o.height_m, o.solid) for n, o in enumerate(plan.obstacles, 1)],
     )
+    if plan.elevation:
+        ground_model.store(plan.elevation, db)
     for each in plan.drones:
         system_id = each.drone.system_id
         row = (system_id, _json(each.drone), _json(each.plots), _json(each.share), each.transit_height_m)
@@ -207,4 +211,5 @@ def _load(db: sqlite3.Connection) -> Plan:
         tuple(Unserved(plot_id, reason) for _, plot_id, *_, reason in plots if reason is not None),
         texts(warnings),
         msgspec.json.decode(refined, type=Outcome),
+        ground_model.load(db),
     )

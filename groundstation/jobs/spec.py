@@ -19,7 +19,9 @@ from groundstation.fields.obstacles import Obstacle, ObstacleSet, read_obstacles
 from groundstation.fields.plot import PlotSet
 from groundstation.fields.read import read_plots
 from groundstation.fields.readers.source import Hints
+from groundstation.fields.relief import Elevation
 from groundstation.files import read_toml
+from groundstation.jobs.ground_model import elevation_for
 from groundstation.jobs.worker import tell_progress
 from groundstation.planning import Plan, SpraySettings, make_plan
 
@@ -44,8 +46,20 @@ class _File(Struct, frozen=True, forbid_unknown_fields=True):
     crs: str | None = None
     axes: str | None = None
     encoding: str | None = None
+    dem: str | None = None
+    dem_crs: str | None = None
+    dem_unit: str | None = None
     spray: SpraySettings = SpraySettings()
     fleet: _Fleet | None = None
+
+
+@dataclass(frozen=True)
+class ModelFile:
+    """An elevation model. It is read once the pads are known."""
+
+    path: Path
+    crs: str | None = None
+    unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -54,6 +68,8 @@ class JobSpec:
     settings: SpraySettings
     drones: tuple[DroneSnapshot, ...] = ()
     obstacles: ObstacleSet = field(default_factory=ObstacleSet)
+    dem: ModelFile | Elevation | None = None
+    """Or the part of one that a job has kept."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -61,8 +77,18 @@ class JobSpec:
 
     def plan(self, drones: Sequence[DroneSnapshot], algorithm: str = "irr", seed: int = 0) -> Plan:
         plots, obstacles = self.plots.plots, self.obstacles.obstacles
+        dem = self.dem
+        if isinstance(dem, ModelFile):
+            dem = elevation_for(dem.path, plots, drones, crs=dem.crs, unit=dem.unit)
         return make_plan(
-            plots, drones, self.settings, obstacles=obstacles, algorithm=algorithm, seed=seed, progress=tell_progress
+            plots,
+            drones,
+            self.settings,
+            obstacles=obstacles,
+            elevation=dem,
+            algorithm=algorithm,
+            seed=seed,
+            progress=tell_progress,
         )
 
     def among(self, more: ObstacleSet) -> JobSpec:
@@ -110,7 +136,10 @@ def read_job_spec(path: Path, hints: Hints | None = None) -> JobSpec:
             )
             pad = pad_position(*file.fleet.base, index)
             drones.append(DroneSnapshot(index + 1, profile, *pad, drone.charge, drone.minutes_flown))
-    spec = JobSpec(plots, file.spray, tuple(drones))
+    if (file.dem_crs or file.dem_unit) and not file.dem:
+        raise BadInputError(f"{path} has `dem_crs` or `dem_unit`, and names no elevation model. Give `dem`.")
+    dem = ModelFile(path.parent / file.dem, file.dem_crs, file.dem_unit) if file.dem else None
+    spec = JobSpec(plots, file.spray, tuple(drones), dem=dem)
     if (beside := obstacles_beside(path.parent / file.plots)).is_file() and not file.obstacles:
         return with_obstacles(spec, beside).among(ObstacleSet((), (f"The obstacles of {beside.name} are used too.",)))
     return with_obstacles(spec, path.parent / file.obstacles) if file.obstacles else spec

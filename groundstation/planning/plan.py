@@ -8,6 +8,7 @@ from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.allocation import Share, worst_ratio
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
+from groundstation.fields.relief import Elevation
 from groundstation.planning.settings import SpraySettings
 from groundstation.waypoints.mission import Mission
 
@@ -74,6 +75,7 @@ class Plan:
     warnings: tuple[str, ...]
     refined: Outcome
     """What the algorithm `refined` gives for the same plots and drones."""
+    elevation: Elevation | None = None
 
     @property
     def worst_ratio(self) -> float:

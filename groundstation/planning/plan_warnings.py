@@ -22,7 +22,11 @@ from groundstation.planning.sorties.ways_home import clears_obstacles
 
 LEVEL_GROUND = (
     "The ground is taken to be level with each pad. Where it rises, a drone flies into it, unless it has a rangefinder "
-    "to stop it. On a slope, follow the ground by rangefinder (--terrain)."
+    "to stop it. On a slope, give an elevation model (--dem), or follow the ground by rangefinder (--terrain)."
+)
+_UNKNOWN_GROUND = (
+    "With no elevation model, no slope is known beforehand, and lanes are flown at full speed. On a 10% slope that is "
+    "1.5 m too low or too high. With a model (--dem), even a coarse one, lanes turn and slow down to hold their height."
 )
 
 _BESIDE_M = 10.0
@@ -54,9 +58,14 @@ def about_fleet(drones: Sequence[PlannedDrone], grounds: Sequence[Ground], setti
             yield f"The pads of drones {pair} are {apart_m:.1f} m apart. Move them to 10 m or more, and plan again."
     if len({drone.transit_height_m for drone in drones}) < len(drones):
         highest_m = max(drone.transit_height_m for drone in drones)
-        yield f"There are more drones than transit heights up to {highest_m:g} m, so some share one."
-    if not settings.terrain:
-        yield LEVEL_GROUND
+        yield (
+            f"There are more drones than transit heights up to {highest_m:g} m, so some share one. "
+            "`fly` keeps those apart in time, which makes the day longer than this plan says."
+        )
+    if not drones[0].hills:
+        yield _UNKNOWN_GROUND if settings.terrain else LEVEL_GROUND
+    if settings.wind_m_s > settings.most_wind_m_s:
+        yield f"The wind is over the job's limit of {settings.most_wind_m_s:g} m/s. Nothing launches until it drops."
     if settings.reserve <= _FAILSAFE:
         yield f"The usual battery failsafe returns at {_FAILSAFE:.0%}, so with this reserve it will cut sorties short."
 

@@ -11,7 +11,8 @@ from groundstation.errors import BadInputError
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
-from groundstation.planning import plan_warnings
+from groundstation.fields.relief import Elevation
+from groundstation.planning import ground_warnings, plan_warnings
 from groundstation.planning.assignment.sharing import share_out
 from groundstation.planning.coverage.work import works_on
 from groundstation.planning.plan import DronePlan, Plan, Unserved
@@ -30,6 +31,7 @@ def make_plan(
     settings: SpraySettings | None = None,
     *,
     obstacles: Sequence[Obstacle] = (),
+    elevation: Elevation | None = None,
     algorithm: str = "irr",
     seed: int = 0,
     progress: Callable[[float], None] = lambda done: None,
@@ -40,7 +42,7 @@ def make_plan(
     if not plots or len({plot.id for plot in plots}) < len(plots):
         raise BadInputError("A plan needs at least one plot, and each plot an id of its own.")
     warnings: list[str] = []
-    roster = enlist(drones, plots, obstacles, settings, warnings)
+    roster = enlist(drones, plots, obstacles, settings, warnings, elevation)
     # A plot whose rate is 0 keeps others off its ground, however far it reaches.
     reasons = out_of_range([plot for plot in plots if plot.rate_l_ha != 0], roster)
     grounds = prepare([p for p in plots if p.id not in reasons], roster.frame, roster.airspace, settings, warnings)
@@ -68,6 +70,7 @@ def make_plan(
     warnings = [
         *plan_warnings.about_fleet(roster.drones, grounds, settings),
         *plan_warnings.about_drones(plans, sharing.schedules, roster),
+        *ground_warnings.about_hills(plans, roster, settings),
         *warnings,
         *plan_warnings.about_pins(works, plans),
         *plan_warnings.about_work([work for work in works if work.plot_id not in reasons], settings.swath_m),
@@ -76,7 +79,9 @@ def make_plan(
         warnings.insert(0, plan_warnings.about_an_empty_plan(plots, roster.drones[0]))
     unserved = tuple(Unserved(plot.id, reasons[plot.id]) for plot in plots if plot.id in reasons)
     distinct = tuple(dict.fromkeys(warnings))
-    return Plan(tuple(plots), tuple(obstacles), settings, algorithm, plans, unserved, distinct, sharing.refined)
+    return Plan(
+        tuple(plots), tuple(obstacles), settings, algorithm, plans, unserved, distinct, sharing.refined, elevation
+    )
 
 
 def _drone_plan(

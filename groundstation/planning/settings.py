@@ -6,6 +6,7 @@ import math
 
 from msgspec import Struct
 
+from groundstation.aircraft.wind import Wind
 from groundstation.errors import BadInputError
 
 LIMITS = {
@@ -18,7 +19,12 @@ LIMITS = {
     "angle_deg": (-360, 360, "The lane angle", " degrees"),
     "wind_from_deg": (0, 360, "The wind's direction", " degrees"),
     "wind_m_s": (0, 15, "The wind's speed", " m/s"),
+    "wind_limit_m_s": (0.5, 15, "The wind limit", " m/s"),
+    "ceiling_m": (5, 120, "The ceiling", " m"),
+    "dem_error_m": (0, 50, "The elevation model's error", " m"),
 }
+CEILING_M = 120.0
+_USUAL_WIND_LIMIT_M_S = 8.0  # Our choice, for the aircraft. The product's label may allow less.
 RESERVE_LIMITS = (0.05, 0.8)
 ON_LINK_LOSS = ("return", "finish")
 _SINKING_M_S = 1.5  # Our choice, for medium droplets in a rotor's downwash. Fine ones drift much further.
@@ -45,6 +51,12 @@ class SpraySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tru
     """Or `finish`: a drone that stops hearing the station goes on with its sortie."""
     require_rtk: bool = False
     """No drone launches or sprays without an RTK fix."""
+    ceiling_m: float | None = None
+    """Above the ground."""
+    dem_error_m: float | None = None
+    """How wrong the elevation model's heights may be. With none, that is judged by the size of its cells."""
+    wind_limit_m_s: float | None = None
+    """No drone launches in more. With none it is 8 m/s, or the wind that the job is planned for."""
 
     def __post_init__(self) -> None:
         for key, (least, most, name, unit) in LIMITS.items():
@@ -66,6 +78,18 @@ class SpraySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tru
             raise BadInputError("The wind has a speed but no direction. Give the bearing that it blows from.")
 
     @property
+    def highest_m(self) -> float:
+        return self.ceiling_m or CEILING_M
+
+    @property
+    def wind(self) -> Wind:
+        return Wind(self.wind_from_deg or 0.0, self.wind_m_s)
+
+    @property
+    def most_wind_m_s(self) -> float:
+        return self.wind_limit_m_s or max(_USUAL_WIND_LIMIT_M_S, self.wind_m_s)
+
+    @property
     def lane_angle_rad(self) -> float | None:
         """Anticlockwise from east."""
         if self.angle_deg is not None:
@@ -79,3 +103,10 @@ class SpraySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tru
         """How far east and north the wind carries the spray as it falls."""
         distance_m, bearing = self.wind_m_s * self.height_m / _SINKING_M_S, math.radians(self.wind_from_deg or 0)
         return -distance_m * math.sin(bearing), -distance_m * math.cos(bearing)
+
+
+def drift_beyond_m(settings: SpraySettings, wind: Wind) -> float:
+    """How far another wind may carry the spray past an edge, when the lanes keep back for the planned one."""
+    planned_m, other_m = (each.velocity_m_s * settings.height_m / _SINKING_M_S for each in (settings.wind, wind))
+    share = min(1.0, max(0.0, float(planned_m @ other_m) / max(float(planned_m @ planned_m), 1e-9)))
+    return math.dist(other_m, share * planned_m) - settings.margin_m

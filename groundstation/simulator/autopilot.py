@@ -38,7 +38,11 @@ class Autopilot:
         sprayer: SimulatedSprayer,
         sticks: Sticks,
         send: Callable[[Message], None],
+        held_m_s: Callable[[Vector, float], float],
     ) -> None:
+        """`held_m_s` gives as much of a speed as the wind lets it hold along a step."""
+        self._held_m_s = held_m_s
+        self.sees_the_ground = True
         self.frame, self._parameters, self._mission = frame, parameters, mission
         self._sprayer, self._sticks, self._send = sprayer, sticks, send
         self.trajectory = Trajectory()
@@ -79,7 +83,7 @@ class Autopilot:
         """It follows the ground a little late, and no faster than it can climb or sink."""
         short_m = self.trajectory.floor_m - self.trajectory.lift_m
         returns_above_ground = self.mode == Mode.RTL and self._parameters["RTL_ALT_TYPE"] and not self.landing
-        if not (short_m and self.airborne and (self.follows_terrain or returns_above_ground)):
+        if not (short_m and self.airborne and self.sees_the_ground and (self.follows_terrain or returns_above_ground)):
             return 0.0
         up_m_s, down_m_s = self._parameters.si("WPNAV_SPEED_UP"), self._parameters.si("WPNAV_SPEED_DN")
         return max(-down_m_s, min(up_m_s, short_m / _FOLLOWS_S))
@@ -93,7 +97,8 @@ class Autopilot:
 
     def tick(self) -> None:
         if self.armed:
-            self.trajectory.advance(TICK_S, self._parameters.si("WPNAV_ACCEL"), self._lift_m_s)
+            is_blind = self.follows_terrain and not self.sees_the_ground  # The firmware then stops on its track.
+            self.trajectory.advance(TICK_S, self._parameters.si("WPNAV_ACCEL"), self._lift_m_s, is_blind)
             if self.mode in _ON_MISSION and self._item_is_replaced():  # The firmware starts it again at once.
                 self._steps = self._fly_mission()
             next(self._steps, None)
@@ -206,6 +211,8 @@ class Autopilot:
     def _go(self, target: Vector, then: tuple[Vector, float] | None = None) -> Steps:
         speed_m_s = self._speed_m_s or self._parameters.si("WPNAV_SPEED")
         self._target = target
+        speed_m_s = self._held_m_s(_step(self.trajectory.position, target), speed_m_s)
+        then = then and (then[0], self._held_m_s(_step(target, then[0]), then[1]))
         reached_s = self.trajectory.go(target, speed_m_s, self._parameters.motion(), then)
         while self.trajectory.clock_s < reached_s:
             yield
@@ -214,7 +221,7 @@ class Autopilot:
         if not self.airborne:
             yield from _wait(SPOOL_UP_S)
         east, north, up = self.trajectory.position
-        yield from self._go((east, north, max(up, height_m, 1.0)))
+        yield from self._go((east, north, max(up, height_m if self.airborne else max(height_m, 1.0))))
 
     def _return(self) -> Steps:
         yield from self._stop()
@@ -281,10 +288,15 @@ class Autopilot:
         elif item.command == Command.NAV_DELAY:
             yield from _wait(item.params[0])
         elif item.has_position:
+            if item.frame == Frame.ABOVE_TERRAIN and self._frame_before(seq) != Frame.ABOVE_TERRAIN:
+                self.trajectory.follow_from(self.trajectory.floor_m)
             target = self._place(item, here)
             passes = item.command in _FLY_TO[:2] and not item.params[0]
             yield from self._go(target, self._after(seq) if passes else None)
             yield from _wait(math.inf if item.command == Command.NAV_LOITER_UNLIM else item.params[0])
+
+    def _frame_before(self, seq: int) -> int | None:
+        return next((item.frame for item in self._mission.rows[seq - 1 :: -1] if item.has_position), None)
 
     def _after(self, seq: int) -> tuple[Vector, float] | None:
         """The next place to fly to and the speed for it, if the drone need not stop first."""
@@ -293,7 +305,8 @@ class Autopilot:
             if item.command == Command.DO_CHANGE_SPEED:
                 speed_m_s = _speed_set_by(item) or speed_m_s
             elif item.command <= _LAST_NAV_COMMAND or item.command == Command.DO_JUMP:
-                whole = item.command in _FLY_TO and (item.x or item.y) and item.z
+                same_frame = item.frame == self._mission.rows[seq].frame
+                whole = item.command in _FLY_TO and (item.x or item.y) and item.z and same_frame
                 return (self._place(item, self.trajectory.position), speed_m_s) if whole else None
         return None
 
@@ -312,6 +325,10 @@ class Autopilot:
             if leg.wet:
                 wet_m += math.dist(start[:2], here[:2])
         return wet_m
+
+
+def _step(start: Vector, end: Vector) -> Vector:
+    return end[0] - start[0], end[1] - start[1], end[2] - start[2]
 
 
 def _speed_set_by(item: Item) -> float:

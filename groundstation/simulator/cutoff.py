@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from groundstation.simulator.drone import SimulatedDrone
 
 _REPORT_TICKS = round(2 / TICK_S)
-_VERSION = 2
+_VERSION = 3
 _OVER_THE_PAD_M = 3.0
 _UP_OR_DOWN = (Command.NAV_TAKEOFF, Command.NAV_LAND)
 _BY_FAILSAFE = (Reason.RADIO_FAILSAFE, Reason.BATTERY_FAILSAFE, Reason.GCS_FAILSAFE)

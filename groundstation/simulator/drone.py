@@ -7,9 +7,11 @@ import os
 import random
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+
+import numpy as np
 
 from groundstation.aircraft.profile import load_profile
+from groundstation.aircraft.wind import Wind
 from groundstation.arducopter import ARMS_THROTTLE_DOWN, Mode, Reason
 from groundstation.fields.frame import LocalFrame
 from groundstation.files import bundled
@@ -32,13 +34,13 @@ from groundstation.simulator.parameters import Parameters
 from groundstation.simulator.payload import Pack, SimulatedSprayer
 from groundstation.simulator.reports import Reports
 from groundstation.simulator.scenario import SWAP_S, Scenario
+from groundstation.simulator.surroundings import Surroundings
 from groundstation.simulator.trajectory import STILL, Vector
 from groundstation.waypoints.mission import UNKNOWN_HOME
 
 _COMPONENT = 1
 _SETTLE_S = 5.0
 _LOSS = 0.2
-_DRIFT_M_S = 0.1 / 60
 _SCRIPT = b"scripts/spray-cutoff.lua"
 _FIRST_RELEASE = b"-- Stops the pump when the mission stops, and tells the station where that was.\nreturn update()\n"
 _NEED_POSITION = (Mode.AUTO, Mode.GUIDED, Mode.LOITER, Mode.RTL, Mode.POSHOLD, Mode.BRAKE)
@@ -62,11 +64,13 @@ class SimulatedDrone:
         self.sticks, self._has_crew = scenario.sticks(system_id), scenario.crew
         self.fence = FenceStore(self.send)
         frame = LocalFrame(*scenario.pad(system_id))
-        self.autopilot = Autopilot(frame, self.parameters, self.mission, self.sprayer, self.sticks, self.send)
-        self.ground_m = _ground(land or Land(scenario), frame, system_id) if scenario.dem else None
-        """Gives the ground's height above its pad, so many metres east and north of that. None is flat."""
+        self.surroundings = Surroundings(self.faults, Wind(*scenario.wind), scenario.gust_m_s, system_id)
+        if scenario.dem:
+            self.surroundings.stand_on(land or Land(scenario), frame, system_id)
+        self.autopilot = Autopilot(
+            frame, self.parameters, self.mission, self.sprayer, self.sticks, self.send, self._held_m_s
+        )
         self.hit_the_ground = False
-        self._drift_m = 0.0
         self.fence_watch, self.reports = FenceWatch(self), Reports(self)
         self._follow_switch()
         self.heading_rad = 0.0
@@ -98,7 +102,7 @@ class SimulatedDrone:
     def range_m(self) -> float | None:
         """What its rangefinder reads."""
         clearance_m = self.autopilot.trajectory.clearance_m
-        works = self.parameters["RNGFND1_TYPE"] and Fault.NO_RANGE not in self.faults
+        works = self.parameters["RNGFND1_TYPE"] and self.surroundings.has_range
         return clearance_m if works and clearance_m <= self.parameters["RNGFND1_MAX"] else None
 
     @property
@@ -134,14 +138,18 @@ class SimulatedDrone:
             self._follow_switch()
         was_airborne = autopilot.airborne
         autopilot.tick()
+        self.surroundings.tick(TICK_S, trajectory, autopilot.armed, self.sprayer.output > 0)
         self._meet_the_ground(was_airborne)
+        autopilot.sees_the_ground = self.range_m is not None
         if trajectory.ground_speed_m_s > 1:
             self.heading_rad = math.atan2(*trajectory.velocity[:2])
         if self._cutoff:
             self._cutoff.tick()
         self.sprayer.advance(TICK_S, trajectory.ground_speed_m_s)
         load = 1.0 if trajectory.velocity[2] > 0.5 else self.sprayer.tank_l / self.profile.sprayer.tank_l
-        self.pack.drain(TICK_S, load if autopilot.airborne else None)
+        self.pack.drain(
+            TICK_S, load if autopilot.airborne else None, self.surroundings.effort(trajectory.velocity, self.profile)
+        )
         if autopilot.airborne and self.pack.charge == 0:
             self.say("Crash: the pack is empty", mavlink.MAV_SEVERITY_EMERGENCY)
             autopilot.disarm()
@@ -191,13 +199,8 @@ class SimulatedDrone:
         self._cutoff = self._start_scripts()
 
     def _meet_the_ground(self, was_airborne: bool) -> None:
-        """A barometer that drifts reads too high, so the drone sinks."""
         autopilot, trajectory = self.autopilot, self.autopilot.trajectory
-        if not autopilot.armed:
-            self._drift_m = 0.0
-        elif Fault.DRIFTING_BAROMETER in self.faults and autopilot.airborne:
-            self._drift_m += _DRIFT_M_S * TICK_S
-        floor_m = self._drift_m + (self.ground_m(*trajectory.position[:2]) if self.ground_m else 0.0)
+        floor_m = self.surroundings.floor_m(trajectory.position)
         if autopilot.airborne and trajectory.position[2] > floor_m:
             trajectory.floor_m = floor_m
         elif was_airborne and (trajectory.ground_speed_m_s > 0.5 or trajectory.velocity[2] < -0.2):
@@ -206,6 +209,9 @@ class SimulatedDrone:
             autopilot.disarm()
         elif floor_m != trajectory.floor_m:
             trajectory.stand_on(floor_m)
+
+    def _held_m_s(self, step_m: Vector, speed_m_s: float) -> float:
+        return float(self.surroundings.wind.held_m_s(np.array([step_m]), np.array([speed_m_s]), self.profile)[0])
 
     def _follow_switch(self) -> None:
         self._switch = self.sticks.switch
@@ -281,14 +287,6 @@ class SimulatedDrone:
         if state[2] != self._last_told[2]:
             self.reports.send("MISSION_CURRENT")
         self._last_told = state
-
-
-def _ground(land: Land, frame: LocalFrame, system_id: int) -> Callable[[float, float], float]:
-    @lru_cache(maxsize=1)
-    def above_the_pad_m(east_m: float, north_m: float) -> float:
-        return round(float(land.heights_m(frame.to_degrees((east_m, north_m)))[0]) - land.pads_m[system_id], 4)
-
-    return above_the_pad_m
 
 
 def _script() -> bytes:

@@ -1,4 +1,4 @@
-"""The ways in which a built-in drone can be told to misbehave."""
+"""The ways in which a simulated drone can be told to misbehave."""
 
 from __future__ import annotations
 
@@ -28,6 +28,17 @@ class Fault(StrEnum):
     NO_RTK = "no-rtk"
     DRIFTING_BAROMETER = "drifting-barometer"
     NO_RANGE = "no-range"
+    RANGE_DROPOUT = "range-dropout"
+    GPS_JUMP = "gps-jump"
+
+
+OF_SENSORS = (Fault.DRIFTING_BAROMETER, Fault.RANGE_DROPOUT, Fault.GPS_JUMP)
+"""Real ArduCopter can have these too."""
+DRIFT_M_S = 0.1 / 60
+STRIKES_AFTER_S = 12.0
+"""Of spraying. A jump and a dropout come once."""
+JUMP_M, JUMP_S = 4.5, 30.0  # both east and north
+DROPOUT_S = 10.0
 
 
 def parse_fault(text: str) -> tuple[int | None, Fault]:

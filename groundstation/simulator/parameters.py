@@ -72,6 +72,7 @@ STOCK: dict[str, float] = {
     "SPRAY_PUMP_MIN": 0,
     "SPRAY_PUMP_RATE": 10,
     "SPRAY_SPEED_MIN": 100,
+    "SURFTRAK_TC": 1,
     "THR_DZ": 100,
     "WPNAV_ACCEL": 250,
     "WPNAV_ACCEL_Z": 100,

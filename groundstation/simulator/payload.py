@@ -28,9 +28,9 @@ class Pack:
     def voltage_v(self) -> float:
         return self._profile.battery.resting_voltage_v(self.charge) - _SAG_OHMS * self.current_a
 
-    def drain(self, dt_s: float, load: float | None) -> None:
+    def drain(self, dt_s: float, load: float | None, effort: float = 1.0) -> None:
         """`load` is the share of a full tank that the rotors carry, or None on the ground."""
-        used_ah = 0.0 if load is None else self.energy_factor * drawn_ah(self._profile, dt_s, dt_s * load)
+        used_ah = 0.0 if load is None else effort * self.energy_factor * drawn_ah(self._profile, dt_s, dt_s * load)
         self.current_a = used_ah * 3600 / dt_s
         self.charge = max(0.0, self.charge - used_ah / self._profile.battery.capacity_ah)
         self.counted_mah += used_ah * 1000

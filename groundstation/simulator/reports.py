@@ -49,8 +49,9 @@ def _position(drone: SimulatedDrone) -> Message:
     trajectory = drone.autopilot.trajectory
     east, north, up = (round(100 * v) for v in trajectory.velocity)
     height_mm = round(1000 * trajectory.position[2])
+    above_sea_mm = height_mm + round(1000 * drone.surroundings.pad_height_m)
     return mavlink.MAVLink_global_position_int_message(
-        drone.boot_ms, *drone.fix(trajectory.position), height_mm, height_mm, north, east, -up, _course(drone)
+        drone.boot_ms, *drone.fix(trajectory.position), above_sea_mm, height_mm, north, east, -up, _course(drone)
     )
 
 
@@ -67,7 +68,7 @@ def _gps(drone: SimulatedDrone) -> Message:
         drone.boot_ms * 1000,
         fix_type,
         *drone.fix(trajectory.position),
-        round(1000 * trajectory.position[2]),
+        round(1000 * (trajectory.position[2] + drone.surroundings.pad_height_m)),
         dilution,
         dilution,
         min(_UNKNOWN, round(100 * trajectory.ground_speed_m_s)),

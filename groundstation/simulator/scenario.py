@@ -9,11 +9,12 @@ from pathlib import Path
 from groundstation.errors import BadInputError
 from groundstation.fields.frame import check_position, pad_position
 from groundstation.files import bundled, read_text
-from groundstation.simulator.faults import Fault
+from groundstation.simulator.faults import DRIFT_M_S, OF_SENSORS, Fault
 from groundstation.simulator.sticks import DOWN_US, Sticks
 
 SWAP_S = 5.0  # The simulated crew is quick, so that tests and demos need not wait.
 MAX_SPEEDUP = 200
+_STORM_M_S = 30
 _NAME, _VALUE = re.compile(r"[A-Z0-9_]{1,16}"), re.compile(r"[-+]?(\d{1,9}\.?\d*|\.\d+)([eE]-?\d)?", re.ASCII)
 
 
@@ -40,6 +41,10 @@ class Scenario:
     """An elevation model of the ground, which is otherwise flat."""
     dem_crs: str | None = None
     dem_unit: str | None = None
+    wind: tuple[float, float] = (0.0, 0.0)
+    """The bearing that it blows from, and its speed in m/s."""
+    gust_m_s: float = 0.0
+    """By about so much it varies."""
 
     def __post_init__(self) -> None:
         check_position(*self.home)
@@ -51,11 +56,20 @@ class Scenario:
             raise BadInputError("A charge must be from 0 to 100%.")
         if not 0.1 <= self.speedup <= MAX_SPEEDUP:
             raise BadInputError(f"The speed-up is {self.speedup:g}. Give 0.1 to {MAX_SPEEDUP}.")
+        if not (0 <= self.wind[0] <= 360 and 0 <= self.wind[1] <= _STORM_M_S):
+            raise BadInputError(
+                f"The wind cannot be {self.wind[0]:g},{self.wind[1]:g}. Give 0 to 360, then 0 to 30 m/s."
+            )
+        if not 0 <= self.gust_m_s <= _STORM_M_S / 3:
+            raise BadInputError(f"The gusts cannot be {self.gust_m_s:g} m/s. Give 0 to 10.")
         for drone, fault in self.faults:
             if drone is not None and not 1 <= drone <= self.drones:
                 raise BadInputError(f"The fault {fault} is for drone {drone}, but there are only {self.drones}.")
-        if self.faults and self.ardupilot:
-            raise BadInputError("Named faults are for the built-in drones. Use ArduPilot's SIM_ parameters.")
+        if self.ardupilot and any(fault not in OF_SENSORS for _, fault in self.faults):
+            raise BadInputError(
+                f"Named faults are for the built-in drones, but for {', '.join(OF_SENSORS)}. "
+                "Use ArduPilot's SIM_ parameters."
+            )
 
     @property
     def system_ids(self) -> range:
@@ -79,6 +93,11 @@ class Scenario:
         if not self.stock:  # Its transit height in a plan for the whole fleet, up to the ceiling.
             height_m = 10 + 5 * ((system_id - 1) % 23)
             settings |= {"RTL_ALT": 100 * height_m, "RTL_ALT_M": height_m}
+        if self.wind[1] or self.gust_m_s:  # SIM_WIND_T 1 gives the same wind at every height.
+            settings |= {"SIM_WIND_DIR": self.wind[0], "SIM_WIND_SPD": self.wind[1], "SIM_WIND_T": 1}
+            settings["SIM_WIND_TURB"] = self.gust_m_s
+        if Fault.DRIFTING_BAROMETER in self.faults_of(system_id):
+            settings |= {"SIM_BARO_DRIFT": DRIFT_M_S, "SIM_BAR2_DRIFT": DRIFT_M_S}
         if Fault.LEAKING_TANK in self.faults_of(system_id):
             settings |= _loaded("flow-sensor")
         return settings | dict(self.parameters)

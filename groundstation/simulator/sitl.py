@@ -14,9 +14,11 @@ from pathlib import Path
 
 from groundstation.aircraft.profile import load_profile
 from groundstation.errors import BadInputError, OperationError
+from groundstation.fields.frame import LocalFrame
 from groundstation.files import bundled
 from groundstation.link.crew_call import crew_call_text
 from groundstation.simulator import terrain_feed
+from groundstation.simulator.faults import DROPOUT_S, JUMP_M, JUMP_S, STRIKES_AFTER_S, Fault
 from groundstation.simulator.land import Land
 from groundstation.simulator.scenario import SWAP_S, Scenario, read_parameter_file
 from groundstation.simulator.sticks import Sticks
@@ -100,10 +102,26 @@ class Sitl:
         )
         if scenario.crew:
             (folder / "scripts/crew.lua").write_text(crew, encoding="utf-8")
+        if faults := self._faults_lua(system_id):
+            script = (assets / "sitl/faults.lua").read_text(encoding="utf-8")
+            (folder / "scripts/faults.lua").write_text(faults + script, encoding="utf-8")
         settings = read_parameter_file(assets / "sitl/airframe.parm") | (terrain_feed.SETTINGS if self._land else {})
         settings |= scenario.settings(system_id)
         settings["SIM_BATT_VOLTAGE"] = pack.resting_voltage_v(scenario.charge(system_id))
         (folder / "defaults.parm").write_text("".join(f"{name} {value:g}\n" for name, value in settings.items()))
+
+    def _faults_lua(self, system_id: int) -> str:
+        faults, changes = self._scenario.faults_of(system_id), []
+        if Fault.GPS_JUMP in faults:
+            lat, lon = self._scenario.pad(system_id)
+            to_lon, to_lat = LocalFrame(lat, lon).to_degrees((JUMP_M, JUMP_M)).tolist()
+            changes += [("SIM_GPS1_GLTCH_X", to_lat - lat, JUMP_S), ("SIM_GPS1_GLTCH_Y", to_lon - lon, JUMP_S)]
+        if Fault.RANGE_DROPOUT in faults:  # The ground is then out of its reach.
+            changes.append(("RNGFND1_MAX", 0.5, DROPOUT_S))
+        listed = ", ".join(
+            f'{{name = "{name}", value = {value:.9f}, ms = {1000 * s:.0f}}}' for name, value, s in changes
+        )
+        return f"local AFTER_MS, FAULTS = {1000 * STRIKES_AFTER_S:.0f}, {{{listed}}}\n" if changes else ""
 
     def _start(self, folder: Path, system_id: int) -> subprocess.Popen[bytes]:
         (lat, lon), (host, port) = self._scenario.pad(system_id), self._scenario.to

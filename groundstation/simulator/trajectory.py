@@ -13,6 +13,7 @@ from groundstation.aircraft.profile import Motion
 Vector = tuple[float, float, float]  # metres east, north and up from the pad
 STILL: Vector = (0.0, 0.0, 0.0)
 _UP: Vector = (0.0, 0.0, 1.0)
+_BACK_M_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Trajectory:
         """The height at which it would touch the ground here."""
         self.lift_m = 0.0
         """By which all its legs are raised, to follow the ground."""
+        self._pushed = STILL
         self._pace = 1.0
         self._origin = STILL
         self._legs: list[_Leg] = []
@@ -73,7 +75,21 @@ class Trajectory:
     def rest(self) -> None:
         """Forget the legs ahead, and stay here."""
         self._origin, self._legs = self._lowered(self.position), []
+        self._pushed = STILL
         self.velocity, self._pace, self.paused = STILL, 1.0, False
+
+    def push(self, east_m: float, north_m: float) -> None:
+        """Off its track, to which it then flies back."""
+        self.position = _along(self.position, (east_m, north_m, 0.0), 1)
+        if self.clearance_m > 0:
+            self._pushed = _along(self._pushed, (east_m, north_m, 0.0), 1)
+        else:
+            self._origin = self.position
+
+    def follow_from(self, lift_m: float) -> None:
+        """At rest, where the frame of its heights changes."""
+        self.lift_m = lift_m
+        self.rest()
 
     def stand_on(self, floor_m: float) -> None:
         self.floor_m, self.lift_m = floor_m, 0.0
@@ -82,10 +98,10 @@ class Trajectory:
     def _lowered(self, point: Vector) -> Vector:
         return (point[0], point[1], round(point[2] - self.lift_m, 6)) if self.lift_m else point
 
-    def advance(self, dt_s: float, accel_m_s2: float, lift_m_s: float = 0.0) -> None:
-        if self.paused or self._pace < 1:
+    def advance(self, dt_s: float, accel_m_s2: float, lift_m_s: float = 0.0, halts: bool = False) -> None:
+        if self.paused or halts or self._pace < 1:
             change = accel_m_s2 * dt_s / max([1.0, *(leg.shape[0] for leg in self._legs[:1])])
-            self._pace = min(1.0, max(0.0, self._pace + (-change if self.paused else change)))
+            self._pace = min(1.0, max(0.0, self._pace + (-change if self.paused or halts else change)))
         self.clock_s += dt_s * self._pace
         while self._legs and self._legs[0].end_s <= self.clock_s:
             self._origin = self._legs.pop(0).target
@@ -95,13 +111,19 @@ class Trajectory:
             distance, speed = leg.progress(min(self.clock_s, leg.end_s))
             position = _along(position, leg.direction, distance)
             velocity = _along(velocity, leg.direction, speed * self._pace)
+        if self._pushed != STILL:
+            off_m = math.hypot(*self._pushed)
+            back = min(1.0, _BACK_M_S / off_m)
+            velocity = _along(velocity, self._pushed, -back)
+            self._pushed = _along(self._pushed, self._pushed, -back * dt_s) if off_m > 0.01 else STILL
+            position = _along(position, self._pushed, 1)
         self.position, self.velocity = position, velocity
 
     def sink(self, rate_m_s: float, dt_s: float) -> None:
         """One step of a landing, which has no S-curve."""
         east, north, up = self.position
         self.position = self._origin = (east, north, max(self.floor_m, up - rate_m_s * dt_s))
-        self.lift_m = 0.0
+        self.lift_m, self._pushed = 0.0, STILL
         self.velocity = (0.0, 0.0, -rate_m_s) if self.clearance_m > 0 else STILL
 
     @property

@@ -100,6 +100,11 @@ class Mission:
 UNKNOWN_HOME = Item(Command.NAV_WAYPOINT, Frame.ABOVE_SEA)
 
 
+def item_height_m(height_m: float) -> float:
+    """To a centimetre. ArduCopter takes a height of 0 to mean "as now"."""
+    return round(height_m, 2) or 0.02
+
+
 def pump_item(on: bool) -> Item:
     return Item(Command.DO_SPRAYER, params=(float(on), 0.0, 0.0, 0.0))
 

@@ -25,7 +25,7 @@ class WayHome:
     wait_s: float
     speed_m_s: float
     waypoints: tuple[Item, ...]
-    """All at one height. The last is over the pad."""
+    """It climbs to the height of the first. The last is over the pad."""
 
     @property
     def items(self) -> tuple[Item, ...]:
@@ -71,9 +71,9 @@ def ways_in(mission: Mission) -> dict[range, WayHome]:
     return found
 
 
-def way_home_height_m(mission: Mission) -> float | None:
-    """All its ways home have the same."""
-    return mission.items[-2].z if _ends(mission.items) else None
+def way_home_heights_m(mission: Mission) -> list[float]:
+    """To which each of its ways climbs. On level ground they are all the same."""
+    return [way.waypoints[0].z for way in ways_in(mission).values()]
 
 
 def _ends(items: Sequence[Item]) -> list[int]:

@@ -204,11 +204,11 @@ class Mishaps:
         await self.until(lambda: drone.sprayer.output, 100)
         if system_id in self.referee.tells_reasons and is_guarded():  # The others stand for a cut-off with no guard.
             east, north, _ = drone.autopilot.trajectory.position
-            drone.ground_m = lambda e, n: min(
+            drone.surroundings.ground_m = lambda e, n: min(
                 4, 0.15 * math.hypot(e - east, n - north), max(0, math.hypot(e, n) / 7 - 8)
             )
             await self.until(lambda: not is_guarded(), 20)
-            drone.ground_m = None
+            drone.surroundings.ground_m = None
             if truth.flight and drone.autopilot.reason == Reason.SCRIPTING:
                 truth.flight.failsafe_at = now()
         await self.lasts(5)

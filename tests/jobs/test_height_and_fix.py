@@ -55,7 +55,7 @@ async def test_it_is_stopped_short_of_the_ground_returns_and_does_not_try_again(
     ground_m, plot = SITES[site]
     async with on_hills(tmp_path, plot, CUT_OFFS[guard]) as place:
         drone, lowest = place.drones[1], Lowest(place)
-        drone.ground_m = ground_m
+        drone.surroundings.ground_m = ground_m
         await place.until(lambda: "ground came too near" in alarms(place))
         await asyncio.sleep(10)
         assert (drone.autopilot.mode, drone.sprayer.running, place.status(1).stage) == (Mode.BRAKE, False, Stage.HELD)
@@ -69,7 +69,7 @@ async def test_it_is_stopped_short_of_the_ground_returns_and_does_not_try_again(
 async def test_with_no_link_the_cut_off_still_stops_it(tmp_path):
     async with on_hills(tmp_path, SITES["a ridge lies in the way"][1]) as place:
         drone, lowest = place.drones[1], Lowest(place)
-        drone.ground_m = ridge_m
+        drone.surroundings.ground_m = ridge_m
         await place.until(lambda: drone.autopilot.trajectory.position[1] > 60)
         place.cut.add(1)
         await place.until(lambda: place.landings)
@@ -79,7 +79,7 @@ async def test_with_no_link_the_cut_off_still_stops_it(tmp_path):
 @virtual
 async def test_a_drone_that_is_left_stopped_comes_home_with_its_reserve(tmp_path):
     async with on_hills(tmp_path, SITES["a lane runs up a slope"][1], charges=(0.5,)) as place:
-        place.drones[1].ground_m = bowl_m
+        place.drones[1].surroundings.ground_m = bowl_m
         await place.until(lambda: place.landings)
         assert (place.landings[0][1] >= 0.2, place.drones[1].hit_the_ground) == (True, False)
 
@@ -87,7 +87,7 @@ async def test_a_drone_that_is_left_stopped_comes_home_with_its_reserve(tmp_path
 @virtual
 async def test_with_no_reading_it_warns_and_raises_an_alarm_and_the_simulated_drone_hits_the_hill(tmp_path):
     async with on_hills(tmp_path, SITES["a lane runs up a slope"][1], ((1, Fault.NO_RANGE),)) as place:
-        place.drones[1].ground_m = bowl_m
+        place.drones[1].surroundings.ground_m = bowl_m
         await place.until(lambda: "nothing guards its height" in alarms(place))
         assert place.said("Nothing would stop it short of rising ground")
         await place.until(lambda: place.drones[1].hit_the_ground)
@@ -97,7 +97,9 @@ async def test_with_no_reading_it_warns_and_raises_an_alarm_and_the_simulated_dr
 async def test_a_barometer_that_drifts_does_not_hide_the_ground(tmp_path):
     async with on_hills(tmp_path, box("a", -100, 40, 200, 30), ((1, Fault.DRIFTING_BAROMETER),)) as place:
         lowest = Lowest(place)
-        place.drones[1].ground_m = lambda east, north: 1.25 * (north > 20)  # A tall crop, which at first it clears.
+        place.drones[1].surroundings.ground_m = lambda east, north: (
+            1.25 * (north > 20)
+        )  # A tall crop, which at first it clears.
         await place.until(lambda: "ground came too near" in alarms(place))
         assert (1.4 < lowest.m < 1.6, len(place.tracks) > 1) == (True, True)
 
@@ -107,7 +109,7 @@ async def test_a_barometer_that_drifts_does_not_hide_the_ground(tmp_path):
 @virtual
 async def test_a_low_job_and_the_edges_of_a_crop_stop_nothing(tmp_path, height_m, guard):
     async with on_hills(tmp_path, ONE[0], CUT_OFFS[guard], settings=SpraySettings(height_m=height_m)) as place:
-        place.drones[1].ground_m = lambda east, north: height_m / 3 * (north > 20 and east % 40 > 20)
+        place.drones[1].surroundings.ground_m = lambda east, north: height_m / 3 * (north > 20 and east % 40 > 20)
         await place.finish()
         assert (len(place.landings), place.said("too near")) == (1, [])
 

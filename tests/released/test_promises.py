@@ -133,7 +133,7 @@ async def test_a_job_that_was_left_in_mid_sortie_finds_its_drones_in_the_air_and
     sprayed_once(place, record)
     assert all(each.agrees for each in replay_job(place.job))
     with contextlib.closing(sqlite3.connect(place.job.folder / "job.sqlite")) as db:
-        assert db.execute("PRAGMA user_version").fetchone() == (2,)
+        assert db.execute("PRAGMA user_version").fetchone() == (3,)
     await place.kill_station()
     living.cancel()
 

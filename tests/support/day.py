@@ -10,7 +10,7 @@ import pytest
 
 from groundstation.aircraft.hangar import Hangar
 from groundstation.fleet.fleet import Fleet
-from groundstation.jobs import create_job, open_job, read_record
+from groundstation.jobs import create_job, elevation_for, open_job, read_record
 from groundstation.jobs.flying.day import Consent
 from groundstation.jobs.flying.dispatcher import Dispatcher
 from groundstation.jobs.flying.machine.stage import Stage, stage_of
@@ -54,6 +54,8 @@ class Field:
         self.commands = []
         self.tracks, self._wet = [], {}
         self.nearest, self.nearest_at = math.inf, None
+        self.heights = []
+        """Over the true ground and away from the pads, each with whether the pump was on."""
         self.landings, self._aloft = [], set()
 
     def peers(self):
@@ -176,9 +178,12 @@ class Field:
                     continue
                 flowed_l = drone.sprayer.flowed_l
                 drone.tick(now())
-                (east, north, up), pad = drone.autopilot.trajectory.position, self._pads[system_id]
+                east, north, up = drone.surroundings.true_place(drone.autopilot.trajectory.position)
+                pad, up = self._pads[system_id], up + drone.surroundings.pad_height_m
                 if drone.autopilot.airborne:
                     places[system_id] = (east + pad[0], north + pad[1], up)
+                    if math.hypot(east, north) > 10:
+                        self.heights.append((drone.autopilot.trajectory.clearance_m, drone.sprayer.flowed_l > flowed_l))
                 elif system_id in self._aloft:
                     self.landings.append((system_id, drone.pack.charge))
                 if drone.sprayer.flowed_l <= flowed_l or system_id not in places:
@@ -209,7 +214,17 @@ async def _crew(place, system_id, crew_s):
 
 @contextlib.asynccontextmanager
 async def field(
-    folder, plots, drones=1, settings=None, *, late=(), obstacles=(), consent=UNATTENDED, crew_s=None, **scenario
+    folder,
+    plots,
+    drones=1,
+    settings=None,
+    *,
+    late=(),
+    obstacles=(),
+    consent=UNATTENDED,
+    crew_s=None,
+    with_model=False,
+    **scenario,
 ):
     """A planned job that is being flown. The drones that are `late` start switched off."""
     place = Field(Scenario(drones, HOME, **scenario))
@@ -217,7 +232,9 @@ async def field(
     await place.start_station()
     living = asyncio.create_task(place.live())
     await asyncio.sleep(8)
-    place.job = create_job(make_plan(plots, place.fleet.snapshots(), settings, obstacles=obstacles), folder)
+    fleet, dem = place.fleet.snapshots(), scenario.get("dem")
+    elevation = elevation_for(dem, plots, fleet) if with_model else None
+    place.job = create_job(make_plan(plots, fleet, settings, obstacles=obstacles, elevation=elevation), folder)
     place.fly(consent if crew_s is None else Consent(go=True))
     crews = [asyncio.create_task(_crew(place, system_id, crew_s)) for system_id in place.drones if crew_s is not None]
     try:

@@ -19,6 +19,17 @@ def ridge_m(east, north, slope=0.2):
     return np.maximum(0, 15 - slope * np.abs(north - 200)) + 0 * east
 
 
+def rolling_m(seed, slope=0.07):
+    """Three waves, each as steep as that, 150 to 600 m long."""
+    random = np.random.default_rng(seed)
+    waves = list(zip(random.uniform(24, 95, 3), *random.uniform(0, 2 * np.pi, (2, 3)), strict=True))
+
+    def ground_m(east, north):
+        return sum(slope * m * np.sin((east * np.cos(a) + north * np.sin(a)) / m + at) for m, a, at in waves)
+
+    return ground_m
+
+
 def give_rangefinder(system_id=1):
     Hangar().set(system_id, profile=replace(load_profile(), rangefinder_m=40))
 

@@ -4,7 +4,7 @@ import contextlib
 import math
 import time
 
-from groundstation.jobs import Stage, Station, create_job, read_record
+from groundstation.jobs import Stage, Station, create_job, elevation_for, read_record
 from groundstation.link.dialect import mavlink
 from groundstation.link.mission_protocol import item_message
 from groundstation.planning import make_plan
@@ -23,11 +23,12 @@ class Rig:
         self.witness, self.sticks, self.station = witness, drones.sticks, station
         self.job = self.flying = None
 
-    def fly(self, plots, settings=None, obstacles=(), **consent):
+    def fly(self, plots, settings=None, obstacles=(), dem=None, **consent):
         """It waits for the crew's word and the go, unless `consent` gives them."""
-        self.job = create_job(
-            make_plan(plots, self.station.drones, settings, obstacles=obstacles), self._folder / "job"
-        )
+        fleet = self.station.drones
+        elevation = dem and elevation_for(dem, plots, fleet)
+        plan = make_plan(plots, fleet, settings, obstacles=obstacles, elevation=elevation)
+        self.job = create_job(plan, self._folder / "job")
         self.flying = self._stack.enter_context(self.station.fly(self.job, **{"fix": True} | consent))
 
     def make_ready(self, system_id=1):

@@ -66,7 +66,7 @@ def _another_file(drone: Drone, state: cutoff.State) -> Finding:
         text = "Its spray cut-off is not running, and its file is damaged. Install it again, and reboot it."
     else:
         text = (
-            "Its spray cut-off is an older one, which gives the pump no idle pulse and lets a resumed lane go too "
-            "fast. Upgrade it, and reboot it."
+            "Its spray cut-off is an older one, which may give the pump no idle pulse, let a resumed lane go too "
+            "fast, or stop the drone on its way downhill. Upgrade it, and reboot it."
         )
     return Finding(text, False, installs=cutoff.FILE if drone.offers_ftp else None)

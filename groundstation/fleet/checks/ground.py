@@ -10,21 +10,26 @@ from groundstation.fleet.drone import Drone
 from groundstation.fleet.findings import Finding, Needs
 from groundstation.waypoints.mission import Frame
 
+_LAG_S = 1.0  # The firmware's default, for which the lanes' speeds are chosen.
+
 
 def check(drone: Drone, snapshot: DroneSnapshot, setup: Setup, needs: Needs) -> Iterator[Finding]:
     highest_m = max((item.z for item in needs.mission.items if item.frame == Frame.ABOVE_TERRAIN), default=None)
     if highest_m is None:
-        yield from _level(drone, setup)
+        yield from _level(drone, setup, needs)
     elif lack := _lack(drone, setup):
         yield Finding(f"The sortie follows the ground, and {lack}.", True)
     else:
-        yield from _following(snapshot, setup, max(highest_m, needs.return_height_m))
+        yield from _following(snapshot, setup, highest_m, needs)
+    if needs.least_return_height_m is not None and setup.values.get("returns_above_ground"):
+        text = "Its return follows the ground, and this job's return height is above the pad, by the elevation model."
+        yield Finding(text, False, setup.change(returns_above_ground=0))
 
 
-def _level(drone: Drone, setup: Setup) -> Iterator[Finding]:
+def _level(drone: Drone, setup: Setup, needs: Needs) -> Iterator[Finding]:
     if setup.values.get("rangefinder") and (lack := _lack(drone, setup)):
         yield Finding(f"Nothing would stop it short of rising ground: {lack}.", False)
-    if setup.values.get("returns_above_ground"):
+    if setup.values.get("returns_above_ground") and needs.least_return_height_m is None:
         text = "Its return follows the ground, and this job keeps drones apart by their heights above the pads."
         yield Finding(text, False, setup.change(returns_above_ground=0))
 
@@ -38,7 +43,9 @@ def _lack(drone: Drone, setup: Setup) -> str | None:
     return None if reads else "its rangefinder gives no reading. Check its wiring and its lens"
 
 
-def _following(snapshot: DroneSnapshot, setup: Setup, highest_m: float) -> Iterator[Finding]:
+def _following(snapshot: DroneSnapshot, setup: Setup, highest_m: float, needs: Needs) -> Iterator[Finding]:
+    has_model = needs.least_return_height_m is not None
+    highest_m = max(highest_m, needs.ranges_from_m if has_model else needs.return_height_m)
     reach_m, sensor_m = setup.values.get("rangefinder_reach_m"), snapshot.profile.rangefinder_m
     if reach_m is None:
         yield Finding(
@@ -51,9 +58,12 @@ def _following(snapshot: DroneSnapshot, setup: Setup, highest_m: float) -> Itera
             True,
             setup.change(rangefinder_reach_m=sensor_m) if sensor_m and sensor_m > reach_m else (),
         )
+    if (lag_s := setup.values.get("ground_lag_s", 0)) > _LAG_S:
+        text = f"It smooths the ground over {lag_s:g} s, so on a slope it would follow that too late."
+        yield Finding(text, False, setup.change(ground_lag_s=_LAG_S))
     if setup.values.get("follows_rangefinder") == 0:
         text = "It would follow its terrain database, which is far too coarse, and not its rangefinder."
         yield Finding(text, True, setup.change(follows_rangefinder=1))
-    if setup.values.get("returns_above_ground") == 0:
+    if setup.values.get("returns_above_ground") == 0 and not has_model:
         text = "Its return holds a height above the pad, so it would not follow the ground as its sortie does."
         yield Finding(text, False, setup.change(returns_above_ground=1))

@@ -13,6 +13,7 @@ from groundstation.fleet.telemetry import RTK_FIXED
 from groundstation.waypoints.legs import legs_of
 
 _TANK_ERROR = 0.15  # Of a full tank. A level sensor is no better.
+_SPARE_IN_HILLS_M = 10.0  # So that the return height need not change with each sortie.
 
 
 def check(drone: Drone, snapshot: DroneSnapshot, setup: Setup, needs: Needs) -> Iterator[Finding]:
@@ -33,7 +34,12 @@ def _charge_and_heights(snapshot: DroneSnapshot, setup: Setup, needs: Needs) -> 
             True,
         )
     height_m = values.get("return_height_m")
-    if height_m is None or abs(height_m - needs.return_height_m) > 0.5:
+    in_hills = needs.least_return_height_m is not None
+    if needs.least_return_height_m and (height_m or 0) < needs.least_return_height_m:
+        at = "an unknown height" if height_m is None else f"{height_m:g} m above its pad"
+        text = f"It would return at {at}, and RTL would fly it into a hill. It needs {needs.return_height_m:g} m."
+        yield Finding(text, True, setup.change(return_height_m=needs.return_height_m))
+    elif height_m is None or not -0.5 <= height_m - needs.return_height_m <= (_SPARE_IN_HILLS_M if in_hills else 0.5):
         at = "an unknown height" if height_m is None else f"{height_m:g} m"
         text = (
             f"It would return at {at}. Its own, clear of other drones and of obstacles, is {needs.return_height_m:g} m."
@@ -56,6 +62,8 @@ def _fence(setup: Setup, needs: Needs) -> Iterator[Finding]:
                 f"The sortie goes {reach_m:.0f} m {what}, and its fence would turn it back at {values[key]:g} m.", False
             )
     lowest_m = min((leg.end.z for leg in legs_of(needs.mission)), default=math.inf)
+    if needs.lowest_m is not None:
+        lowest_m = round(needs.lowest_m, 1)
     if FenceKind.FLOOR in kinds and values.get("fence_floor_m", 0) > lowest_m - 1:
         text = f"The sortie goes down to {lowest_m:g} m, and its fence has a floor at {values['fence_floor_m']:g} m."
         yield Finding(text, False, setup.change(fence_kinds=int(kinds) - FenceKind.FLOOR))

@@ -71,4 +71,5 @@ class SortieFit:
         site = self.day.work.site
         if solid := site.airspace.solid_at(site.frame.to_metres((live.lon or 0, live.lat or 0))):
             raise OperationError(f"It stands within the clearance of obstacle {solid.name}. Move it.")
+        self.day.work.check_pad(live)
         return replace(self.member.drone, lat=live.lat, lon=live.lon)

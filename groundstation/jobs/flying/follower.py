@@ -58,10 +58,11 @@ class FlightFollower:
         self._from_launch = self._undisturbed = course is not None
         flight.trace.telemetry_gap |= not self._from_launch
         site = day.work.site
-        self.course = course or Course(flight.sortie.mission, site.frame, flight.drone.profile, flight.sortie.litres)
+        self.course = course or day.work.course(flight.sortie, flight.drone.profile)
         self.tracker = Tracker(flight, self.course, site.frame, day.clock)
         self.prediction = FlightPrediction(flight, self.course, self.tracker, site)
-        self._ground = GroundWatch(self.tracker, self.prediction, day.plan.settings.terrain)
+        self._over_unknown_ground = day.plan.settings.terrain and site.relief is None
+        self._ground = GroundWatch(self.tracker, self.prediction, flight.config, self._over_unknown_ground)
         self._rtk_lost_at = -math.inf
         self._fix_at = now()
         self._disarmed_beats = 0
@@ -132,10 +133,11 @@ class FlightFollower:
 
     @property
     def watched_by(self) -> tuple[str, ...]:
-        """The messages that it must send more often. Where its cut-off guards its height, the radio is spared that."""
+        """The messages that it must send more often. The radio is spared what the station does not need."""
         config = self.flight.config
+        has_neighbours_over_it = self._over_unknown_ground and len(self._day.job.members) > 1
         wanted = {
-            "DISTANCE_SENSOR": config.has_rangefinder and not config.guards_height,
+            "DISTANCE_SENSOR": config.has_rangefinder and (has_neighbours_over_it or not config.guards_height),
             "GPS_RAW_INT": self._day.plan.settings.require_rtk,
         }
         return tuple(kind for kind, is_wanted in wanted.items() if is_wanted)
@@ -162,7 +164,7 @@ class FlightFollower:
         if self.silent or self.state.phase != Phase.FLYING:
             self._confirmed, self._moved_at = (None, now(), 0.0), now()
             return
-        self.prediction.update(hurries=Failsafe.BATTERY in self.control.failsafes)
+        self.prediction.update(Failsafe.BATTERY in self.control.failsafes, self._day.work.wind)
         self._calibrate()
         if self.control.control == Control.PILOT:
             self.tracker.doubt_last_gap()
@@ -278,6 +280,8 @@ class FlightFollower:
         flight, control, moment, charge = self.flight, self.control, self.prediction.moment, self.charge
         if control.control != Control.STATION or control.action != Action.FLY or control.confirmed != Action.FLY:
             self._undisturbed = False
+        if self.prediction.course is not self.course:  # The wind has changed, or it has been sent a way home.
+            self._undisturbed = False
         if self._undisturbed and not flight.trace.telemetry_gap and self.tracker.mode == Mode.AUTO:
             flown_s = (flight.trace.clock_ms - flight.trace.launched_ms) / 1000
             predicted = float(self.course.timeline.charge[moment])
@@ -285,7 +289,8 @@ class FlightFollower:
             flight.calibration = Calibration(moment * STEP_S, flown_s, predicted, used)
 
     def _spare_by_returning(self) -> float:
-        return self._over_reserve(self.prediction.charge_to_return(self.litres))
+        height_m = self._day.job.members[self.flight.system_id].transit_height_m
+        return self._over_reserve(self.prediction.charge_to_return(self.litres, height_m))
 
     def _over_reserve(self, predicted: float) -> float:
         """With no battery monitor, nothing can say that it is short."""

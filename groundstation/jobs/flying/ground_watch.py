@@ -6,6 +6,7 @@ import math
 
 from groundstation.aircraft.ground_guard import AROUND_THE_PAD_M, GroundGuard, Sounding
 from groundstation.arducopter import RETURNING, Mode
+from groundstation.jobs.flying.job_state import LaunchConfig
 from groundstation.jobs.flying.prediction import FlightPrediction
 from groundstation.jobs.flying.tracking import Tracker
 from groundstation.link.dialect import Message, mavlink
@@ -16,8 +17,12 @@ _RADIO_S = 0.8  # For the report to come, and for the pump's command and the ord
 
 
 class GroundWatch:
-    def __init__(self, tracker: Tracker, prediction: FlightPrediction, follows_ground: bool) -> None:
-        self._tracker, self._prediction, self._follows_ground = tracker, prediction, follows_ground
+    def __init__(
+        self, tracker: Tracker, prediction: FlightPrediction, config: LaunchConfig, over_unknown_ground: bool
+    ) -> None:
+        """`over_unknown_ground`, the mission's heights are above the ground, and so must the tracker's be."""
+        self._tracker, self._prediction, self._over_unknown_ground = tracker, prediction, over_unknown_ground
+        self._is_left_to_the_cutoff = over_unknown_ground and config.guards_height
         self._guard = GroundGuard(_RADIO_S)
         self._fix_ms = 0
         self.too_near = False
@@ -34,15 +39,18 @@ class GroundWatch:
 
     def _sound(self, clock_ms: int, range_m: float) -> None:
         tracker, course, point_m = self._tracker, self._prediction.course, self._prediction.point_m
+        east, north, up = tracker.velocity_m_s.tolist()
+        height_m = tracker.above_pad_m + up * min(1.0, max(-1.0, (clock_ms - self._fix_ms) / 1000))
+        if self._over_unknown_ground:
+            tracker.ground_m = height_m - range_m
         is_away = math.dist(point_m[:2], course.points_m[-1, :2]) > AROUND_THE_PAD_M
-        if not is_away or tracker.mode not in (Mode.AUTO, *RETURNING):
+        if self._is_left_to_the_cutoff or not is_away or tracker.mode not in (Mode.AUTO, *RETURNING):
             self._guard.stand_by()
             return
-        east, north, up = tracker.velocity_m_s.tolist()
-        height_m = point_m[2] + up * min(1.0, max(-1.0, (clock_ms - self._fix_ms) / 1000))
-        bound_for_m = None
+        bound_for_m, by_rangefinder = None, False
         if tracker.mode == Mode.AUTO and tracker.item is not None:
-            bound_for_m = float(course.points_m[min(course.leg_to(tracker.item) + 1, len(course.wet)), 2])
+            leg = min(course.leg_to(tracker.item), len(course.wet) - 1)
+            bound_for_m, by_rangefinder = float(course.written_m[leg]), bool(course.by_rangefinder[leg])
         speed_m_s = math.hypot(east, north)
-        sounding = Sounding(clock_ms / 1000, range_m, height_m, speed_m_s, up, bound_for_m, self._follows_ground)
+        sounding = Sounding(clock_ms / 1000, range_m, height_m, speed_m_s, up, bound_for_m, by_rangefinder)
         self.too_near |= self._guard.is_too_near(sounding)

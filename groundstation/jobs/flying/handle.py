@@ -104,6 +104,10 @@ class Flying:
     def reallocate(self) -> None:
         self._order(self._orders.reallocate())
 
+    def set_wind(self, from_deg: float, m_s: float) -> None:
+        """The sorties that are left are cut again for it. Over the job's limit, it holds every launch."""
+        self._order(self._orders.change_wind(from_deg, m_s))
+
     def describe(self, *, product: str | None = None, operator: str | None = None, weather: str | None = None) -> None:
         """For the record of the sorties from now on. What is left out stays as it is."""
         old = self._dispatcher.day.job.changes.details

@@ -12,6 +12,7 @@ import shapely
 from msgspec import Struct, field
 
 from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.aircraft.wind import Wind
 from groundstation.arducopter import ThrottleStick
 from groundstation.fields.plot import Area, Plot
 from groundstation.jobs.flying.machine.state import Backlog, DroneState
@@ -214,6 +215,8 @@ class Changes(Struct):
     """Ground that was in doubt, and has been given out again on the operator's word."""
     fenced: bool = False
     """Each sortie gets a fence. It stays so, because the last one's would not hold the next."""
+    wind: Wind | None = None
+    """Once the operator has told of a change."""
 
 
 class JobState(Struct):

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 from msgspec.structs import replace as replace_fields
 
-from groundstation.aircraft.motion import Floats
 from groundstation.arducopter import DOSING, read_setup
 from groundstation.errors import OperationError
 from groundstation.fleet import cutoff
@@ -20,9 +19,9 @@ from groundstation.jobs.checking import needs_of
 from groundstation.jobs.fencing import upload_fence
 from groundstation.jobs.flying.day import Day
 from groundstation.jobs.flying.fitting import SortieFit
+from groundstation.jobs.flying.homing import Homing
 from groundstation.jobs.flying.job_state import LaunchConfig, Member
 from groundstation.jobs.flying.machine.state import Service
-from groundstation.jobs.flying.prediction import if_unheard
 from groundstation.jobs.flying.workload import MARGIN
 from groundstation.planning.plan import Sortie
 from groundstation.planning.sorties.course import Course
@@ -60,6 +59,7 @@ class LoadedSortie:
     warnings: list[str]
     inspection: Inspection | None = None
     findings: tuple[Finding, ...] = ()
+    _homing: tuple[LaunchConfig, Homing] | None = None
 
     @classmethod
     async def upload(cls, day: Day, member: Member, service: Service, drone: Drone) -> LoadedSortie:
@@ -75,7 +75,7 @@ class LoadedSortie:
         profile = replace_fields(member.drone.profile, motion=drone.setup.motion(member.drone.profile.motion))
         charge = SortieFit(day, member, service).charge_for(sortie) - MARGIN
         needs = replace(needs_of(day.plan, *own, sortie), mission=mission, charge=charge)
-        course = Course(sortie.mission, frame, profile, sortie.litres)
+        course = day.work.course(sortie, profile)
         return cls(day, member, service, queued, sortie, pads, course, needs, warnings)
 
     def is_on_board(self, drone: Drone) -> bool:
@@ -91,10 +91,12 @@ class LoadedSortie:
         return same
 
     @property
-    def path_m(self) -> Floats:
-        """With the heights that a lost link would take it through."""
-        points_m = self.course.timeline.points_m
-        return if_unheard(points_m, points_m[0, :2], self.config(0.0), self.sortie.mission)
+    def homing(self) -> Homing:
+        config = self.config(0.0)
+        if self._homing is None or self._homing[0] != config:
+            profile, site = self.member.drone.profile, self.day.work.site
+            self._homing = config, Homing(self.sortie.mission, self.course, config, profile, site)
+        return self._homing[1]
 
     async def check(self, drone: Drone) -> None:
         """Run preflight, with its fixes if the operator has allowed them. Raises what blocks a launch."""

@@ -2,6 +2,7 @@
 
 Version 1 kept no journal. What it knew of a drone lay in flags on its flight and its member, and becomes the first
 entry of that drone's journal. What it did not store, such as a hold on the ground, cannot be restored.
+Version 2 kept no elevation model.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from typing import Any
 import msgspec
 
 from groundstation.arducopter import Failsafe
+from groundstation.jobs import ground_model
 from groundstation.jobs.flying.machine.events import Migrated
 from groundstation.jobs.flying.machine.requests import on_losing_control, with_request
 from groundstation.jobs.flying.machine.state import (
@@ -41,6 +43,9 @@ def upgrade(db: sqlite3.Connection) -> None:
     if db.execute("PRAGMA user_version").fetchone()[0] == 1:
         _to_version_2(db)
         db.execute("PRAGMA user_version = 2")
+    if db.execute("PRAGMA user_version").fetchone()[0] == 2:
+        db.execute(ground_model.TABLE)
+        db.execute("PRAGMA user_version = 3")
 
 
 def _to_version_2(db: sqlite3.Connection) -> None:

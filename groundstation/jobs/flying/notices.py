@@ -19,8 +19,11 @@ from groundstation.jobs.flying.ground_watch import TOO_NEAR
 from groundstation.jobs.flying.job_state import RATE_ERROR
 from groundstation.jobs.flying.machine.state import Action, Backlog, Cause, Contact, Control, DroneState, Phase
 from groundstation.link.channel import now
+from groundstation.planning.settings import drift_beyond_m
 
 OWN_FAULT = "own fault"
+
+_DRIFT_M = 1.0
 
 
 def own_fault(error: Exception) -> Concern:
@@ -34,6 +37,7 @@ def about_the_job(day: Day, conflicts: Sequence[tuple[int, int]]) -> Iterator[Co
         yield Concern("conflict", f"{pairs} No order of the station's keeps them apart: take one over.", alarm=True)
     if day.fleet.relay and (problem := day.fleet.relay.status.problem):
         yield Concern("corrections", problem)
+    yield from _wind(day)
     if day.store.failure:
         advice = "Nothing more is launched, and your orders still work. Free some space, and do not close the station."
         yield Concern("disk", f"{day.store.failure} {advice}", alarm=True)
@@ -42,6 +46,21 @@ def about_the_job(day: Day, conflicts: Sequence[tuple[int, int]]) -> Iterator[Co
         if reasons := {each.piece.plot: each.reason for each in ownerless}:
             text = f"Part of plot {', '.join(list(reasons)[:8])} is in no sortie. {next(iter(reasons.values()))}"
             yield Concern(f"leftovers {doubtful}", text)
+
+
+def _wind(day: Day) -> Iterator[Concern]:
+    wind, planned = day.work.wind, day.plan.settings
+    if day.work.is_too_windy:
+        text = (
+            f"The wind is {wind.m_s:g} m/s, over the job's limit of {planned.most_wind_m_s:g}. Nothing launches until "
+            "you enter less. Drones in the air go on unless you return them."
+        )
+        yield Concern("wind", text, alarm=True)
+    elif (further_m := drift_beyond_m(planned, wind)) > _DRIFT_M:
+        text = (
+            f"Lanes keep back for the planned wind. In this one, spray may drift {further_m:.0f} m past a plot's edge."
+        )
+        yield Concern("drift", text)
 
 
 def about_a_drone(

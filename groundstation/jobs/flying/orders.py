@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from groundstation.aircraft.wind import Wind
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.plot import Plot
 from groundstation.jobs.flying.agent import DroneAgent
@@ -13,6 +14,8 @@ from groundstation.jobs.flying.machine import events as on
 from groundstation.jobs.flying.machine.control import SAID
 from groundstation.jobs.flying.machine.state import MAYBE_AIRBORNE, Action, Contact, Control, DroneState, Hold, Phase
 from groundstation.jobs.flying.view import Delivery, OrderOutcome
+
+_STORM_M_S = 40
 
 
 class Orders:
@@ -117,6 +120,18 @@ class Orders:
         if not self._day.work.respray():
             raise OperationError("No ground is in doubt.")
         await self.reallocate()
+
+    async def change_wind(self, from_deg: float, m_s: float) -> None:
+        if not (0 <= from_deg <= 360 and 0 <= m_s <= _STORM_M_S):
+            raise BadInputError(f"The wind cannot be {m_s:g} m/s from {from_deg:g}. Give 0 to 360 degrees, then m/s.")
+        day = self._day
+        await day.work.change_wind(Wind(from_deg, m_s))
+        with day.machines.transaction():
+            day.alerts.note(None, f"The operator said: the wind is {m_s:g} m/s from {from_deg:g} degrees.")
+        is_any_left_out = any(each.owner is None and not each.doubtful for each in day.job.changes.leftovers)
+        if is_any_left_out and not day.work.is_too_windy:
+            await day.reallocate()
+        self._dispatcher.tick()
 
     async def describe(self, details: Details) -> None:
         """For the sorties from now on."""

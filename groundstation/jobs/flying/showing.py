@@ -77,6 +77,7 @@ def view_of(dispatcher: Dispatcher) -> DayView:
         not (queued or flights or any(each.owner for each in leftovers) or day.work.lock.locked()),
         sum(flight.waited_s for flight in job.flights),
         bool(dispatcher.fleet_holds),
+        (day.work.wind.from_deg, day.work.wind.m_s),
     )
 
 
@@ -142,6 +143,8 @@ def _on_the_ground(agent: DroneAgent, stage: Stage) -> str:
             return f"Its launch is held until you resume {'it' if state.holds == {Hold.DRONE} else 'all'}."
         case Stage.READY if turnaround.findings:
             return f"It is ready, with {wording.counted(len(turnaround.findings), 'warning')}."
+        case Stage.WAITING if turnaround.waits_for_the_wind:
+            return "It waits for the wind to drop. It will launch once you enter less."
         case Stage.WAITING if turnaround.waits_for is not None:
             return f"It waits for drone {turnaround.waits_for} to clear its way. Stand clear: it will launch."
     return _PLAIN.get(stage, "The work that it has left is being planned.")

@@ -43,7 +43,7 @@ class Steering:
             await self._set_mode(Mode.LAND)
         elif action == Action.FLY or self._flight.detour:
             await self._fly_on()
-        elif self._follower.prediction.obstacle_in_the_way():
+        elif self._follower.prediction.homing.needs_a_way_sent(self._follower.prediction.point_m):
             await self._detour()
         else:
             await self._set_mode(Mode.RTL)
@@ -101,7 +101,7 @@ class Steering:
         follower.speed_lost = False
 
     async def _detour(self) -> None:
-        """RTL would fly straight through an obstacle, so the way around replaces the mission while the drone waits."""
+        """RTL would meet an obstacle or a hill, so a way home replaces the mission while the drone waits."""
         day, flight, drone = self._day, self._flight, self._drone
         await self._set_mode(Mode.BRAKE)
         while self._moves:

@@ -17,9 +17,11 @@ REPLACED = "Its mission has been replaced"
 OFF_TRACK = "It has left its track"
 OFF_LEG = "It has left the leg that it should be flying"
 OFF_LANES = "It sprayed beside its lanes"
+JUMPED = "Its position has jumped, so it may not be where it says"
 
 _OFF_TRACK_M, _OFF_LANES_M = 8.0, 5.0  # Beyond a gust, a rounded corner and the pump's lag.
 _LASTS_MS = 600  # One stray fix is not enough.
+_JUMP_M, _JUMP_WITHIN_S = 3.0, 1.3
 _NOT_TOLD = (0, 65535)
 
 
@@ -35,6 +37,8 @@ class TrackWatch:
         self._lanes = shapely.MultiLineString(legs_m[wet].tolist())
         shapely.prepare([self._track, self._lanes])
         self._since_ms: dict[str, int] = {}
+        self._last: tuple[Floats, Floats, int] | None = None
+        self._jump_m = np.zeros(2)
         self.verdict = ""
         """How it has strayed, once that is sure."""
 
@@ -42,6 +46,15 @@ class TrackWatch:
         is_on = bool(shapely.dwithin(self._track, shapely.points(point_m[:2]), _OFF_TRACK_M))
         self._note(OFF_TRACK, not is_on, clock_ms)
         return is_on
+
+    def hear_motion(self, point_m: Floats, velocity_m_s: Floats, clock_ms: int) -> None:
+        """After a jump of its GPS a drone flies back to where its track seems to be, and would spray beside it."""
+        last, self._last = self._last, (point_m[:2], velocity_m_s[:2], clock_ms)
+        if last and 0 < (step_s := (clock_ms - last[2]) / 1000) <= _JUMP_WITHIN_S:
+            self._jump_m += point_m[:2] - last[0] - step_s * (velocity_m_s[:2] + last[1]) / 2
+        if np.hypot(*self._jump_m) < _JUMP_M:
+            self._jump_m[:] = 0
+        self._note(JUMPED, bool(self._jump_m.any()), clock_ms)
 
     def hear_pump(self, pumping: bool, point_m: Floats, clock_ms: int) -> None:
         beside = pumping and not shapely.dwithin(self._lanes, shapely.points(point_m[:2]), _OFF_LANES_M)

@@ -43,6 +43,8 @@ class Tracker:
     def __init__(self, flight: Flight, course: Course, frame: LocalFrame, clock: Callable[[], float]) -> None:
         self._flight, self._trace, self._course, self._frame, self._clock = flight, flight.trace, course, frame, clock
         self.point_m: Floats | None = None
+        self.above_pad_m = self.ground_m = 0.0
+        """The point's height is the first less the second, which is set where the course is above the ground."""
         self.velocity_m_s = np.zeros(3)
         self.mode: int | None = None
         self.item: int | None = None
@@ -171,8 +173,11 @@ class Tracker:
             self._lose_sight()
         trace.clock_ms = message.time_boot_ms
         lon, lat = message.lon / 1e7, message.lat / 1e7
-        self.point_m = np.append(self._frame.to_metres((lon, lat)), message.relative_alt / 1000)
+        self.above_pad_m = message.relative_alt / 1000
+        self.point_m = np.append(self._frame.to_metres((lon, lat)), self.above_pad_m - self.ground_m)
         self.velocity_m_s = np.array([message.vy, message.vx, -message.vz]) / 100
+        if self._armed and self.mode == Mode.AUTO:
+            self._watch.hear_motion(self.point_m, self.velocity_m_s, trace.clock_ms)
         on_track = self._armed and self.mode == Mode.AUTO and self._watch.is_on_track(self.point_m, trace.clock_ms)
         self._heed_watch()
         if on_track and trace.telemetry_gap and self.leg is not None:  # Off its lane, nothing tells how far it came.

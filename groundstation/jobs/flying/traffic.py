@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -9,8 +10,11 @@ import numpy as np
 
 from groundstation.aircraft.motion import Floats
 from groundstation.arducopter import RETURNING, Failsafe
+from groundstation.jobs.flying.common_height import NO_LIFT, Lift, lifted, lifts
 from groundstation.jobs.flying.day import Day
 from groundstation.jobs.flying.follower import FlightFollower
+from groundstation.jobs.flying.homing import Homing
+from groundstation.jobs.flying.loaded_sortie import LoadedSortie
 from groundstation.jobs.flying.machine.events import Released, Requested
 from groundstation.jobs.flying.machine.state import Action, Cause, Control, Phase, Request
 from groundstation.link.channel import now
@@ -42,7 +46,7 @@ def strangers(day: Day, flights: Iterable[int]) -> dict[int, Paths]:
             drone
             and drone.telemetry.armed
             and drone.telemetry.position
-            and (drone.telemetry.height_m or 0) > _AIRBORNE_M
+            and abs(drone.telemetry.height_m or 0) > _AIRBORNE_M
         ):
             fix = drone.telemetry.latest["GLOBAL_POSITION_INT"]
             point_m = np.append(
@@ -52,23 +56,45 @@ def strangers(day: Day, flights: Iterable[int]) -> dict[int, Paths]:
     return found
 
 
-def in_the_way(path_m: Floats, day: Day, flights: dict[int, FlightFollower], likeliest: int | None) -> int | None:
-    """The drone for which a launch along this path must wait. All are kept apart even if every link fails."""
-    pilots = strangers(day, flights)
+def in_the_way(
+    launching: int, loaded: LoadedSortie, day: Day, flights: dict[int, FlightFollower], likeliest: int | None
+) -> int | None:
+    """The drone for which this launch must wait. All are kept apart even if every link fails."""
+    lift, homing, own_m = _lifts(day), loaded.homing, loaded.course.timeline.points_m
+    path_m = lifted(homing.columns(own_m), lift[launching])
+    pilots, on_course = strangers(day, flights), {}
     for system_id, each in sorted(flights.items(), key=lambda pair: pair[0] != likeliest):
-        paths = each.paths()
+        paths, theirs = each.paths(), each.prediction.homing
         if each.unseen and day.clock() < each.flight.started_at + 2 * each.flight.sortie.duration_s:
             return system_id
         if each.control.action == Action.HOLD and each.state.steerable:  # Nobody can say when it will go on.
             return system_id
-        if each.control.control != Control.STATION and not each.silent and paths and paths[0][-1:, 2].any():
+        is_taken = each.control.control != Control.STATION and not each.silent
+        if is_taken and paths and each.prediction.ends_in_the_air(paths[0]):
             pilots[system_id] = paths
-        elif _least_ratio([path_m], list(map(each.prediction.columns, paths)), AT_LAUNCH) < 1:
+        elif _least_ratio([path_m], [lifted(theirs.columns(p), lift[system_id]) for p in paths], AT_LAUNCH) < 1:
             return system_id
+        elif paths and not _return_at_their_own_heights(homing, theirs, lift[launching], lift[system_id]):
+            on_course[system_id] = theirs, paths[0]
     for system_id, paths in pilots.items():
         if _least_ratio([path_m], [hovering(paths[0][:1], STEP_S * len(path_m))], _NEAR_A_PILOT) < 1:
             return system_id
+    for system_id, (theirs, their_path_m) in on_course.items():
+        if homing.blackouts(lift[launching]).may_meet(own_m, theirs.blackouts(lift[system_id]), their_path_m):
+            return system_id
     return None
+
+
+def _lifts(day: Day) -> defaultdict[int, Lift]:
+    return defaultdict(lambda: NO_LIFT, lifts(day))
+
+
+def _return_at_their_own_heights(one: Homing, other: Homing, *both: Lift) -> bool:
+    """Or not at all. Nothing more then needs looking at."""
+    if not (one.turns_home_unheard and other.turns_home_unheard):
+        return True
+    is_level = not one.is_in_hills and both == (NO_LIFT, NO_LIFT)
+    return is_level and abs(one.unheard_at_m[0] - other.unheard_at_m[0]) >= AT_LAUNCH.above_m
 
 
 class Traffic:
@@ -77,21 +103,29 @@ class Traffic:
     def __init__(self, day: Day, flights: dict[int, FlightFollower]) -> None:
         self._day, self._flights = day, flights
         self._paths: dict[int, Paths] = {}
+        self._lifts = _lifts(day)
         self._held_at: dict[int, float] = {}
         self._looked_at = now()
 
     def sort_out(self) -> list[tuple[int, int]]:
         """Returns the pairs that no order can keep apart."""
         self._count_waits()
-        self._paths = strangers(self._day, self._flights)
+        self._lifts = _lifts(self._day)
+        self._paths = {k: self._common(k, paths) for k, paths in strangers(self._day, self._flights).items()}
         if len(self._flights) + len(self._paths) > 1:
-            self._paths |= {system_id: each.paths() for system_id, each in self._flights.items()}
+            self._paths |= {system_id: self._paths_if(system_id, None) for system_id in self._flights}
         for system_id, since in self._held_at.items():
             held_s = (now() - since) * self._day.pace
             if self._flights[system_id].state.steerable and held_s > _SHORTEST_HOLD_S:
                 self._release(system_id, held_s)
         pairs = _neighbours(self._paths)
         return [(a, b) for a, b in pairs if not _clear(self._paths[a], self._paths[b]) and not self._part(a, b)]
+
+    def _paths_if(self, system_id: int, action: Action | None) -> Paths:
+        return self._common(system_id, self._flights[system_id].paths(action))
+
+    def _common(self, system_id: int, paths: Paths) -> Paths:
+        return [lifted(path_m, self._lifts[system_id]) for path_m in paths]
 
     def _count_waits(self) -> None:
         self._held_at = {k: self._held_at.get(k, self._looked_at) for k in self._flights if self._yields(k)}
@@ -101,7 +135,7 @@ class Traffic:
 
     def _release(self, system_id: int, held_s: float) -> None:
         each = self._flights[system_id]
-        blockers = self._blockers(system_id, paths := each.paths(each.control.intent), _TO_GO_ON)
+        blockers = self._blockers(system_id, paths := self._paths_if(system_id, each.control.intent), _TO_GO_ON)
         if not blockers:
             self._day.report(system_id, Released(Cause.TRAFFIC))
             self._paths[system_id] = paths
@@ -138,7 +172,7 @@ class Traffic:
 
     def _if_held(self, able: list[int]) -> dict[int, Paths]:
         """Of those that are not held already."""
-        return {k: self._flights[k].paths(Action.HOLD) for k in able if self._flights[k].control.action != Action.HOLD}
+        return {k: self._paths_if(k, Action.HOLD) for k in able if self._flights[k].control.action != Action.HOLD}
 
     def _right_of_way(self, system_id: int) -> tuple[bool, bool, bool, float]:
         """The least yields first. A hold on a lane leaves a gap to come back for."""
@@ -164,8 +198,8 @@ class Traffic:
         self._paths[system_id] = paths
 
     def _send_home(self, system_id: int, why: str) -> bool:
-        each = self._flights[system_id]
-        if each.control.intent == Action.HOLD or self._blockers(system_id, paths := each.paths(Action.RETURN)):
+        is_held = self._flights[system_id].control.intent == Action.HOLD
+        if is_held or self._blockers(system_id, paths := self._paths_if(system_id, Action.RETURN)):
             return False
         self._day.report(system_id, Requested(Request(Cause.IN_THE_WAY, Action.RETURN, why)))
         self._day.report(system_id, Released(Cause.TRAFFIC))
@@ -180,7 +214,8 @@ def _neighbours(paths: dict[int, Paths]) -> list[tuple[int, int]]:
     """The pairs whose next half minute's boxes are near each other. In a large fleet most are not."""
     steps = int((IN_FLIGHT.horizon_s * (1 + IN_FLIGHT.drift) + IN_FLIGHT.slack_s) / STEP_S) + 1
     soon = {k: np.vstack([path[:steps] for path in own]) for k, own in sorted(paths.items()) if any(map(len, own))}
-    low, high = (np.array([end(points, axis=0) for points in soon.values()]).reshape(-1, 3) for end in (np.min, np.max))
+    low = np.array([points.min(axis=0)[:3] for points in soon.values()]).reshape(-1, 3)
+    high = np.array([points.max(axis=0)[[0, 1, -1]] for points in soon.values()]).reshape(-1, 3)
     near = (low[:, None] - high < (IN_FLIGHT.apart_m, IN_FLIGHT.apart_m, IN_FLIGHT.above_m)).all(axis=2)
     ids = list(soon)
     return [(ids[a], ids[b]) for a, b in np.argwhere(np.triu(near & near.T, 1)).tolist()]

@@ -50,6 +50,10 @@ class Turnaround:
         return self._loaded.findings if self._loaded and current else ()
 
     @property
+    def waits_for_the_wind(self) -> bool:
+        return self._day.work.is_too_windy
+
+    @property
     def load_l(self) -> float | None:
         """What the crew is to load now."""
         return wording.load_l(self.member.queue[0].litres) if self.member.queue else None
@@ -162,10 +166,10 @@ class Turnaround:
         return drone.mode == Mode.GUIDED and self._may_launch(drone, loaded)
 
     def _may_launch(self, drone: Drone, loaded: LoadedSortie) -> bool:
-        if self._day.work.sharing or not self._is_as_checked(drone):
+        if self._day.work.sharing or self.waits_for_the_wind or not self._is_as_checked(drone):
             self.waits_for = None
             return False
-        self.waits_for = in_the_way(loaded.path_m, self._day, self._flights, self.waits_for)
+        self.waits_for = in_the_way(self._id, loaded, self._day, self._flights, self.waits_for)
         return self.waits_for is None
 
     def open_flight(self) -> FlightFollower:

@@ -69,3 +69,5 @@ class DayView:
     waited_s: float = 0.0
     """What keeping apart has cost, over all drones."""
     launches_held: bool = False
+    wind: tuple[float, float] = (0.0, 0.0)
+    """The bearing that it blows from, and its speed in m/s: as planned, or as the operator last said."""

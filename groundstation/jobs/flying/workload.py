@@ -4,23 +4,27 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import math
 from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, cast
 
 import numpy as np
 import shapely
 from msgspec.structs import replace as replace_fields
 
+from groundstation.aircraft.profile import Profile
 from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.aircraft.wind import Wind
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.plot import Area, Plot, polygons
 from groundstation.jobs.flying import calibration
 from groundstation.jobs.flying.job_state import AddedPlot, Flight, JobState, Leftover, Member
 from groundstation.planning.inflight.pieces import Piece
 from groundstation.planning.inflight.replanning import Replanned, Site
-from groundstation.planning.plan import Plan
+from groundstation.planning.plan import Plan, Sortie
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.site.roster import levels
 from groundstation.planning.sorties.course import Course, Span
@@ -38,10 +42,47 @@ class Workload:
     def __init__(self, plan: Plan, job: JobState, offload: Offload) -> None:
         self._plan, self._job, self._offload = plan, job, offload
         self.site = self._site(self._job.plots(plan))
+        self.pad_height_m = lru_cache(512)(self._pad_height_m)
         self.lock = asyncio.Lock()
         """Held while any queue is being planned."""
         self.sharing = False
         """Every queue is being planned, so nothing may be taken from one."""
+
+    @property
+    def wind(self) -> Wind:
+        return self._job.changes.wind or self._plan.settings.wind
+
+    @property
+    def is_too_windy(self) -> bool:
+        return self.wind.m_s > self._plan.settings.most_wind_m_s
+
+    def course(self, sortie: Sortie, profile: Profile) -> Course:
+        return Course(sortie.mission, self.site.frame, profile, sortie.litres, self.site.relief, self.wind)
+
+    def _pad_height_m(self, drone: DroneSnapshot) -> float:
+        """In the elevation model."""
+        site = self.site
+        return site.relief.under(site.frame.to_metres((drone.lon or 0, drone.lat or 0))) if site.relief else 0.0
+
+    def check_pad(self, drone: DroneSnapshot) -> None:
+        if self.site.hills and math.isnan(self.pad_height_m(drone)):
+            hole = self.site.hills.hole(self.site.frame.to_metres((drone.lon or 0, drone.lat or 0)))
+            raise OperationError(f"The job's part of {hole}, where drone {drone.system_id} stands. Move it.")
+
+    async def change_wind(self, wind: Wind) -> None:
+        """Each drone's sorties are cut again for it. In a wind that is over the limit, none is flown anyway."""
+        if wind.m_s > self._plan.settings.most_wind_m_s:
+            self._job.changes.wind = wind
+            return
+        async with self._all_queues():
+            members = {k: each for k, each in self._job.members.items() if each.queue}
+            drones = {k: replace(self.planned_drone(each, 1.0), wind=wind) for k, each in members.items()}
+            cuts = await self._offload(
+                lambda: [self.site.in_order(self._pieces([], [each]), drones[k]) for k, each in members.items()]
+            )
+            self._job.changes.wind = wind
+            for replanned in cuts:
+                self._apply(replanned, [])
 
     def energy_factor(self, system_id: int) -> float:
         return calibration.energy_factor(calibration.calibrations(self._job.flights, system_id))
@@ -54,7 +95,7 @@ class Workload:
                 drone, charge=drone.charge if now.charge is None else now.charge, minutes_flown=now.minutes_flown
             )
         planned = self.site.planned_drone(
-            drone, member.transit_height_m, charge, self.energy_factor(drone.system_id), MARGIN
+            drone, member.transit_height_m, charge, self.energy_factor(drone.system_id), MARGIN, self.wind
         )
         others = [each for system_id, each in self._job.members.items() if system_id != drone.system_id]
         pads = np.array([(each.drone.lon, each.drone.lat) for each in others], float).reshape(-1, 2)
@@ -140,13 +181,14 @@ class Workload:
         """A new drone, or an old one where it now stands. It keeps its transit height, or takes the lowest free one."""
         name, members = f"Drone {drone.system_id}", self._job.members
         heights_m, pad_m = (
-            levels(drone, self._plan.settings),
+            levels(drone, self._plan.settings, self._plan.elevation),
             self.site.frame.to_metres((drone.lon or 0, drone.lat or 0)),
         )
         if drone.unfit or not heights_m:
             raise OperationError(f"{name} cannot join. {drone.unfit or 'Its profile has no rangefinder for this job.'}")
         if abs(pad_m).max() > _FARTHEST_M or self.site.airspace.solid_at(pad_m):
             raise OperationError(f"{name} cannot join: it stands far from the job, or by an obstacle. Move it.")
+        self.check_pad(drone)
         if member := members.get(drone.system_id):
             member.drone = replace(drone, profile=member.drone.profile)
         else:
@@ -184,7 +226,7 @@ class Workload:
 
     def _site(self, plots: Sequence[Plot]) -> Site:
         plan = self._plan
-        return Site(plots, plan.obstacles, plan.settings, [own.drone for own in plan.drones])
+        return Site(plots, plan.obstacles, plan.settings, [own.drone for own in plan.drones], plan.elevation)
 
     def _pieces(self, leftovers: Sequence[Leftover], members: Sequence[Member]) -> list[Piece]:
         queued = (p for member in members for sortie in member.queue for p in self.site.pieces(sortie, member.drone))

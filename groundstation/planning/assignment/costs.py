@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from groundstation.aircraft.motion import SPOOL_UP_S, Floats, fly, landing_s, level_leg_s
+from groundstation.aircraft.motion import SPOOL_UP_S, Floats, Legs, fly, landing_s, level_leg_s
 from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S, Motion
 from groundstation.aircraft.usage import drawn_ah, worn
 from groundstation.planning.coverage.dosing import dosing_for
 from groundstation.planning.coverage.work import Work
 from groundstation.planning.settings import SpraySettings
+from groundstation.planning.site.hills import Hills, HoleError
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.site.refusals import ENCLOSED, RATE_TOO_HIGH, beyond_range, too_far_for_pack
 from groundstation.planning.sorties.packing import LEAST_LOAD
 
 _FRAME_ITEMS = 12  # Home, pump off, take-off, speeds, the flights out and back, and the return.
+_PARTS = 12  # Of a flight out, in judging its slopes.
 
 
 @dataclass(frozen=True)
@@ -50,16 +53,17 @@ class CostModel:
         profile, trip = drone.profile, _Trip(drone, self._settings.height_m)
         dosings = [dosing_for(profile, rate, self._settings.swath_m) for rate in self._rates.tolist()]
         speed_m_s, tank_m = np.array([(d.speed_m_s, d.tank_m) for d in dosings]).reshape(-1, 2)[self._rate_of].T
-        spraying_s, turning_s = self._spraying_s(np.maximum(speed_m_s, SLOWEST_SPRAY_M_S), profile.motion)
+        spraying_s, turning_s = self._spraying_s(np.maximum(speed_m_s, SLOWEST_SPRAY_M_S), profile.motion, drone.hills)
         work_s, tanks = spraying_s + (self._patches - 1) * trip.hop_s, self._wet_m / tank_m
         detour_m, enclosed = self._detours(drone)
         distance_m = np.hypot(*(self.centres_m - drone.pad_m).T) + detour_m
-        out_s = trip.leg_s(distance_m)
+        slower = trip.slowness(self.centres_m)
+        out_s = slower * trip.leg_s(distance_m)
 
         # With the work in k equal sorties, each draws a + b/k + c/k². Find the fewest that the pack allows.
         zeros = np.zeros(len(work_s))
         a = trip.drawn_ah(out_s, zeros, zeros)
-        c = drawn_ah(profile, zeros, work_s * tanks / 2)
+        c = trip.effort * drawn_ah(profile, zeros, work_s * tanks / 2)
         b = trip.drawn_ah(out_s, work_s, tanks) - a - c
         spare = np.maximum(drone.budget_ah() - a, 1e-3)
         by_pack = (b + np.sqrt(b * b + 4 * c * spare)) / (2 * spare)
@@ -75,7 +79,8 @@ class CostModel:
         far_m = np.maximum.reduceat(np.hypot(*(self._points - drone.pad_m).T), self._firsts)
         # A plot where a full pack cannot spray the least load is out of reach.
         least = np.minimum(LEAST_LOAD, tanks)
-        too_far = trip.drawn_ah(trip.leg_s(far_m + detour_m), least * work_s / tanks, least) > drone.budget_ah()
+        far_s = slower * trip.leg_s(far_m + detour_m)
+        too_far = trip.drawn_ah(far_s, least * work_s / tanks, least) > drone.budget_ah()
         refusals = {k: too_far_for_pack(far_m[k] + detour_m[k]) for k in np.flatnonzero(too_far).tolist()}
         refusals |= dict.fromkeys(np.flatnonzero(enclosed).tolist(), ENCLOSED)
         refusals |= {k: beyond_range(far_m[k], drone) for k in np.flatnonzero(far_m > profile.range_m).tolist()}
@@ -87,14 +92,14 @@ class CostModel:
             refusals,
         )
 
-    def _spraying_s(self, speeds_m_s: Floats, motion: Motion) -> Floats:
+    def _spraying_s(self, speeds_m_s: Floats, motion: Motion, hills: Hills | None) -> Floats:
         """(2, m): the time from the first lane to the last, and the part of it that is spent manoeuvring."""
         key = speeds_m_s.tobytes(), motion
         if key not in self._timed:
             self._timed[key] = np.zeros((2, len(self._works)))
             for plot, work in enumerate(self._works):
                 for ways in work.patches:
-                    legs = fly(np.pad(ways[0].points_m, ((0, 0), (0, 1))), speeds_m_s[plot], motion)
+                    legs = _timed(ways[0].points_m, speeds_m_s[plot], motion, hills)
                     self._timed[key][:, plot] += legs.duration_s.sum(), legs.manoeuvring_s.sum()
         return self._timed[key]
 
@@ -115,11 +120,21 @@ class CostModel:
         return np.where(enclosed, 0.0, np.maximum.reduceat(detours_m, first_patches)), enclosed
 
 
+def _timed(line_m: Floats, speed_m_s: float, motion: Motion, hills: Hills | None) -> Legs:
+    if hills:
+        with contextlib.suppress(HoleError):  # Packing refuses that plot.
+            points_m, _, most_m_s = hills.spraying(line_m)
+            return fly(points_m, np.minimum(most_m_s, speed_m_s), motion)
+    return fly(np.pad(line_m, ((0, 0), (0, 1))), speed_m_s, motion)
+
+
 class _Trip:
     """The parts of a sortie that do not depend on the plot."""
 
     def __init__(self, drone: PlannedDrone, spray_height_m: float) -> None:
-        self._profile = drone.profile
+        self._drone, self._profile = drone, drone.profile
+        around_m_s = drone.profile.spray_speed_m_s * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+        self.effort = float(drone.wind.effort(around_m_s, drone.profile).mean())
         high, low = drone.transit_height_m, spray_height_m
         heights = np.array([(0, 0, z) for z in (0, high, low, high)], np.float64)
         take_off_s, self._down_s, up_s = fly(heights, 1.0, drone.profile.motion).alone_s.tolist()
@@ -130,7 +145,24 @@ class _Trip:
     def leg_s(self, distance_m: Floats) -> Floats:
         return level_leg_s(distance_m, self._profile.transit_speed_m_s, self._profile.motion)
 
+    def slowness(self, ends_m: Floats) -> Floats:
+        """How many times longer the hills and the wind make the flights to each place and back."""
+        drone, motion, most_m_s = self._drone, self._profile.motion, self._profile.transit_speed_m_s
+        if not (drone.hills or drone.wind.m_s):
+            return np.ones(len(ends_m))
+        steps_m = (ends_m - drone.pad_m) / _PARTS
+        lengths_m, rises_m = np.maximum(np.hypot(*steps_m.T), 1.0), np.zeros((_PARTS, len(ends_m)))
+        if drone.hills:
+            ground_m = drone.hills.relief.at(drone.pad_m + np.arange(_PARTS + 1)[:, None, None] * steps_m)
+            rises_m = np.nan_to_num(np.diff(ground_m, axis=0))
+        seconds = np.zeros(len(ends_m))
+        for way in (1, -1):
+            level_s = lengths_m / drone.wind.held_m_s(way * steps_m, np.full(len(ends_m), most_m_s), self._profile)
+            vertical_s = np.maximum(way * rises_m / motion.climb_m_s, -way * rises_m / motion.descent_m_s)
+            seconds += np.maximum(level_s, vertical_s).mean(axis=0) / 2
+        return np.asarray(seconds * most_m_s / lengths_m)
+
     def drawn_ah(self, out_s: Floats, work_s: Floats, load: Floats) -> Floats:
         total_s: Floats = 2 * out_s + self.fixed_s + work_s
         loaded_s: Floats = self._climbing_s + (out_s + self._down_s + work_s / 2) * load
-        return drawn_ah(self._profile, total_s, loaded_s)
+        return self.effort * drawn_ah(self._profile, total_s, loaded_s)

@@ -35,6 +35,25 @@ _SLACK = 0.05  # A strip narrower than this share of the swath earns no lane of 
 _SAMPLE_M, _MOST_SAMPLES = 1.7, 500
 
 
+@dataclass(frozen=True, eq=False)
+class Slopes:
+    """In hills a lane is flown the more slowly, the more it rises or falls."""
+
+    gradients: Floats
+    speed_on: Callable[[Floats], Floats]
+
+    def speeds_m_s(self, angles_rad: Floats) -> Floats:
+        """Each lane's steepest stretch sets its speed."""
+        along = np.abs(np.column_stack((np.cos(angles_rad), np.sin(angles_rad))) @ self.gradients.T)
+        return self.speed_on((along.max(axis=1) + along.mean(axis=1)) / 2)
+
+    @property
+    def contour_rad(self) -> float:
+        """The direction in which the ground is most nearly level."""
+        east, north = np.linalg.eigh(self.gradients.T @ self.gradients)[1][:, 0]
+        return float(np.arctan2(north, east) % np.pi)
+
+
 @dataclass(frozen=True)
 class LaneRules:
     swath_m: float
@@ -44,6 +63,7 @@ class LaneRules:
     """Anticlockwise from east, where the operator has fixed it."""
     contained: bool = False
     """The whole swath stays inside the area, and not only the track."""
+    slopes: Slopes | None = None
 
 
 @dataclass(frozen=True)
@@ -104,6 +124,8 @@ class _Outline:
     def __init__(self, area: BaseGeometry, rules: LaneRules) -> None:
         self.rules = rules
         self.angles = _candidate_angles(area) if rules.angle_rad is None else np.array([rules.angle_rad])
+        if rules.slopes and rules.angle_rad is None and rules.slopes.speeds_m_s(self.angles).min() < rules.speed_m_s:
+            self.angles = np.append(self.angles, rules.slopes.contour_rad)
         inner = shapely.orient_polygons(area.buffer(-_INSET_M, join_style="mitre"))
         simple = inner.geom_type == "Polygon" and not shapely.get_num_interior_rings(inner)
         rings = inner if simple else shapely.get_rings(shapely.get_parts(inner))
@@ -141,6 +163,9 @@ class _Outline:
         seconds = self._seconds(layout, lane, start, end, spacing)
         missed, outside = self._errors(forward, sideways, first, spacing, gaps)
         sprayed = swath * np.bincount(layout, end - start, len(angles))
+        if self.rules.slopes:
+            slower = 1 / self.rules.slopes.speeds_m_s(angles) - 1 / self.rules.speed_m_s
+            seconds += np.maximum(slower, 0) * sprayed / swath
         late = LATE_M * swath * np.bincount(layout, minlength=len(angles))
         figures = np.column_stack((seconds, missed, outside, sprayed, late))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,11 +14,13 @@ from groundstation.aircraft.profile import SLOWEST_SPRAY_M_S, Profile
 from groundstation.fields.plot import Plot
 from groundstation.planning.coverage.choice import patterns_for
 from groundstation.planning.coverage.dosing import dosing_for
-from groundstation.planning.coverage.lanes import MISSED_M2, OUTSIDE_M2, LaneRules
+from groundstation.planning.coverage.lanes import MISSED_M2, OUTSIDE_M2, LaneRules, Slopes
 from groundstation.planning.coverage.sweep import Sweep, sweeps
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.airspace import Airspace
 from groundstation.planning.site.ground import Ground
+
+_MOST_GRADIENTS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,10 @@ def works_on(grounds: Sequence[Ground], profile: Profile, airspace: Airspace, se
     """Lanes are laid once, for one aircraft's speed, and serve whichever drone gets the plot."""
     patches = []
     for ground in grounds:
-        patches += [(patch, _lane_rules(ground.plot, profile, settings)) for patch in ground.patches]
+        rules = _lane_rules(ground.plot, profile, settings)
+        for patch in ground.patches:
+            slopes = Slopes(_thinned(ground.gradients[patch]), airspace.hills.speed_on) if airspace.hills else None
+            patches.append((patch, replace(rules, slopes=slopes)))
     patterns = iter(patterns_for(patches))
 
     works = []
@@ -73,6 +78,10 @@ def works_on(grounds: Sequence[Ground], profile: Profile, airspace: Airspace, se
 def rate_of(plot: Plot, settings: SpraySettings) -> float:
     """The plot's own rate in litres a hectare, or else the job's."""
     return plot.rate_l_ha or settings.rate_l_ha
+
+
+def _thinned(gradients: Floats) -> Floats:
+    return gradients[:: 1 + len(gradients) // _MOST_GRADIENTS]
 
 
 def _lane_rules(plot: Plot, profile: Profile, settings: SpraySettings) -> LaneRules:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from groundstation.aircraft.motion import Floats
 from groundstation.planning.coverage.sweep import Sweep
@@ -14,6 +15,7 @@ from groundstation.planning.sorties.course import Course, Span
 
 SHORTEST_M = 2.0  # A shorter leftover is not flown again: on it the drone never gets fast enough for the pump.
 _SAME_M = 0.1
+_STRAIGHT_M = 0.02  # Positions are rounded to a centimetre.
 
 
 @dataclass(frozen=True)
@@ -37,14 +39,25 @@ def runs(
     if not lanes:
         return
     plots = plots_at(np.array([ends.mean(axis=0) for _, ends in lanes]))
-    climbs = np.cumsum(np.diff(course.points_m[:, 2]) != 0)
+    climbs = np.cumsum(course.is_vertical)
     keys = [(plot, climbs[leg]) for plot, (leg, _) in zip(plots, lanes, strict=True)]
     for (plot, _), group in itertools.groupby(range(len(lanes)), keys.__getitem__):
         run = [lanes[k] for k in group]
         first, first_ends = run[0]
         last, last_ends = run[-1]
         points_m = np.vstack((first_ends[0], course.points_m[first + 1 : last + 1, :2], last_ends[1]))
-        yield plot, points_m, course.wet[first : last + 1].tolist()
+        wet = course.wet[first : last + 1]
+        if np.ptp(course.points_m[first : last + 2, 2]):
+            points_m, wet = _on_the_map(points_m, wet)
+        yield plot, points_m, wet.tolist()
+
+
+def _on_the_map(points_m: Floats, wet: NDArray[np.bool_]) -> tuple[Floats, NDArray[np.bool_]]:
+    """Without the waypoints that only follow the ground. Another sortie gets its own."""
+    before, after = points_m[1:-1] - points_m[:-2], points_m[2:] - points_m[1:-1]
+    aside_m = np.abs(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0]) / np.hypot(*(before + after).T).clip(1e-6)
+    turns = (aside_m > _STRAIGHT_M) | ((before * after).sum(axis=1) < 0) | (wet[1:] != wet[:-1])
+    return points_m[np.r_[True, turns, True]], wet[np.r_[turns, True]]
 
 
 def joined(first: Sweep, second: Sweep, reach_m: float) -> Sweep | None:

@@ -12,9 +12,11 @@ from shapely.geometry.base import BaseGeometry
 
 from groundstation.aircraft.motion import Floats
 from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.aircraft.wind import CALM, Wind
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot, polygons
+from groundstation.fields.relief import Elevation
 from groundstation.planning.assignment.sharing import share_out
 from groundstation.planning.coverage.sweep import Sweep, free_area
 from groundstation.planning.coverage.work import Work, rate_of, works_on
@@ -50,16 +52,25 @@ class Site:
         obstacles: Sequence[Obstacle],
         settings: SpraySettings,
         drones: Sequence[DroneSnapshot],
+        elevation: Elevation | None = None,
     ) -> None:
         self.settings = settings
         self.frame = LocalFrame(drones[0].lat or 0, drones[0].lon or 0)
-        self.airspace = airspace_for(drones, obstacles, self.frame, settings)
+        self.airspace = airspace_for(drones, obstacles, self.frame, settings, elevation)
+        self.hills = self.airspace.hills
+        self.relief = self.hills.relief if self.hills else None
         self.plots = {plot.id: plot for plot in plots}
         self._numbers = {plot.id: number for number, plot in enumerate(plots)}
         self.outline, self._free = cache(self._project), cache(self._free_area)
 
     def planned_drone(
-        self, drone: DroneSnapshot, height_m: float, charge: float, energy_factor: float, margin: float
+        self,
+        drone: DroneSnapshot,
+        height_m: float,
+        charge: float,
+        energy_factor: float,
+        margin: float,
+        wind: Wind = CALM,
     ) -> PlannedDrone:
         return PlannedDrone(
             snapshot=drone,
@@ -71,6 +82,8 @@ class Site:
             reserve=self.settings.reserve,
             energy_factor=energy_factor,
             margin=margin,
+            hills=self.hills,
+            wind=wind,
         )
 
     def pieces(self, sortie: Sortie, drone: DroneSnapshot, spans: Iterable[Span] = ((0, np.inf),)) -> list[Piece]:

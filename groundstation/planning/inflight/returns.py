@@ -48,9 +48,12 @@ class StraightReturn:
             return [self.starting(point_m, velocity_m_s), self._from(point_m, 0.0, max(up, 0.0))]
         return [self._from(point_m, max(closing_m_s, 0.0), max(up, 0.0))]
 
+    def top_m(self, point_m: Floats) -> float:
+        """The height at which it flies home from there."""
+        return float(max(point_m[2], min(self.height_m, _CONE_SLOPE * math.dist(self.pad_m, point_m[:2]))))
+
     def _from(self, point_m: Floats, speed_m_s: float, climb_m_s: float) -> Floats:
-        away_m = math.dist(self.pad_m, point_m[:2])
-        top_m = point_m[2] if speed_m_s > 3 else max(point_m[2], min(self.height_m, _CONE_SLOPE * away_m))
+        top_m = point_m[2] if speed_m_s > 3 else self.top_m(point_m)
         climb = _climb(point_m, top_m, climb_m_s, self.motion)
         cruise = _cruise(climb[-1], self.pad_m[None], speed_m_s, self.speed_m_s, self.motion)
         return np.vstack((climb[:-1], cruise, descent(cruise[-1], self.motion)))
@@ -63,7 +66,7 @@ class _Way:
     first_corner_item: int
     starts_m: Floats
     corners_m: Floats
-    """The last is the pad."""
+    """With their heights. The last is over the pad."""
     height_m: float
     wait_s: float
     speed_m_s: float
@@ -86,7 +89,7 @@ class PlannedReturn:
                 first(Command.NAV_DELAY, seqs),
                 first(Command.NAV_WAYPOINT, seqs),
                 metres(way.starts),
-                metres(way.waypoints),
+                np.column_stack((metres(way.waypoints), [item.z for item in way.waypoints])),
                 way.waypoints[0].z,
                 way.wait_s,
                 way.speed_m_s,
@@ -145,16 +148,22 @@ def _climb(point_m: Floats, top_m: float, climb_m_s: float, motion: Motion) -> F
 
 
 def _cruise(point_m: Floats, corners_m: Floats, speed_m_s: float, most_m_s: float, motion: Motion) -> Floats:
-    """Level, and slowing for each corner the more, the sharper that is."""
-    steps_m = np.diff(np.vstack((point_m[:2], corners_m)), axis=0)
+    """Slowing for each corner the more, the sharper that is. It is level where the corners have no heights."""
+    steps_m = np.diff(np.vstack((point_m[:2], corners_m[:, :2])), axis=0)
+    rises_m = np.diff(np.append(point_m[2], corners_m[:, 2])) if corners_m.shape[1] > 2 else np.zeros(len(steps_m))
     lengths_m = np.hypot(*steps_m.T)
     ahead = steps_m / np.maximum(lengths_m, 1e-6)[:, None]
     straightness = np.clip((ahead[:-1] * ahead[1:]).sum(axis=1), 0, 1) ** 2
     ends_m_s = [*(most_m_s * (0.2 + 0.8 * straightness)).tolist(), 0.0]
     path = point_m[None]
-    for length_m, direction, end_m_s in zip(lengths_m.tolist(), ahead, ends_m_s, strict=True):
-        along_m = _run(length_m, speed_m_s, most_m_s, _JERK_SHARE * motion.accel_m_s2, end_m_s)
-        path = np.vstack((path, path[-1] + along_m[1:, None] * np.append(direction, 0.0)))
+    for length_m, direction, rise_m, end_m_s in zip(lengths_m.tolist(), ahead, rises_m.tolist(), ends_m_s, strict=True):
+        if length_m < abs(rise_m):
+            path = np.vstack((path, _climb(path[-1], path[-1, 2] + rise_m, 0.0, motion)[1:]))
+        slope = rise_m / length_m if length_m > abs(rise_m) else 0.0
+        vertical_m_s = motion.climb_m_s if slope > 0 else motion.descent_m_s
+        held_m_s = min(most_m_s, vertical_m_s / max(abs(slope), 1e-6))
+        along_m = _run(length_m, speed_m_s, held_m_s, _JERK_SHARE * motion.accel_m_s2, end_m_s)
+        path = np.vstack((path, path[-1] + along_m[1:, None] * np.append(direction, slope)))
         speed_m_s = end_m_s
     return path
 

@@ -74,11 +74,11 @@ def coasting(point_m: Floats, velocity_m_s: Floats) -> Floats:
     return np.asarray(point_m + np.arange(0, 10, STEP_S)[:, None] * velocity_m_s)
 
 
-def columns(path_m: Floats, pad_m: Floats, return_height_m: float) -> Floats:
+def columns(path_m: Floats, pad_m: Floats, lowest_m: float, highest_m: float) -> Floats:
     """A path with a bottom and a top: the heights that its drone would pass if its link failed there.
 
-    It would climb to its return height where it is. By its pad, it would soon come down too.
+    It would go to a return height between those two where it is. By its pad, it would soon come down too.
     """
     by_its_pad = np.hypot(*(path_m[:, :2] - pad_m).T) < AT_LAUNCH.apart_m
-    bottom_m = np.where(by_its_pad, 0.0, np.minimum(path_m[:, 2], return_height_m))
-    return np.column_stack((path_m[:, :2], bottom_m, np.maximum(path_m[:, 2], return_height_m)))
+    bottom_m = np.minimum(path_m[:, 2], np.where(by_its_pad, min(0.0, lowest_m), lowest_m))
+    return np.column_stack((path_m[:, :2], bottom_m, np.maximum(path_m[:, 2], highest_m)))

@@ -14,6 +14,7 @@ from groundstation.aircraft.motion import Floats
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import polygons
+from groundstation.planning.site.hills import TRANSIT_TOLERANCE_M, Hills
 from groundstation.planning.site.pathfinder import Pathfinder, inward_corners
 
 GRAZE_M = 0.05  # Lanes end on the very edge of a clearance, so lines of sight may cut this far into it.
@@ -28,7 +29,10 @@ def grown(shape: BaseGeometry, by_m: float) -> BaseGeometry:
 
 
 class Airspace:
-    def __init__(self, obstacles: Sequence[Obstacle], frame: LocalFrame, clearance_m: float) -> None:
+    def __init__(
+        self, obstacles: Sequence[Obstacle], frame: LocalFrame, clearance_m: float, hills: Hills | None = None
+    ) -> None:
+        self.hills = hills
         shapes = [frame.project(obstacle.shape) for obstacle in obstacles]
         self.solids = [obstacle for obstacle in obstacles if obstacle.solid]
         self.keep_outs = shapely.STRtree(
@@ -38,27 +42,43 @@ class Airspace:
             [grown(shape, o.radius_m) for o, shape in zip(obstacles, shapes, strict=True) if not o.solid]
         )
         self._clearance_m = clearance_m
+        self.over_m = np.array(list(map(self._least_over_m, self.solids, self.keep_outs.geometries)))
+        """For each solid, the lowest transit height that passes over it."""
         self._levels: dict[int, Level] = {}
 
     def level(self, height_m: float) -> Level:
         """What is in the way at this height."""
-        # An obstacle whose height is unknown is in the way at every height.
-        tall = np.array([not s.height_m or s.height_m + self._clearance_m > height_m for s in self.solids], bool)
+        tall = self.over_m > height_m
         count = int(tall.sum())
         if count not in self._levels:
-            self._levels[count] = Level(self.keep_outs.geometries[tall], self._clearance_m)
+            lowest_m = float(self.over_m[~tall].max(initial=0))
+            self._levels[count] = Level(self.keep_outs.geometries[tall], self._clearance_m, lowest_m)
         return self._levels[count]
 
     def solid_at(self, point_m: Floats) -> Obstacle | None:
         hits = self.keep_outs.query(shapely.Point(point_m), "intersects")
         return self.solids[int(hits.min())] if len(hits) else None
 
+    def _least_over_m(self, solid: Obstacle, keep_out: BaseGeometry) -> float:
+        """An unknown height is never passed. On a slope, its top may stand on the highest ground that it touches."""
+        if not solid.height_m:
+            return math.inf
+        over_m = solid.height_m + self._clearance_m
+        if self.hills:
+            ground_m = self.hills.relief.at(self.hills.relief.spread_over(keep_out))
+            over_m += float(np.ptp(ground_m)) + TRANSIT_TOLERANCE_M + self.hills.error_m
+        return math.inf if math.isnan(over_m) else over_m
+
 
 class Level:
     def __init__(
-        self, keep_outs: Sequence[BaseGeometry] | np.typing.NDArray[np.object_], clearance_m: float = 0.0
+        self,
+        keep_outs: Sequence[BaseGeometry] | np.typing.NDArray[np.object_],
+        clearance_m: float = 0.0,
+        lowest_m: float = 0.0,
     ) -> None:
-        self.clearance_m = clearance_m
+        """Down to `lowest_m`, nothing else is in the way."""
+        self.clearance_m, self.lowest_m = clearance_m, lowest_m
         self.islands = polygons(shapely.union_all(keep_outs))
         self._cores = shapely.STRtree([island.buffer(-GRAZE_M, join_style="mitre") for island in self.islands])
         self._shrunk: dict[float, Level] = {}

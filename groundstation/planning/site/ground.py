@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
+from groundstation.aircraft.motion import Floats
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.plot import Plot, polygons
 from groundstation.fields.review import SLIVER_M2
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.airspace import Airspace, grown
+from groundstation.planning.site.hills import Hills
 from groundstation.planning.site.planned_drone import PlannedDrone
 
 
@@ -28,6 +30,8 @@ class Ground:
     area_m2: float
     """With the scraps that are too narrow to be patches."""
     refusal: str = ""
+    gradients: dict[Polygon, Floats] = field(default_factory=dict, compare=False)
+    """In hills, those within each patch."""
 
     @property
     def reason(self) -> str:
@@ -78,7 +82,16 @@ def prepare(
                 buffered = "Inside its margin it" if settings.margin_m or settings.wind_m_s else "It"
                 refusal = f"{buffered} is narrower than half the swath, so most of the spray would miss it."
         grounds.append(Ground(plot, patches, free.area, refusal))
-    return grounds
+    return [_surveyed(ground, airspace.hills) for ground in grounds] if airspace.hills else grounds
+
+
+def _surveyed(ground: Ground, hills: Hills) -> Ground:
+    gradients = {}
+    for patch in ground.patches:
+        gradients[patch], refusal = hills.survey(patch)
+        if refusal:
+            return replace(ground, patches=(), refusal=refusal)
+    return replace(ground, gradients=gradients)
 
 
 def within_reach(ground: Ground, drones: Sequence[PlannedDrone], warnings: list[str]) -> Ground:

@@ -11,8 +11,14 @@ import numpy as np
 from groundstation.aircraft.motion import Floats
 from groundstation.aircraft.profile import Profile
 from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.aircraft.wind import CALM, Wind
+from groundstation.fields.relief import Relief
 from groundstation.planning.site.airspace import Level
-from groundstation.planning.site.approach import Approach
+from groundstation.planning.site.approach import Approach, GroundBand
+from groundstation.planning.site.hills import Hills
+
+_LOWEST_WAY_HOME_M = 7.0
+_BAND_M = (3.0, 12.0)  # The most is what a failsafe may spend on a climb that it does not need.
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +28,7 @@ class PlannedDrone:
     charge: float
     transit_height_m: float
     terrain: bool
-    """Its heights are above the ground, and not above its pad."""
+    """It follows the ground by rangefinder: on its lanes, and where there are no `hills` all the way."""
     level: Level
     reserve: float
     """The share of the pack that is left at each landing."""
@@ -31,7 +37,9 @@ class PlannedDrone:
     margin: float = 0.0
     """A share of the pack that is kept beside the reserve."""
     other_pads_m: tuple[tuple[float, float], ...] = ()
-    """Of the drones that transit as high or higher."""
+    """Of the drones that transit as high or higher. In hills any may be."""
+    hills: Hills | None = None
+    wind: Wind = CALM
 
     @property
     def system_id(self) -> int:
@@ -41,18 +49,47 @@ class PlannedDrone:
     def profile(self) -> Profile:
         return self.snapshot.profile
 
+    @property
+    def relief(self) -> Relief | None:
+        return self.hills.relief if self.hills else None
+
+    @cached_property
+    def pad_height_m(self) -> float:
+        """In the elevation model."""
+        return self.hills.relief.under(self.pad_m) if self.hills else 0.0
+
+    @property
+    def lowest_way_home_m(self) -> float:
+        """Above the ground. In hills a way home may begin under the transit height, to keep under the ceiling."""
+        return max(_LOWEST_WAY_HOME_M + (self.hills.error_m if self.hills else 0.0), self.level.lowest_m)
+
+    @cached_property
+    def _band(self) -> GroundBand | None:
+        if self.hills is None:
+            return None
+        room_m = self.hills.ceiling_m - self.lowest_way_home_m
+        return GroundBand(self.hills.relief, min(max(room_m / 3, _BAND_M[0]), _BAND_M[1]))
+
     @cached_property
     def approach(self) -> Approach:
-        return Approach(self.level, self.pad_m, np.array(self.other_pads_m).reshape(-1, 2))
+        return Approach(self.level, self.pad_m, np.array(self.other_pads_m).reshape(-1, 2), self._band)
 
     @cached_property
     def approach_alone(self) -> Approach:
-        return Approach(self.level, self.pad_m, np.empty((0, 2)))
+        return Approach(self.level, self.pad_m, np.empty((0, 2)), self._band)
 
     def among(self, others: Iterable[tuple[Floats, float]]) -> PlannedDrone:
         """Each of the other drones is given by its pad and its transit height."""
-        pads_m = tuple((pad_m[0], pad_m[1]) for pad_m, height_m in others if height_m >= self.transit_height_m)
-        return replace(self, other_pads_m=pads_m)
+        above = (pad_m for pad_m, height_m in others if self.hills or height_m >= self.transit_height_m)
+        return replace(self, other_pads_m=tuple((pad_m[0], pad_m[1]) for pad_m in above))
+
+    def in_transit(self, line_m: Floats, across_holes: bool = False) -> Floats:
+        """Waypoints along that line at its transit height, with their heights above its pad."""
+        if self.hills:
+            return self.hills.transit(line_m, self.transit_height_m, across_holes) - (0, 0, self.pad_height_m)
+        points_m = np.full((len(line_m), 3), self.transit_height_m)
+        points_m[:, :2] = line_m
+        return points_m
 
     def budget_ah(self, charge: float = 1.0) -> float:
         return (charge - self.reserve - self.margin) * self.profile.battery.capacity_ah / self.energy_factor

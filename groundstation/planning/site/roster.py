@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,12 +16,14 @@ from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.frame import WGS84, LocalFrame
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
+from groundstation.fields.relief import Elevation
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.airspace import Airspace
+from groundstation.planning.site.hills import TRANSIT_TOLERANCE_M, Hills, check_holds_the_height, error_of
 from groundstation.planning.site.planned_drone import PlannedDrone
 
-CEILING_M = 120.0
 _LEVEL_STEP_M = 5.0  # Drones are separated at 4 m; the rest is for their barometers.
+_LEVEL_STEP_IN_HILLS_M = 7.0
 _ABOVE_SPRAY_M = 7.0  # From the spraying height to the lowest transit.
 _RANGEFINDER_SHARE = 0.8  # ArduCopter returns home if the ground goes out of its rangefinder's reach.
 _FRAME_RADIUS_M = 100_000
@@ -40,34 +43,41 @@ def enlist(
     obstacles: Sequence[Obstacle],
     settings: SpraySettings,
     warnings: list[str],
+    elevation: Elevation | None = None,
 ) -> Roster:
     if not drones or len({drone.system_id for drone in drones}) < len(drones):
         raise BadInputError("A plan needs at least one drone, and each drone a system id of its own.")
     if settings.terrain and not any(drone.profile.rangefinder_m for drone in drones):
         raise BadInputError("Heights above the ground need a rangefinder. Give the aircraft's profile `rangefinder_m`.")
+    _check_heights(settings, elevation)
     left_out = {}
     pads = {}
     for drone in sorted(drones, key=lambda drone: drone.system_id):
         if drone.unfit or drone.lat is None or drone.lon is None or drone.charge is None:
             left_out[drone.system_id] = drone.unfit or "Its position or charge is unknown."
-        elif not levels(drone, settings):
-            left_out[drone.system_id] = "Its profile has no rangefinder that reaches the lowest transit height."
+        elif not levels(drone, settings, elevation):
+            reach_m = math.ceil(sum(_lowest_transit_m(settings, elevation)) / _RANGEFINDER_SHARE)
+            left_out[drone.system_id] = (
+                f"Its profile has no rangefinder that reaches the lowest transit height. That takes {reach_m} m."
+            )
         else:
             pads[drone] = (drone.lon, drone.lat)
 
     planned: list[PlannedDrone] = []
     if pads:
         frame = _frame(list(pads.values()), plots)
-        airspace = airspace_for(list(pads), obstacles, frame, settings)
+        airspace = airspace_for(list(pads), obstacles, frame, settings, elevation)
         for drone, pad in pads.items():
             pad_m = frame.to_metres(pad)
             if (away_m := float(np.hypot(*pad_m))) > _FRAME_RADIUS_M:
                 left_out[drone.system_id] = f"It is {away_m / 1000:,.0f} km from the others."
             elif solid := airspace.solid_at(pad_m):
                 left_out[drone.system_id] = f"Its pad is within the clearance of obstacle {solid.name}. Move it."
+            elif airspace.hills and math.isnan(airspace.hills.relief.under(pad_m)):
+                left_out[drone.system_id] = f"{airspace.hills.hole(pad_m)}, its pad. Move it, or give another model."
             else:
                 drones_at = Counter(other.transit_height_m for other in planned)
-                height_m = min(levels(drone, settings), key=drones_at.__getitem__)
+                height_m = min(levels(drone, settings, elevation), key=drones_at.__getitem__)
                 planned.append(
                     PlannedDrone(
                         snapshot=drone,
@@ -77,6 +87,8 @@ def enlist(
                         terrain=settings.terrain,
                         level=airspace.level(height_m),
                         reserve=settings.reserve,
+                        hills=airspace.hills,
+                        wind=settings.wind,
                     )
                 )
     messages = [f"Drone {system_id} gets no work. {reason}" for system_id, reason in sorted(left_out.items())]
@@ -88,19 +100,45 @@ def enlist(
 
 
 def airspace_for(
-    drones: Sequence[DroneSnapshot], obstacles: Sequence[Obstacle], frame: LocalFrame, settings: SpraySettings
+    drones: Sequence[DroneSnapshot],
+    obstacles: Sequence[Obstacle],
+    frame: LocalFrame,
+    settings: SpraySettings,
+    elevation: Elevation | None = None,
 ) -> Airspace:
     """The clearance allows for ArduCopter's default cutting of corners, and grows for a drone that cuts more."""
     cutting_m = max(0, *(drone.profile.motion.corner_radius_m - Motion().corner_radius_m for drone in drones))
-    return Airspace(obstacles, frame, settings.clearance_m + cutting_m)
+    hills = Hills(elevation, frame, settings) if elevation else None
+    return Airspace(obstacles, frame, settings.clearance_m + cutting_m, hills)
 
 
-def levels(drone: DroneSnapshot, settings: SpraySettings) -> list[float]:
+def levels(drone: DroneSnapshot, settings: SpraySettings, elevation: Elevation | None = None) -> list[float]:
     """The transit heights that this drone could take, lowest first."""
-    highest = CEILING_M
+    highest_m, (lowest_m, spare_m) = settings.highest_m, _lowest_transit_m(settings, elevation)
     if settings.terrain:
-        highest = min(CEILING_M, _RANGEFINDER_SHARE * (drone.profile.rangefinder_m or 0))
-    return list(np.arange(settings.height_m + _ABOVE_SPRAY_M, highest + 1e-6, _LEVEL_STEP_M).round(2).tolist())
+        highest_m = min(highest_m, _RANGEFINDER_SHARE * (drone.profile.rangefinder_m or 0))
+    step_m = _LEVEL_STEP_IN_HILLS_M if elevation else _LEVEL_STEP_M
+    return list(np.arange(lowest_m, highest_m - spare_m + 1e-6, step_m).round(2).tolist())
+
+
+def _lowest_transit_m(settings: SpraySettings, elevation: Elevation | None) -> tuple[float, float]:
+    """And how much higher over the true ground a transit may turn out."""
+    if elevation is None:
+        return settings.height_m + _ABOVE_SPRAY_M, 0.0
+    error_m = error_of(elevation, settings)
+    return settings.height_m + _ABOVE_SPRAY_M + error_m, error_m + TRANSIT_TOLERANCE_M
+
+
+def _check_heights(settings: SpraySettings, elevation: Elevation | None) -> None:
+    if elevation:
+        check_holds_the_height(elevation, settings)
+    elif settings.dem_error_m is not None:
+        raise BadInputError("The elevation model's error is given, and no model. Give one with --dem.")
+    if (needed_m := sum(_lowest_transit_m(settings, elevation))) > settings.highest_m + 1e-6:
+        raise BadInputError(
+            f"The ceiling is {settings.highest_m:g} m, and the lowest transit needs {needed_m:g} m. "
+            f"Raise the ceiling, or spray from lower{', or give a finer model' if elevation else ''}."
+        )
 
 
 def _frame(pads: Sequence[tuple[float, float]], plots: Sequence[Plot]) -> LocalFrame:

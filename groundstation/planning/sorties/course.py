@@ -5,6 +5,7 @@ A place on the course is given as the metres sprayed before it.
 
 from __future__ import annotations
 
+import copy
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,10 +24,13 @@ from groundstation.aircraft.motion import (
     ramp_distance,
 )
 from groundstation.aircraft.profile import Motion, Profile
-from groundstation.aircraft.usage import drawn_ah
+from groundstation.aircraft.usage import CLIMBING_M_S, drawn_ah, lifted_ah
+from groundstation.aircraft.wind import CALM, Wind
 from groundstation.fields.frame import LocalFrame
+from groundstation.fields.relief import Relief
 from groundstation.waypoints.legs import legs_of
-from groundstation.waypoints.mission import Mission
+from groundstation.waypoints.mission import Frame, Mission
+from groundstation.waypoints.ways_home import sortie_of
 
 STEP_S = 0.5
 Span = tuple[float, float]  # from one place to another
@@ -45,12 +49,28 @@ class Timeline:
 
 
 class Course:
-    def __init__(self, mission: Mission, frame: LocalFrame, profile: Profile, litres: float = 0.0) -> None:
-        self._profile, self._litres = profile, litres
+    def __init__(
+        self,
+        mission: Mission,
+        frame: LocalFrame,
+        profile: Profile,
+        litres: float = 0.0,
+        relief: Relief | None = None,
+        wind: Wind = CALM,
+    ) -> None:
+        """Heights are above the pad. With no `relief`, those that a rangefinder holds are above the ground."""
+        self._profile, self._litres, self._relief, self.wind = profile, litres, relief, wind
         legs = legs_of(mission)
         points = [(mission.home.y, mission.home.x, 0.0)] + [(leg.end.y, leg.end.x, leg.end.z) for leg in legs]
         self.points_m = np.array(points, np.float64)
         self.points_m[:, :2] = frame.to_metres(self.points_m[:, :2] / 1e7)
+        self.written_m = self.points_m[1:, 2].copy()
+        """The height at which each leg ends, as the mission gives it."""
+        self.by_rangefinder = np.array([leg.end.frame == Frame.ABOVE_TERRAIN for leg in legs], bool)
+        if relief:
+            pad_m = next((item for item in sortie_of(mission).items[::-1] if item.x), mission.home)
+            self._pad_height_m = relief.under(frame.to_metres((pad_m.y / 1e7, pad_m.x / 1e7)))
+            self.points_m[1:, 2] += self.by_rangefinder * self.ground_m(self.points_m[1:])
         self.wet = np.array([leg.wet for leg in legs], bool)
         self._seqs = np.array([leg.seq for leg in legs])
         self._speeds_m_s = np.array(
@@ -59,6 +79,22 @@ class Course:
         self._lengths_m = np.hypot(*np.diff(self.points_m[:, :2], axis=0).T)
         self._before_m = np.append(0.0, np.cumsum(self._lengths_m * self.wet))
         self.length_m = float(self._before_m[-1])
+
+    def in_wind(self, wind: Wind) -> Course:
+        course = copy.copy(self)
+        course.wind = wind
+        vars(course).pop("timeline", None)
+        return course
+
+    def ground_m(self, points_m: Floats) -> Floats:
+        """Above the pad. Where that is not known, it is 0."""
+        if self._relief is None:
+            return np.zeros(len(points_m))
+        return np.nan_to_num(self._relief.at(points_m) - self._pad_height_m)
+
+    @property
+    def is_vertical(self) -> NDArray[np.bool_]:
+        return np.asarray(self._lengths_m < 0.005)
 
     def leg_to(self, seq: int) -> int:
         """The leg that ends at this mission item. The landing is one after the last."""
@@ -104,7 +140,9 @@ class Course:
 
     @cached_property
     def timeline(self) -> Timeline:
-        profile, legs = self._profile, fly(self.points_m, self._speeds_m_s, self._profile.motion)
+        profile, by_rangefinder = self._profile, self.by_rangefinder
+        speeds_m_s = self.wind.held_m_s(np.diff(self.points_m, axis=0), self._speeds_m_s, profile)
+        legs = fly(self.points_m, speeds_m_s, profile.motion, np.diff(by_rangefinder) if self._relief else None)
         overlaps_s = np.append(0.0, legs.overlap_s[1:])  # The take-off ends before the next leg starts.
         ends_s = SPOOL_UP_S + np.cumsum(legs.alone_s) - np.append(0.0, np.cumsum(overlaps_s)[:-1])
         times_s = np.arange(0, ends_s[-1], STEP_S)
@@ -115,9 +153,10 @@ class Course:
         numbers[: len(times_s)] = (ends_s - overlaps_s / 2).searchsorted(times_s)
         sprayed_m = np.interp(np.arange(len(points)) * STEP_S, ends_s, self._before_m[1:])
         load = self._litres / profile.sprayer.tank_l * (1 - sprayed_m / max(self.length_m, 1e-9))
-        load[1:][np.diff(points[:, 2]) > 0.1] = 1  # A climb draws the most.
-        used_ah = np.cumsum(drawn_ah(profile, np.full(len(load), STEP_S), load * STEP_S))
-        return Timeline(points, numbers, used_ah / profile.battery.capacity_ah)
+        if self._relief and by_rangefinder.any():
+            low = np.append(by_rangefinder & ~self.is_vertical, False)[numbers]
+            points[low, 2] = self.ground_m(points[low]) + self.written_m[numbers[low]]
+        return Timeline(points, numbers, np.cumsum(used_along(points, load, profile, self.wind)))
 
     def moment(self, leg: int | None, point_m: Floats, expected: float) -> int:
         """The entry of the timeline at which a drone on this leg is. Where it hovers, the one nearest `expected`."""
@@ -131,15 +170,25 @@ class Course:
         return int(first + np.argmin(away_m + timing_penalty + 0.5 * (timeline.legs[first:last] != leg)))
 
 
-def descent(above_m: Floats, motion: Motion, wait_s: float | None = None) -> Floats:
+def used_along(path_m: Floats, load: Floats, profile: Profile, wind: Wind) -> Floats:
+    """The share of the pack that each `STEP_S` takes, with that share of a tank on board."""
+    steps_m = np.diff(path_m, axis=0, prepend=path_m[:1])
+    rises_m, is_sloping = steps_m[:, 2], np.hypot(steps_m[:, 0], steps_m[:, 1]) > np.abs(steps_m[:, 2])
+    climbs = rises_m > np.where(is_sloping, CLIMBING_M_S * STEP_S, 0.1)
+    used_ah = drawn_ah(profile, np.full(len(load), STEP_S), np.where(climbs, 1, load) * STEP_S)
+    used_ah = used_ah * wind.effort(steps_m / STEP_S, profile)
+    return (used_ah + lifted_ah(profile, np.maximum(rises_m, 0) * is_sloping, load)) / profile.battery.capacity_ah
+
+
+def descent(above_m: Floats, motion: Motion, wait_s: float | None = None, ground_m: float = 0.0) -> Floats:
     """Each `STEP_S` of a landing. Unless `wait_s` is given, it first waits as RTL does."""
     if wait_s is None:
         wait_s = motion.return_wait_s + EASING_S
-    high_m = max(0.0, float(above_m[2]))
+    high_m = max(0.0, float(above_m[2]) - ground_m)
     slow_m = min(high_m, SLOW_LANDING_M)
     knees_s = np.cumsum([wait_s, (high_m - slow_m) / motion.descent_m_s, slow_m / motion.landing_m_s])
     heights_m = np.interp(np.arange(0, knees_s[-1] + TOUCH_DOWN_S, STEP_S), knees_s, [high_m, slow_m, 0])
-    return np.column_stack((np.broadcast_to(above_m[:2], (len(heights_m), 2)), heights_m))
+    return np.column_stack((np.broadcast_to(above_m[:2], (len(heights_m), 2)), ground_m + heights_m))
 
 
 def _moved_m(legs: Legs, ends_s: Floats, times_s: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import cast
@@ -17,6 +18,8 @@ from groundstation.fields.frame import LocalFrame
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import polygons
 from groundstation.planning.plan import Plan, Sortie
+from groundstation.planning.site.airspace import Airspace
+from groundstation.planning.site.hills import Hills
 from groundstation.waypoints.legs import ground_track
 from groundstation.waypoints.mission import Frame, Item
 from groundstation.waypoints.ways_home import ways_in
@@ -45,11 +48,9 @@ def fence_for(plan: Plan, drone: DroneSnapshot, height_m: float, sorties: Sequen
     corners = np.array([(item.y / 1e7, item.x / 1e7) for way in ways for item in way.waypoints]).reshape(-1, 2)
     around = _convex_outline(np.vstack((legs.reshape(-1, 2), frame.to_metres(corners))))
     found = []
-    for obstacle in plan.obstacles:
-        if not obstacle.solid:
-            continue
-        if obstacle.height_m and obstacle.height_m + plan.settings.clearance_m <= height_m:
-            continue
+    hills = Hills(plan.elevation, frame, plan.settings) if plan.elevation and plan.obstacles else None
+    airspace = Airspace(plan.obstacles, frame, plan.settings.clearance_m, hills)
+    for obstacle in itertools.compress(airspace.solids, airspace.over_m > height_m):
         shape = frame.project(obstacle.shape)
         if shape.distance(around) <= obstacle.radius_m + _OBSTACLE_BUFFER_M:
             found.append((shape.distance(track), obstacle.name, _exclusion(obstacle, shape, track, frame)))

@@ -15,7 +15,7 @@ from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.sorties.packing import DroneSchedule
 from groundstation.planning.sorties.ways_home import with_ways_home
 from groundstation.waypoints.legs import waypoint_legs
-from groundstation.waypoints.mission import Command, Frame, Item, Mission, pump_item, speed_item
+from groundstation.waypoints.mission import Command, Frame, Item, Mission, item_height_m, pump_item, speed_item
 
 _RUN_UP_M, _RUN_UP_CLEARANCE_M = 0.9, 4.0
 
@@ -26,7 +26,10 @@ def sorties_for(schedule: DroneSchedule, drone: PlannedDrone, frame: LocalFrame)
         swap_first = number > 0 or schedule.swap_first
         if swap_first:
             clock_s += schedule.swap_s
-        mission = mission_for(packed.points_m, packed.wet, packed.speed_m_s, frame, drone.terrain)
+        points_m, by_rangefinder = packed.points_m.copy(), packed.low & drone.terrain
+        points_m[by_rangefinder, 2] = schedule.spray_height_m
+        by_rangefinder |= drone.terrain and not drone.hills
+        mission = mission_for(points_m, packed.wet, packed.speed_m_s, frame, by_rangefinder)
         sorties.append(
             Sortie(
                 with_ways_home(mission, drone, frame),
@@ -70,15 +73,16 @@ def way_back(from_m: Floats, drone: PlannedDrone, frame: LocalFrame) -> Mission 
     way = drone.way(from_m, drone.pad_m)
     if way is None:
         return None
-    points_m = np.pad(np.vstack((from_m[:2], from_m[:2], way, drone.pad_m)), ((0, 0), (0, 1)))
-    points_m[1:, 2] = drone.transit_height_m
+    transit_m = drone.in_transit(np.vstack((from_m[:2], way, drone.pad_m)), across_holes=True)
+    points_m = np.vstack(((*from_m[:2], 0.0), transit_m))
     speeds_m_s = np.full(len(points_m) - 1, drone.profile.transit_speed_m_s)
-    mission = mission_for(points_m, np.zeros(len(speeds_m_s), bool), speeds_m_s, frame, drone.terrain)
+    by_rangefinder = np.full(len(points_m), drone.terrain and not drone.hills)
+    mission = mission_for(points_m, np.zeros(len(speeds_m_s), bool), speeds_m_s, frame, by_rangefinder)
     return with_ways_home(mission, drone, frame)
 
 
 def mission_for(
-    points_m: Floats, wets: NDArray[np.bool_], speeds_m_s: Floats, frame: LocalFrame, terrain: bool
+    points_m: Floats, wets: NDArray[np.bool_], speeds_m_s: Floats, frame: LocalFrame, by_rangefinder: NDArray[np.bool_]
 ) -> Mission:
     """Pump off, take off, fly the legs, and return.
 
@@ -86,11 +90,11 @@ def mission_for(
     moves. The last leg ends over the pad at the drone's own height, which leaves RTL only the landing.
     """
     lon, lat = np.round(frame.to_degrees(points_m[:, :2]) * 1e7).astype(np.int64).T.tolist()
-    heights = np.round(points_m[:, 2], 2).tolist()
+    heights = list(map(item_height_m, points_m[:, 2].tolist()))
 
     def at(command: Command, point: int) -> Item:
         # On the ground a rangefinder is too close to read, so the take-off is always above home.
-        above = Frame.ABOVE_TERRAIN if terrain and command == Command.NAV_WAYPOINT else Frame.ABOVE_HOME
+        above = Frame.ABOVE_TERRAIN if by_rangefinder[point] and command == Command.NAV_WAYPOINT else Frame.ABOVE_HOME
         return Item(command, above, x=lat[point], y=lon[point], z=heights[point])
 
     items = [pump_item(False), at(Command.NAV_TAKEOFF, 1)]

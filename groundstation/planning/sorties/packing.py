@@ -23,6 +23,7 @@ _SHORTEST_SORTIE_M = 0.5
 _FULL_ENOUGH, _AIM = 0.988, 0.995
 _LONG_DAY_TANKS = 25  # In a day this long, which way round the tour is flown hardly matters.
 _SEARCH_STEPS = 12
+_EFFORT_IN_HILLS = 2
 _WAYS_HOME_SHARE = 0.1
 _NO_FIT = "No sortie to it fits the pack and the mission storage. Move the pads nearer, or lower the reserve."
 
@@ -55,6 +56,7 @@ class DroneSchedule:
     sorties: tuple[PackedSortie, ...]
     swap_first: bool
     swap_s: float
+    spray_height_m: float
 
     @property
     def finish_s(self) -> float:
@@ -95,7 +97,7 @@ class Packer:
             parts.append(self._pack(by_rate[rate], drone, charge))
             charge = 1.0
         sorties = tuple(sortie for part in parts for sortie in part.sorties)
-        return DroneSchedule(sorties, any(part.swap_first for part in parts), self._settings.swap_s)
+        return DroneSchedule(sorties, any(part.swap_first for part in parts), *_common(self._settings))
 
     def _pack(self, works: Sequence[Work], drone: PlannedDrone, charge: float) -> DroneSchedule:
         """Of the ways to fly the tour, one that can start on the pack that is in, and of those the quickest."""
@@ -120,8 +122,9 @@ class Packer:
             if option.first:
                 sorties = (option.first.sortie, *sorties)
             swap_first = charge < 1 and option.first is None
-            schedules.append(DroneSchedule(sorties, swap_first, self._settings.swap_s))
-        self.effort += outwards.sorties_tried + inwards.sorties_tried + len(stops)
+            schedules.append(DroneSchedule(sorties, swap_first, *_common(self._settings)))
+        tried = outwards.sorties_tried + inwards.sorties_tried + len(stops)
+        self.effort += _EFFORT_IN_HILLS * tried if drone.hills else tried
         return min(schedules, key=lambda schedule: schedule.finish_s)
 
 
@@ -161,7 +164,11 @@ def in_order(
                 sorties.append(first.sortie)
                 start_m = first.end_m
         sorties += _cut(route, start_m, route.length_m)
-    return DroneSchedule(tuple(sorties), swap_first, settings.swap_s)
+    return DroneSchedule(tuple(sorties), swap_first, *_common(settings))
+
+
+def _common(settings: SpraySettings) -> tuple[float, float]:
+    return settings.swap_s, settings.height_m
 
 
 def _route(stops: Sequence[Stop], rate_l_ha: float, drone: PlannedDrone, settings: SpraySettings) -> Route:

@@ -11,12 +11,16 @@ from numpy.typing import NDArray
 from groundstation.aircraft.motion import Floats, fly
 from groundstation.aircraft.usage import Usage, sortie_usage
 from groundstation.planning.coverage.dosing import Dosing
+from groundstation.planning.coverage.sweep import Sweep
+from groundstation.planning.site.hills import HoleError
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.site.refusals import ENCLOSED
 from groundstation.planning.sorties.tour import Stop
 
 _SHORTEST_CUT_M = 4.0  # A cut leaves at least this much of its lane on either side, so that both parts get sprayed.
 _SHORTEST_LEG_M = 0.05
+_TURN_M = 15.0  # On a shorter step between lanes, a drone never gets up to speed.
+_SPEED, _LOW = 3, 4  # Beside its position, a waypoint has the speed on the way to it, and is 1 at the spraying height.
 
 
 class UnflyableError(Exception):
@@ -37,6 +41,7 @@ class PackedSortie:
     litres: float
     pump_percent: float
     usage: Usage
+    low: NDArray[np.bool_]  # (k + 1,): whether each point is at the spraying height
 
     @property
     def items(self) -> int:
@@ -51,21 +56,21 @@ class Route:
     def __init__(self, stops: Sequence[Stop], drone: PlannedDrone, dosing: Dosing, spray_height_m: float) -> None:
         self.drone, self.dosing = drone, dosing
         self._spray_height_m = spray_height_m
-        self._pad_m = np.append(drone.pad_m, 0.0)
+        self._pad_m = np.append(drone.pad_m, [0.0, 0.0, 0.0])
         self.sorties_tried = 0
         self._ids = [plot_id for plot_id, _ in stops]
         points: list[Floats] = []
         wet: list[bool] = []
         stop: list[int] = []
         for index, (plot_id, sweep) in enumerate(stops):
-            low = np.column_stack((sweep.points_m, np.full(len(sweep.points_m), spray_height_m)))
+            low, sprays = self._spraying(sweep, plot_id)
             if points and stops[index - 1][1].leads_into(sweep):
-                wet.append(False)
+                low, sprays = self._stepped_into(points[-1][-1], low, sprays, plot_id)
             elif points:
                 points.append(self._transit(points[-1][-1], low[0], plot_id))
                 wet += [False] * (len(points[-1]) + 1)
             points.append(low)
-            wet += sweep.wet.tolist()
+            wet += sprays.tolist()
             stop += [index] * (len(wet) - len(stop))
         self._points, self._wet = np.vstack(points), np.array(wet)
         self._lanes = np.flatnonzero(self._wet)  # The legs that spray.
@@ -90,15 +95,17 @@ class Route:
         out, back = self._transit(pad, work[0], plots[0]), self._transit(work[-1], pad, plots[-1])
         points = np.concatenate((pad[None], out, work, back))
         wet = np.concatenate((np.zeros(len(out) + 1, bool), self._wet[legs], np.zeros(len(back), bool)))
-        lengths = np.sqrt(((points[1:] - points[:-1]) ** 2).sum(axis=1))
-        kept = wet | (lengths > _SHORTEST_LEG_M)
+        steps = points[1:, :3] - points[:-1, :3]
+        kept = wet | ((steps * steps).sum(axis=1) > _SHORTEST_LEG_M**2)
         if not kept.all():
-            points, wet, lengths = points[np.append(True, kept)], wet[kept], lengths[kept]
+            points, wet, steps = points[np.append(True, kept)], wet[kept], steps[kept]
         # The speed changes on the vertical legs, where it has no effect, so that it is in force for the next.
-        speed = np.where(points[1:, 2] > self._spray_height_m, drone.profile.transit_speed_m_s, self.dosing.speed_m_s)
-        litres = lengths * wet * self.dosing.litres_a_metre
-        usage = sortie_usage(drone.profile, fly(points, speed, drone.profile.motion), litres, drone.transit_height_m)
-        return PackedSortie(points, wet, speed, plots, float(litres.sum()), self.dosing.pump_percent, usage)
+        speed, low = points[1:, _SPEED], points[:, _LOW] > 0
+        litres = np.hypot(steps[:, 0], steps[:, 1]) * wet * self.dosing.litres_a_metre
+        stops = low[1:-1] != low[2:] if drone.terrain and drone.hills else None
+        flown = fly(points[:, :3], drone.wind.held_m_s(steps, speed, drone.profile), drone.profile.motion, stops)
+        usage = sortie_usage(drone.profile, flown, litres, drone.transit_height_m, drone.wind)
+        return PackedSortie(points[:, :3], wet, speed, plots, float(litres.sum()), self.dosing.pump_percent, usage, low)
 
     def tidy_cut(self, start_m: float, end_m: float, least_m: float) -> float:
         """A place at or before `end_m` that leaves no stub of a lane, and starts no patch for under `least_m`."""
@@ -125,7 +132,41 @@ class Route:
         leg = self._lanes[lane]
         start, end = self._points[leg], self._points[leg + 1]
         share = (place_m - self._starts_m[lane]) / (self._ends_m[lane] - self._starts_m[lane])
-        return np.asarray(start + share * (end - start))
+        point = np.asarray(start + share * (end - start))
+        point[_SPEED] = end[_SPEED]
+        return point
+
+    def _spraying(self, sweep: Sweep, plot_id: str) -> tuple[Floats, NDArray[np.bool_]]:
+        """Its waypoints, and whether the pump is on along each leg between them."""
+        if not self.drone.hills:
+            points = np.empty((len(sweep.points_m), 5))
+            points[:, :2], points[:, 2:] = sweep.points_m, (self._spray_height_m, self.dosing.speed_m_s, 1)
+            return points, sweep.wet
+        points, legs = self._over_the_ground(sweep.points_m, plot_id)
+        turns = np.flatnonzero((~sweep.wet & (sweep.lengths_m < _TURN_M))[legs[:-1]])
+        for turn in turns[::-1].tolist():  # The next lane's speed saves two items, and is in force when that starts.
+            points[turn + 1, _SPEED] = points[turn + 2, _SPEED]
+        return points, sweep.wet[legs]
+
+    def _stepped_into(
+        self, start: Floats, points: Floats, wet: NDArray[np.bool_], plot_id: str
+    ) -> tuple[Floats, NDArray[np.bool_]]:
+        """With the step from the patch before."""
+        step = points[:1]
+        if self.drone.hills:
+            step = self._over_the_ground(np.array([start[:2], points[0, :2]]), plot_id)[0][1:]
+        return np.vstack((step, points[1:])), np.append(np.zeros(len(step), bool), wet)
+
+    def _over_the_ground(self, line_m: Floats, plot_id: str) -> tuple[Floats, NDArray[np.intp]]:
+        assert self.drone.hills is not None
+        try:
+            points_m, legs, speeds_m_s = self.drone.hills.spraying(line_m)
+        except HoleError as error:
+            raise UnflyableError(self.drone, plot_id, f"{error}, between its lanes. Fill that hole.") from None
+        points = np.ones((len(points_m), 5))
+        points[:, :3] = points_m - (0, 0, self.drone.pad_height_m)
+        points[:, _SPEED] = np.minimum(np.append(speeds_m_s[0], speeds_m_s), self.dosing.speed_m_s)
+        return points, legs
 
     def _transit(self, start: Floats, end: Floats, plot_id: str) -> Floats:
         """The points at the drone's own height, from above one place to above another."""
@@ -136,6 +177,12 @@ class Route:
             if there is None or onward is None:
                 raise UnflyableError(drone, plot_id, ENCLOSED)
             way = np.vstack((there, drone.pad_m, onward))
-        points = np.full((len(way) + 2, 3), drone.transit_height_m)
-        points[0, :2], points[1:-1, :2], points[-1, :2] = start[:2], way, end[:2]
+        try:
+            points_m = drone.in_transit(np.concatenate((start[None, :2], way, end[None, :2])))
+        except HoleError as error:
+            raise UnflyableError(
+                drone, plot_id, f"{error}, on the way to it. Fill that hole, or move the pads."
+            ) from None
+        points = np.zeros((len(points_m), 5))
+        points[:, :3], points[:, _SPEED] = points_m, drone.profile.transit_speed_m_s
         return points

@@ -56,6 +56,12 @@ class WayChoice:
     def items(self) -> int:
         return sum(ITEMS_A_WAY + len(way) + len(starts) for way, starts in zip(self.ways_m, self.starts_m, strict=True))
 
+    def places_taking_each(self, moments: Moments) -> list[Floats]:
+        """For each way, where a drone that may take it is when its failsafe fires, and where it stops."""
+        away_m = np.array([np.linalg.norm(moments.stops_m[:, None] - s, axis=2).min(axis=1) for s in self.starts_m])
+        takers = away_m <= away_m.min(axis=0) + _MARGIN_M
+        return [np.vstack((moments.stops_m[each], moments.fired_m[moments.of_stop[each]])) for each in takers]
+
     def is_clear(self, moments: Moments, approach: Approach) -> bool:
         """Of the obstacles."""
         away_m = [np.linalg.norm(moments.stops_m[:, None] - each, axis=2).min(axis=1) for each in self.starts_m]

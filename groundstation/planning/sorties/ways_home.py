@@ -7,16 +7,18 @@ that, and flies home at it.
 from __future__ import annotations
 
 import math
+from functools import cache, partial
 
 import numpy as np
 
 from groundstation.aircraft.motion import Floats
 from groundstation.fields.frame import LocalFrame
+from groundstation.planning.site.hills import TRANSIT_TOLERANCE_M
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.sorties.course import STEP_S, Course
 from groundstation.planning.sorties.way_choice import Moments, WayChoice, choose_ways
 from groundstation.waypoints.legs import ground_track
-from groundstation.waypoints.mission import Command, Frame, Item, Mission
+from groundstation.waypoints.mission import Command, Frame, Item, Mission, item_height_m
 from groundstation.waypoints.ways_home import ITEMS_A_WAY, WayHome, followed_by, sortie_of, ways_in
 
 LEAST_ITEMS = ITEMS_A_WAY + 2
@@ -31,18 +33,28 @@ def with_ways_home(mission: Mission, drone: PlannedDrone, frame: LocalFrame) -> 
     track_m, room = _track_m(sortie, frame), drone.profile.mission_items - len(sortie.rows)
     if room < LEAST_ITEMS:
         return sortie
+    moments = cache(partial(_moments, sortie, drone, frame))
     choice = WayChoice([drone.pad_m[None]], [drone.pad_m[None]])
-    has_obstacles = not drone.approach_alone.is_open(track_m)
+    has_obstacles = not drone.approach_alone.has_nothing_in_the_way(track_m)
     attempts = [(drone.approach, True), (drone.approach, False), (drone.approach_alone, False)]
     for approach, short_only in attempts[: 2 + drone.approach.has_pads]:
         if approach.is_open(track_m):
             break
-        found = choose_ways(_moments(sortie, drone, frame, has_obstacles), drone.pad_m, approach, short_only)
+        found = choose_ways(moments(has_obstacles), drone.pad_m, approach, short_only)
         if found.ways_m and found.items <= room:
             choice = found
-            if not drone.level.islands or found.is_clear(_moments(sortie, drone, frame), approach):
+            if not drone.level.islands or found.is_clear(moments(False), approach):
                 break
-    return followed_by(sortie, [_way(*each, drone, frame) for each in zip(choice.ways_m, choice.starts_m, strict=True)])
+    if not drone.hills:
+        return followed_by(sortie, _ways(choice, list(map(drone.in_transit, choice.ways_m)), drone, frame))
+    places_m = choice.places_taking_each(moments(has_obstacles))
+    ways = _ways(
+        choice, [_over_hills(*each, drone) for each in zip(choice.ways_m, places_m, strict=True)], drone, frame
+    )
+    if sum(len(way.items) for way in ways) > room:  # The ground has added waypoints. Higher up it needs none.
+        level_m = [_above_all(*each, drone) for each in zip(choice.ways_m, places_m, strict=True)]
+        ways = _ways(choice, level_m, drone, frame)
+    return followed_by(sortie, ways)
 
 
 def clears_obstacles(mission: Mission, drone: PlannedDrone, frame: LocalFrame) -> bool:
@@ -51,14 +63,28 @@ def clears_obstacles(mission: Mission, drone: PlannedDrone, frame: LocalFrame) -
     if not drone.level.islands:
         return True
     if all(len(way.waypoints) == 1 for way in ways):
-        return drone.approach_alone.is_open(_track_m(mission, frame))
+        return drone.approach_alone.has_nothing_in_the_way(_track_m(mission, frame))
     choice = WayChoice([_metres(way.waypoints, frame) for way in ways], [_metres(way.starts, frame) for way in ways])
     return choice.is_clear(_moments(mission, drone, frame), drone.approach_alone)
 
 
+def highest_way_home_m(mission: Mission, drone: PlannedDrone, frame: LocalFrame) -> float:
+    """Above the ground, on the level part of any way that a failsafe may take."""
+    ways = list(ways_in(mission).values())
+    if not (ways and drone.relief):
+        return 0.0
+    choice = WayChoice([_metres(way.waypoints, frame) for way in ways], [_metres(way.starts, frame) for way in ways])
+    places_m = choice.places_taking_each(_moments(mission, drone, frame))
+    lowest_m = [
+        np.fmin.reduce(drone.relief.among(np.vstack((each, way_m[0])))[1])
+        for each, way_m in zip(places_m, choice.ways_m, strict=True)
+    ]
+    return float(max(way.waypoints[0].z + drone.pad_height_m - low for way, low in zip(ways, lowest_m, strict=True)))
+
+
 def _moments(mission: Mission, drone: PlannedDrone, frame: LocalFrame, with_returns: bool = False) -> Moments:
     """A failsafe may also fire while the station returns the drone in a straight line."""
-    points_m = Course(mission, frame, drone.profile).timeline.points_m[:, :2]
+    points_m = Course(mission, frame, drone.profile, relief=drone.relief).timeline.points_m[:, :2]
     velocities_m_s = np.gradient(points_m, STEP_S, axis=0)
     for row in drone.level.holds(points_m).tolist():  # Where it rounds a corner, it cuts a little into the clearance.
         points_m[row] = drone.level.outside(points_m[row])
@@ -92,14 +118,43 @@ def _metres(items: tuple[Item, ...], frame: LocalFrame) -> Floats:
     return frame.to_metres([(item.y / 1e7, item.x / 1e7) for item in items])
 
 
-def _way(way_m: Floats, starts_m: Floats, drone: PlannedDrone, frame: LocalFrame) -> WayHome:
-    def items(command: Command, above: Frame, points_m: Floats) -> tuple[Item, ...]:
-        degrees = np.round(frame.to_degrees(points_m) * 1e7).astype(np.int64).tolist()
-        return tuple(Item(command, above, x=lat, y=lon, z=drone.transit_height_m) for lon, lat in degrees)
-
-    return WayHome(
-        items(Command.DO_LAND_START, Frame.ABOVE_HOME, starts_m),
-        float(math.ceil((drone.transit_height_m + _ABOVE_M) / drone.profile.motion.climb_m_s + _STOPS_S)),
-        drone.profile.transit_speed_m_s,
-        items(Command.NAV_WAYPOINT, Frame.ABOVE_TERRAIN if drone.terrain else Frame.ABOVE_HOME, way_m),
+def _over_hills(way_m: Floats, places_m: Floats, drone: PlannedDrone) -> Floats:
+    """Level to its first corner, above all the ground on the way there from any of these places. Then as a transit."""
+    assert drone.hills is not None
+    ground_m = drone.hills.relief.among(np.vstack((places_m, way_m[0])))[1] - drone.pad_height_m
+    lowest_m, highest_m = np.fmin.reduce(ground_m), np.fmax.reduce(ground_m)
+    under_the_ceiling_m = min(
+        highest_m + drone.transit_height_m, lowest_m + drone.hills.ceiling_m - TRANSIT_TOLERANCE_M
     )
+    first_m = np.append(way_m[0], max(highest_m + drone.lowest_way_home_m, under_the_ceiling_m))
+    if len(way_m) == 1:
+        return first_m[None]
+    onward_m = drone.in_transit(way_m, across_holes=True)
+    return np.vstack((first_m, onward_m[1:] if first_m[2] >= onward_m[0, 2] else onward_m))
+
+
+def _above_all(way_m: Floats, places_m: Floats, drone: PlannedDrone) -> Floats:
+    assert drone.hills is not None
+    highest_m = np.fmax.reduce(drone.hills.relief.among(np.vstack((places_m, way_m)))[1]) - drone.pad_height_m
+    return np.column_stack((way_m, np.full(len(way_m), highest_m + drone.lowest_way_home_m)))
+
+
+def _ways(choice: WayChoice, waypoints_m: list[Floats], drone: PlannedDrone, frame: LocalFrame) -> list[WayHome]:
+    def items(command: Command, above: Frame, points_m: Floats) -> tuple[Item, ...]:
+        degrees = np.round(frame.to_degrees(points_m[:, :2]) * 1e7).astype(np.int64).tolist()
+        heights_m = map(item_height_m, points_m[:, 2].tolist())
+        return tuple(Item(command, above, x=lat, y=lon, z=z) for (lon, lat), z in zip(degrees, heights_m, strict=True))
+
+    above = Frame.ABOVE_TERRAIN if drone.terrain and not drone.hills else Frame.ABOVE_HOME
+    wait_s = float(math.ceil((drone.transit_height_m + _ABOVE_M) / drone.profile.motion.climb_m_s + _STOPS_S))
+    # With the starts at one height, the nearest is the nearest on the map.
+    starts_m = [np.column_stack((each, np.full(len(each), drone.transit_height_m))) for each in choice.starts_m]
+    return [
+        WayHome(
+            items(Command.DO_LAND_START, Frame.ABOVE_HOME, starts),
+            wait_s,
+            drone.profile.transit_speed_m_s,
+            items(Command.NAV_WAYPOINT, above, waypoints),
+        )
+        for starts, waypoints in zip(starts_m, waypoints_m, strict=True)
+    ]

@@ -1,7 +1,7 @@
 import numpy as np
 
 from groundstation.planning import make_plan
-from groundstation.planning.site.roster import CEILING_M
+from groundstation.planning.settings import CEILING_M
 from tests.support.ground import box, drones
 
 

@@ -62,4 +62,6 @@ def test_a_drone_may_pass_over_another_only_above_the_height_that_a_lost_link_wo
 ):
     spraying, passing = (hovering(np.array([[100.0, 0, height_m]]), 5) for height_m in (3, 15))
     assert separation_ratio(spraying, passing, AT_LAUNCH) >= 1
-    assert (separation_ratio(columns(spraying, np.zeros(2), return_height_m), passing, AT_LAUNCH) >= 1) == apart
+    assert (
+        separation_ratio(columns(spraying, np.zeros(2), return_height_m, return_height_m), passing, AT_LAUNCH) >= 1
+    ) == apart

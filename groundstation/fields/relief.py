@@ -1,0 +1,159 @@
+"""The part of an elevation model that a job needs, and its heights in a metric frame."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+from pyproj import Transformer
+
+from groundstation.fields.frame import WGS84, Floats, LocalFrame
+
+_CELLS_AN_ERROR = 5
+_KM = 1000.0  # Keeps the fit's terms of one size.
+_AREA_STEP_M = (2.5, 5.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    heights_m: NDArray[np.float32]
+    crs_wkt: str
+    to_cells: Floats
+    """From the map's x and y to a column and a row, as a 3 × 3 matrix."""
+
+    @cached_property
+    def _from_degrees(self) -> Transformer:
+        return Transformer.from_crs("EPSG:4326", self.crs_wkt, always_xy=True)
+
+    def cells_of(self, lon_lat: Floats) -> Floats:
+        """(2, k): columns and rows, from the outer corner of the first cell."""
+        x, y = self._from_degrees.transform(lon_lat[:, 0].tolist(), lon_lat[:, 1].tolist())
+        on_map = np.nan_to_num([x, y, np.ones(len(x))], nan=1e30, posinf=1e30, neginf=1e30)
+        return np.asarray((self.to_cells @ on_map)[:2])
+
+    def degrees_of(self, cells: Floats) -> Floats:
+        x, y, _ = np.linalg.solve(self.to_cells, np.vstack((cells, np.ones(cells.shape[1]))))
+        return np.column_stack(self._from_degrees.transform(x.tolist(), y.tolist(), direction="INVERSE"))
+
+    @cached_property
+    def cell_m(self) -> float:
+        """Its longer side."""
+        middle = np.array(self.heights_m.shape[::-1])[:, None] / 2
+        (lon, lat), *beside = self.degrees_of(middle + np.array([[0, 1, 0], [0, 0, 1]])).tolist()
+        return max(float(WGS84.inv(lon, lat, *each)[2]) for each in beside)
+
+    def at(self, cells: Floats) -> Floats:
+        """Between the centres of four cells. It is unknown where any that counts is."""
+        rows, columns = self.heights_m.shape
+        sides = np.array([[columns], [rows]])
+        inside = ((cells >= -1e-3) & (cells <= sides + 1e-3)).all(axis=0)
+        centres = np.minimum(np.maximum(cells - 0.5, 0), sides - 1)
+        first = (centres + 1e-6).astype(np.intp)
+        shares = centres - first
+        (across, down), (east, south) = shares, shares > 1e-6
+        corner, heights_m = first[1] * columns + first[0], self.heights_m.ravel()
+        upper, lower = heights_m[corner], heights_m[below := corner + south * columns]
+        upper_m = upper + (heights_m[corner + east] - upper) * across
+        lower_m = lower + (heights_m[below + east] - lower) * across
+        return np.where(inside, upper_m + (lower_m - upper_m) * down, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Elevation:
+    """Heights of the ground. `groundstation.jobs.elevation_for` reads one."""
+
+    name: str
+    tiles: tuple[Tile, ...]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Elevation) or (self.name, len(self.tiles)) != (other.name, len(other.tiles)):
+            return False
+        return all(
+            np.array_equal(one.to_cells, two.to_cells) and np.array_equal(one.heights_m, two.heights_m, equal_nan=True)
+            for one, two in zip(self.tiles, other.tiles, strict=True)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    @property
+    def cell_m(self) -> float:
+        """Of its coarsest tile."""
+        return max(tile.cell_m for tile in self.tiles)
+
+    @property
+    def usual_error_m(self) -> float:
+        """How wrong its heights are taken to be, where nobody has said."""
+        return round(self.cell_m / _CELLS_AN_ERROR, 1)
+
+    def heights_m(self, lon_lat: ArrayLike) -> Floats:
+        """For each row of longitude and latitude. It is NaN in a hole and off the model."""
+        points = np.asarray(lon_lat, np.float64).reshape(-1, 2)
+        heights_m = np.full(len(points), np.nan)
+        for tile in self.tiles:
+            if (unknown := np.isnan(heights_m)).any():
+                heights_m[unknown] = tile.at(tile.cells_of(points[unknown]))
+        return heights_m
+
+
+def finest_cell_m(error_m: float) -> float:
+    """The size of cell whose usual error is this."""
+    return error_m * _CELLS_AN_ERROR
+
+
+class Relief:
+    """Heights by metres east and north. A cubic stands in for the projection: it is quick, and true to a millimetre."""
+
+    def __init__(self, elevation: Elevation, frame: LocalFrame) -> None:
+        self.elevation, self._frame, self.cell_m = elevation, frame, elevation.cell_m
+        self._fits = []
+        for tile in elevation.tiles:
+            shares = np.indices((7, 7)).reshape(2, -1) / 6
+            cells = shares * np.array(tile.heights_m.shape[::-1])[:, None]
+            points_m = frame.to_metres(tile.degrees_of(cells))
+            centre_m = points_m.mean(axis=0)
+            fit = np.linalg.lstsq(_terms(points_m - centre_m).T, cells.T)[0].T
+            self._fits.append((tile, centre_m, fit))
+
+    def at(self, points_m: Floats) -> Floats:
+        """For points of any shape that end in east and north. It is NaN in a hole and off the model."""
+        flat_m = points_m[..., :2].reshape(-1, 2)
+        (tile, centre_m, fit), *others = self._fits
+        heights_m = tile.at(fit @ _terms(flat_m - centre_m))
+        for tile, centre_m, fit in others:
+            if (unknown := np.isnan(heights_m)).any():
+                heights_m[unknown] = tile.at(fit @ _terms(flat_m[unknown] - centre_m))
+        return heights_m.reshape(points_m.shape[:-1])
+
+    def under(self, point_m: Floats) -> float:
+        return float(self.at(point_m[None])[0])
+
+    def spread_over(self, area: shapely.Geometry) -> Floats:
+        """Points on the area's edge and within it, close enough together to show the ground's shape."""
+        step_m = min(max(self.cell_m, _AREA_STEP_M[0]), _AREA_STEP_M[1])
+        west, south, east, north = shapely.bounds(area).tolist()
+        step_m = max(step_m, math.sqrt((east - west) * (north - south)) / 500)
+        grid = np.mgrid[west:east:step_m, south:north:step_m].reshape(2, -1)
+        edge_m = shapely.get_coordinates(shapely.segmentize(area, step_m))
+        return np.vstack((edge_m, grid.T[shapely.contains_xy(area, *grid)]))
+
+    def among(self, points_m: Floats) -> tuple[Floats, Floats]:
+        """The ground that any straight line between these points passes over: places, and their heights."""
+        places_m = self.spread_over(shapely.LineString(np.vstack((points_m, points_m[:1]))).convex_hull)
+        return places_m, self.at(places_m)
+
+    def place(self, point_m: Floats) -> str:
+        lon, lat = self._frame.to_degrees(point_m[:2]).tolist()
+        return f"{lat:.5f},{lon:.5f}"
+
+
+def _terms(points_m: Floats) -> Floats:
+    terms = np.empty((10, len(points_m)))
+    terms[0], terms[1:3] = 1, points_m.T / _KM
+    terms[3:5], terms[5] = terms[1:3] ** 2, terms[1] * terms[2]
+    terms[6:9], terms[9] = terms[3:6] * terms[1], terms[4] * terms[2]
+    return terms

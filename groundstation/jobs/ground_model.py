@@ -1,0 +1,84 @@
+"""A job's elevation model: reading the part that it needs, and keeping that in `job.sqlite`."""
+
+from __future__ import annotations
+
+import sqlite3
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from groundstation.aircraft.snapshot import DroneSnapshot
+from groundstation.errors import BadInputError
+from groundstation.fields.frame import WGS84, LocalFrame
+from groundstation.fields.plot import Plot
+from groundstation.fields.relief import Elevation, Tile
+
+TABLE = """CREATE TABLE elevation (
+    number INTEGER PRIMARY KEY, name TEXT NOT NULL, crs_wkt TEXT NOT NULL, to_cells BLOB NOT NULL,
+    columns INTEGER NOT NULL, heights BLOB NOT NULL
+)"""
+
+_AROUND_M = 200.0  # For ways around obstacles, pads that are moved, and plots that are added beside the others.
+
+
+def elevation_for(
+    path: Path | str,
+    plots: Sequence[Plot],
+    drones: Sequence[DroneSnapshot],
+    *,
+    crs: str | None = None,
+    unit: str | None = None,
+) -> Elevation:
+    """The part of a model under these plots and pads. `crs` and `unit`, which is m or ft, overrule the files."""
+    from groundstation.fields.elevation import read_elevation  # GDAL is slow to load.
+
+    if not plots:
+        raise BadInputError("An elevation model is read for the plots, and there are none.")
+    corners = shapely.get_coordinates([plot.outline for plot in plots])
+    places, ones = [], np.ones(len(corners))
+    for drone in drones:  # A plot that is out of range must not make the part so large that it is thinned.
+        if drone.lat is not None and drone.lon is not None:
+            near = WGS84.inv(drone.lon * ones, drone.lat * ones, *corners.T)[2] <= drone.profile.range_m
+            places += [corners[near], np.array([[drone.lon, drone.lat]])] if near.any() else []
+    needed = np.vstack(places) if places else corners[:1]
+    frame = LocalFrame(*needed[0, ::-1])
+    needed_m = frame.to_metres(needed)
+    lon, lat = frame.to_degrees((needed_m.min(axis=0) + needed_m.max(axis=0)) / 2).tolist()
+    elevation = read_elevation(Path(path), LocalFrame(lat, lon), np.ptp(needed_m, axis=0) / 2 + _AROUND_M, crs, unit)
+    inside = shapely.get_coordinates(shapely.point_on_surface([plot.outline for plot in plots]))
+    if np.isnan(elevation.heights_m(np.vstack((corners, inside)))).all():
+        lon, lat = inside[0]
+        raise BadInputError(
+            f"{path} has no height in any plot, such as plot {plots[0].id} at {lat:.5f},{lon:.5f}. "
+            "Check that it is the right model, and its CRS."
+        )
+    return elevation
+
+
+def store(elevation: Elevation, db: sqlite3.Connection) -> None:
+    for number, tile in enumerate(elevation.tiles, 1):
+        to_cells, heights = tile.to_cells.astype("<f8").tobytes(), tile.heights_m.astype("<f4").tobytes()
+        row = (number, elevation.name, tile.crs_wkt, to_cells, tile.heights_m.shape[1], zlib.compress(heights, 1))
+        db.execute("INSERT INTO elevation VALUES (?, ?, ?, ?, ?, ?)", row)
+
+
+def load(db: sqlite3.Connection) -> Elevation | None:
+    """Raises ValueError where it is damaged."""
+    if db.execute("PRAGMA user_version").fetchone()[0] < 3:
+        return None
+    rows = db.execute("SELECT * FROM elevation ORDER BY number").fetchall()
+    try:
+        tiles = tuple(
+            Tile(
+                np.frombuffer(zlib.decompress(heights), "<f4").reshape(-1, columns),
+                crs_wkt,
+                np.frombuffer(to_cells, "<f8").reshape(3, 3),
+            )
+            for _, _, crs_wkt, to_cells, columns, heights in rows
+        )
+    except zlib.error as error:
+        raise ValueError(f"its elevation model cannot be unpacked ({error})") from None
+    return Elevation(rows[0][1], tiles) if rows else None
