@@ -1,4 +1,4 @@
-"""Draw the plots of the examples in `missions/`. They are generated from a seed, and are no one's real land."""
+"""Draw the plots and the hills of the examples in `missions/`. They are generated from a seed, and are no one's real land."""
 
 from __future__ import annotations
 
@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+import rasterio
 import shapely
 from shapely import Polygon, affinity
 
-from groundstation.fields.frame import LocalFrame
+from groundstation.fields.frame import Floats, LocalFrame
 from groundstation.fields.plot import polygons
 
 ACRE_M2 = 4046.86
@@ -64,7 +65,30 @@ def write(path: Path, base: tuple[float, float], plots: Sequence[Polygon]) -> No
     path.write_text(text, encoding="utf-8", newline="\n")
 
 
+def valley_m(east: Floats, north: Floats) -> Floats:
+    """The yard is on the valley's floor. Its sides rise to 16%, with gullies, and a spur runs down east of the yard."""
+    sides_m = 0.16 * (np.hypot(north, 90) - 90) + 0.02 * east
+    gullies_m = 3 * np.sin(east / 45) * np.tanh(north / 150) ** 2
+    return np.asarray(1650 + sides_m + gullies_m + 16 * np.exp(-(((east - 190) / 60) ** 2)))
+
+
+def write_ground(path: Path, base: tuple[float, float], east_m: float, north_m: float, cell_m: float = 5) -> None:
+    """So far to either side of the base."""
+    east, north = (np.arange(cell_m / 2 - reach_m, reach_m, cell_m) for reach_m in (east_m, north_m))
+    form = {
+        "crs": f"+proj=aeqd +lat_0={base[0]} +lon_0={base[1]} +datum=WGS84",
+        "transform": rasterio.Affine(cell_m, 0, -east_m, 0, -cell_m, north_m),
+        "dtype": "float32",
+        "compress": "deflate",
+        "predictor": 3,
+    }
+    with rasterio.open(path, "w", "GTiff", len(east), len(north), 1, **form) as model:
+        model.write((np.round(32 * valley_m(east[None], -north[:, None])) / 32).astype("float32"), 1)
+
+
 if __name__ == "__main__":
     write(MISSIONS / "village/plots.geojson", (32.85, 119.9), village(seed=1, width_m=780, depth_m=420, ponds=4))
     write(MISSIONS / "ponds/plots.geojson", (10.25, 105.6), village(seed=2, width_m=340, depth_m=230, ponds=6))
     write(MISSIONS / "mixed-fleet/plots.geojson", (-0.68, 37.36), village(seed=3, width_m=640, depth_m=480, ponds=2))
+    write(MISSIONS / "hill-village/plots.geojson", (25.05, 102.35), village(seed=4, width_m=560, depth_m=330, ponds=2))
+    write_ground(MISSIONS / "hill-village/ground.tif", (25.05, 102.35), 550, 400)
