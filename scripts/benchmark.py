@@ -10,7 +10,7 @@ from environment import VENV, hand_over, install
 
 NAMES = (
     *("allocation", "planning", "spraying", "link", "scale", "fuzz", "window"),
-    *("flight", "day", "campaign", "blackout"),
+    *("flight", "ground", "day", "campaign", "blackout"),
 )
 
 

@@ -1,19 +1,20 @@
-"""Every link fails at once: 200 seeded times under each policy, and ten of them on three real ArduCopters."""
+"""Every link fails at once: seeded times under each policy and on each kind of ground, some on real ArduCopters."""
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from typing import Any
 
 from benchmarks.figure import Figure, path_from
 from environment import ROOT
 
 sys.path.append(str(ROOT))
-from tests.campaign.blackout import CLEAR_M, POLICIES, blackout, real_blackout
+from tests.campaign.blackout import CLEAR_M, GROUNDS, POLICIES, blackout, real_blackout
 
-SEEDS, REAL_SEEDS = 200, 10
+SEEDS, FEWER, REAL_SEEDS = 200, 100, 10
 
 
 def _figures(name: str, outcomes: Sequence[Any]) -> Iterator[Figure]:
@@ -31,5 +32,8 @@ def run() -> Iterator[Figure]:
     with ProcessPoolExecutor() as pool:
         for policy in POLICIES:
             yield from _figures(policy, list(pool.map(blackout, range(SEEDS), [policy] * SEEDS)))
+        for ground in GROUNDS[1:]:
+            yield from _figures(ground, list(pool.map(partial(blackout, policy="return", ground=ground), range(FEWER))))
     binary = path_from("ARDUCOPTER")
     yield from _figures("ArduCopter", [real_blackout(seed, POLICIES[seed % 2], binary) for seed in range(REAL_SEEDS)])
+    yield from _figures("ArduCopter in hills", [real_blackout(seed, "return", binary, "hills") for seed in range(4)])

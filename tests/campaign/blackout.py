@@ -1,10 +1,11 @@
-"""One seeded total blackout. `python -m tests.campaign.blackout SEED POLICY` tells how it ends.
+"""One seeded total blackout. `python -m tests.campaign.blackout SEED POLICY [GROUND]` tells how it ends.
 
 The plots lie in line with the row of pads, or near that line, behind wires and masts. At a random moment every link
 fails, and stays down until all drones have landed.
 """
 
 import asyncio
+import contextlib
 import math
 import random
 import sys
@@ -20,10 +21,12 @@ from groundstation.planning import SpraySettings
 from tests.campaign.day import own_data_folder
 from tests.support.day import field
 from tests.support.ground import FRAME, plot
+from tests.support.hills import rolling_m, write_model
 from tests.support.rig import LINK_LOSS, bare_rig
 from tests.support.virtual import run_virtual
 
 POLICIES = ("return", "finish")
+GROUNDS = ("level", "shared heights", "hills")
 CLEAR_M = 2.0  # From an obstacle's own edge.
 _PADS_APART_M = 15
 
@@ -87,12 +90,21 @@ class _Tracks(dict):
     heard = sent
 
 
-async def _blackout(seed, policy, folder):
+def _setting(seed, policy, ground, folder):
+    """The settings, and the ground's model. A ceiling of 15 m leaves two transit heights, and in hills 30 m three."""
+    if ground == "hills":
+        dem = write_model(Path(folder) / "dem.tif", rolling_m(seed), reach_m=900)
+        return SpraySettings(on_link_loss=policy, ceiling_m=30, dem_error_m=0), dem
+    return SpraySettings(on_link_loss=policy, ceiling_m=15 if ground == "shared heights" else None), None
+
+
+async def _blackout(seed, policy, ground, folder):
     chance = random.Random(seed)
-    drones, settings = chance.choice([3, 3, 4, 5]), SpraySettings(on_link_loss=policy)
+    drones, (settings, dem) = chance.choice([3, 3, 4, 5]), _setting(seed, policy, ground, folder)
     plots, obstacles = site(chance, drones)
     consent = Consent(go=True, assume_serviced=True, fix=True)
-    async with field(folder, plots, drones, settings, obstacles=obstacles, consent=consent) as place:
+    options = {"obstacles": obstacles, "consent": consent, "dem": dem, "with_model": bool(dem)}
+    async with field(f"{folder}/job", plots, drones, settings, **options) as place:
         place.witnesses.append(tracks := _Tracks())
         await place.until(lambda: tracks.aloft)
         await asyncio.sleep(chance.uniform(0, 220))
@@ -101,28 +113,31 @@ async def _blackout(seed, policy, folder):
         place.cut.update(place.drones)
         await place.kill_station()
         await place.until(lambda: not any(drone.autopilot.armed for drone in place.drones.values()))
+        assert not any(drone.hit_the_ground for drone in place.drones.values())
         return _outcome(airborne, place.nearest, tracks, obstacles)
 
 
-def blackout(seed, policy):
+def blackout(seed, policy, ground="level"):
     with own_data_folder() as folder:
-        return run_virtual(_blackout(seed, policy, f"{folder}/job"))
+        return run_virtual(_blackout(seed, policy, ground, folder))
 
 
-def real_blackout(seed, policy, binary):
+def real_blackout(seed, policy, binary, ground="level"):
     """On three ArduCopters, by where the simulator says that they are."""
     chance = random.Random(seed)
     plots, obstacles = site(chance, 3)
-    with own_data_folder() as folder, bare_rig(Path(folder), binary, 3, **LINK_LOSS) as rig:
-        rig.fly(plots, SpraySettings(on_link_loss=policy), obstacles, go=True, assume_serviced=True)
+    with own_data_folder() as folder, contextlib.ExitStack() as stack:
+        settings, dem = _setting(seed, policy, ground, folder)
+        rig = stack.enter_context(bare_rig(Path(folder), binary, 3, dem=dem, **LINK_LOSS))
+        rig.fly(plots, settings, obstacles, dem, go=True, assume_serviced=True)
         rig.until(lambda: any(map(rig.is_armed, (1, 2, 3))))
         rig.wait(chance.uniform(20, 160))
         airborne = sum(map(rig.is_armed, (1, 2, 3)))
         rig.witness.cut.update((1, 2, 3))
         rig.until(lambda: not any(map(rig.is_armed, (1, 2, 3))), 120)
     tracks = {k: FRAME.to_metres(np.array(fixes)[:, 1:3]) for k, fixes in rig.witness.fixes.items()}
-    return _outcome(airborne, rig.witness.nearest(), tracks, obstacles)
+    return _outcome(airborne, rig.witness.nearest(rolling_m(seed) if dem else None), tracks, obstacles)
 
 
 if __name__ == "__main__":
-    print(blackout(int(sys.argv[1]), sys.argv[2]))
+    print(blackout(int(sys.argv[1]), *sys.argv[2:]))

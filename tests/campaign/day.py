@@ -6,8 +6,11 @@ import os
 import random
 import sys
 import tempfile
+from pathlib import Path
 
+import numpy as np
 import shapely
+from msgspec.structs import replace
 
 from groundstation.arducopter import ScriptReport
 from groundstation.fields import Obstacle
@@ -23,6 +26,7 @@ from tests.campaign.people import People
 from tests.campaign.referee import LOST, REPLAY, STUCK, TWICE, Referee
 from tests.support.day import field
 from tests.support.ground import FRAME, plot
+from tests.support.hills import give_rangefinder, rolling_m, write_model
 from tests.support.virtual import run_virtual
 
 RATE, PUMP, SWATH_M = 20, 15, 5
@@ -31,6 +35,8 @@ _FLOW_SENSOR = read_parameter_file(bundled("assets/ardupilot/flow-sensor.parm"))
 _LONGEST_S = 3000
 _LEAST_SHARE = 0.92  # Of a plot that is done. Each stop may leave 4 m of a lane dry, and these plots are small.
 _TWICE_M = 10
+_SLOPE = 0.05
+SETTINGS = {"level": 70, "wind": 6, "shared heights": 8, "model": 10, "rangefinder": 6}  # With how often each is drawn.
 
 
 def village(chance):
@@ -132,6 +138,28 @@ def check_ground(place, referee, record, unseen_leaks):
             referee.fail(LOST, f"plot {row.plot.id} is left as {row.status}, with no reason")
 
 
+def _set_in(setting, settings, seed, folder):
+    """The job's settings, and the simulator's."""
+    if setting == "level":
+        return settings, {}
+    if setting == "wind":
+        return settings, {"wind": (90, 4), "gust_m_s": 2}
+    if setting == "shared heights":
+        return replace(settings, ceiling_m=15), {}
+    for system_id in range(1, 5):
+        give_rangefinder(system_id)
+    dem = write_model(Path(folder) / "dem.tif", rolling_m(seed, _SLOPE))
+    settings = replace(settings, terrain=setting == "rangefinder", dem_error_m=0, ceiling_m=35)
+    return settings, {"dem": dem, "with_model": True}
+
+
+def _set_return_heights(place, ground_m):
+    """As the crew would have, above the hills around."""
+    highest_m = ground_m(*np.mgrid[-350:350:10, -350:350:10]).max()
+    for system_id, drone in place.drones.items():
+        drone.parameters["RTL_ALT"] = 100 * round(highest_m - drone.surroundings.pad_height_m + 3 + 7 * system_id)
+
+
 async def _day(seed, folder):
     chance, story = random.Random(seed), []
     consent = Consent(go=chance.random() < 0.6, assume_serviced=chance.random() < 0.25)
@@ -144,15 +172,20 @@ async def _day(seed, folder):
     rarely = random.Random(-seed - 1)
     rare = [name for name, share in RARE_FAULTS.items() if rarely.random() < share]
     settings = SpraySettings(rate_l_ha=RATE, require_rtk="rtk_lost" in rare)
-    async with field(
-        folder, plots, 4, settings, late=[4], charges=charges, obstacles=obstacles, consent=consent
-    ) as place:
+    setting = "level"
+    if not {"other_station", "rising_ground"} & set(rare):  # Either would fly a drone at ground that no plan knows.
+        setting = "rangefinder" if "range_dropout" in rare else rarely.choices(*zip(*SETTINGS.items(), strict=True))[0]
+    settings, scenario = _set_in(setting, settings, seed, folder)
+    options = {"late": [4], "charges": charges, "obstacles": obstacles, "consent": consent, **scenario}
+    async with field(f"{folder}/job", plots, 4, settings, **options) as place:
+        if place.job.plan.elevation:
+            _set_return_heights(place, rolling_m(seed, _SLOPE))
         place.planning_s = 1.5
         place.limit_links(chance.choice(_LINKS_BYTES_S))
         referee = Referee(place, consent, equip(place, chance))
         people = People(place, referee, consent, chance, log)
         mishaps = Mishaps(place, people, referee, chance)
-        log(f"{consent}; reasons from {referee.tells_reasons}; {len(obstacles)} obstacle")
+        log(f"{setting}; {consent}; reasons from {referee.tells_reasons}; {len(obstacles)} obstacle")
         async with asyncio.TaskGroup() as tasks:
             working = tasks.create_task(people.work())
             moment, faults = await strike(mishaps, chance, rare, log)
@@ -165,6 +198,7 @@ async def _day(seed, folder):
         story += [(at - 1.8e9, text) for at, text in read_events(place.job) if "fence is off" not in text]
         return {
             "broken": referee.broken,
+            "setting": setting,
             "moment": moment,
             "faults": faults,
             "seconds": now(),
@@ -196,7 +230,7 @@ def own_data_folder():
 
 def day(seed):
     with own_data_folder() as folder:
-        return run_virtual(_day(seed, f"{folder}/job"))
+        return run_virtual(_day(seed, folder))
 
 
 if __name__ == "__main__":

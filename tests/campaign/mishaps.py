@@ -8,6 +8,7 @@ import contextlib
 import math
 import sqlite3
 
+from groundstation.aircraft.wind import Wind
 from groundstation.arducopter import Mode, Reason
 from groundstation.jobs import Stage
 from groundstation.jobs.flying.machine.state import Action
@@ -218,6 +219,35 @@ class Mishaps:
         await self.lasts(2, 10, 40)
         self.place.drones[system_id].faults.discard(Fault.NO_RTK)
 
+    async def gps_jump(self, system_id):
+        drone = self.place.drones[system_id]
+        await self._sensor_fault(drone, Fault.GPS_JUMP, lambda: any(drone.surroundings.gps_error_m))
+
+    async def range_dropout(self, system_id):
+        drone = self.place.drones[system_id]
+        await self._sensor_fault(drone, Fault.RANGE_DROPOUT, lambda: drone.range_m is None)
+
+    async def _sensor_fault(self, drone, fault, has_struck):
+        drone.faults.add(fault)
+        await self.until(has_struck, 120)
+        await self.until(lambda: not has_struck(), 60)
+        drone.faults.discard(fault)
+        await self.lasts(5)
+
+    async def drifting_barometer(self, system_id):
+        self.place.drones[system_id].faults.add(Fault.DRIFTING_BAROMETER)
+        await self.lasts(5)
+
+    async def gale(self, system_id):
+        """The operator tells of a wind over the limit, and later of one that has dropped to more than was planned."""
+        for wind, seconds in ((Wind(200, 10), (20, 90)), (Wind(200, 6), (5,))):
+            self.referee.is_too_windy = False
+            await self.people.say("change_wind", wind.from_deg, wind.m_s)
+            self.referee.is_too_windy = wind.m_s > 8
+            for drone in self.place.drones.values():
+                drone.surroundings.wind = wind
+            await self.lasts(*seconds)
+
     async def leak(self, system_id):
         drone = self.place.drones[system_id]
         drone.sprayer.tank_l *= 0.4
@@ -381,3 +411,4 @@ FAULTS = {  # With how often each is drawn.
 }
 # With the share of the days on which each replaces the last that was drawn.
 RARE_FAULTS = {"other_station": 0.12, "rising_ground": 0.08, "rtk_lost": 0.06}
+RARE_FAULTS |= {"gps_jump": 0.05, "range_dropout": 0.05, "drifting_barometer": 0.05, "gale": 0.05}

@@ -28,6 +28,7 @@ TWICE = "ground was sprayed twice, and the record did not say so"
 FOREIGN = "a drone flew on along another station's mission while heard"
 HIT = "a drone flew into the ground"
 NO_FIX = "a drone sprayed on without the RTK fix that the job demands"
+JUMPED = "a drone sprayed on after a jump of its position"
 REPLAY = "the journal did not replay"
 BUG = "the station reported a fault of its own"
 INVARIANTS = (
@@ -43,6 +44,7 @@ INVARIANTS = (
     FOREIGN,
     HIT,
     NO_FIX,
+    JUMPED,
     REPLAY,
     BUG,
 )
@@ -51,7 +53,7 @@ APART_M, ABOVE_M, RESERVE_SHARE = 10.0, 4.0, 0.2
 _OBEYS_S = 12.0  # With a sound link: to be seen again, to be commanded and to stop.
 _SORTS_OUT_S = 15.0  # The same, for two drones that were left to meet while one was not heard.
 _ASKING = (mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAV_CMD_RUN_PREARM_CHECKS)
-_BY_FAILSAFE = (Reason.GCS_FAILSAFE, Reason.BATTERY_FAILSAFE, Reason.RADIO_FAILSAFE)
+_BY_FAILSAFE = (Reason.GCS_FAILSAFE, Reason.BATTERY_FAILSAFE, Reason.RADIO_FAILSAFE, Reason.TERRAIN_FAILSAFE)
 _SEES_STRAYING_S = 8.0  # Its way to the other ground may lead along its own lanes.
 _NEVER = -math.inf
 
@@ -100,6 +102,7 @@ class DroneTruth:
     foreign_unheard_m: float = 0.0
     """What it sprayed on another station's mission while it was not heard."""
     sprayed_without_fix_s: float = 0.0
+    sprayed_after_jump_s: float = 0.0
 
 
 class Referee:
@@ -111,7 +114,7 @@ class Referee:
         """The drones whose link loses commands or answers just now."""
         self.switched_unseen = set()
         """Those whose pilot went back to AUTO with no script to tell of it."""
-        self.all_held = False
+        self.all_held = self.is_too_windy = False
         self.excused_meetings, self.excused_landings, self.least_charge = {}, 0, 1.0
         self.nearest = math.inf
         self._alarms, self._warned_at, self._met_at = [], {}, {}
@@ -224,6 +227,8 @@ class Referee:
             self.fail(UNBIDDEN, f"drone {system_id} had no fresh word")
         if truth.must_be_checked:
             self.fail(UNBIDDEN, f"drone {system_id} was not checked after its pump failed")
+        if self.is_too_windy:
+            self.fail(UNBIDDEN, f"drone {system_id} was launched in a wind over the limit")
         if not (truth.go or self.consent.go):
             self.fail(UNBIDDEN, f"drone {system_id} had no go")
         truth.launched_at, truth.word_at, truth.go = now(), None, False
@@ -296,6 +301,14 @@ class Referee:
         truth.sprayed_without_fix_s = truth.sprayed_without_fix_s + TICK_S if is_wrong else 0.0
         if truth.sprayed_without_fix_s > 2:
             self.fail(NO_FIX, f"drone {system_id}")
+        if not any(drone.surroundings.gps_error_m):
+            truth.sprayed_after_jump_s = 0.0 if ours_to_stop else -math.inf  # A jump that is not heard leaves no trace.
+        elif drone.sprayer.output and ours_to_stop:
+            truth.sprayed_after_jump_s += TICK_S
+        elif not ours_to_stop:
+            truth.sprayed_after_jump_s = -math.inf
+        if truth.sprayed_after_jump_s > 3:
+            self.fail(JUMPED, f"drone {system_id}")
 
     def _starves(self, system_id):
         """It is held for a drone that the station cannot move, and the operator has the alarm."""

@@ -73,7 +73,7 @@ class Witness:
                 )
         return tracks
 
-    def nearest(self):
+    def nearest(self, ground_m=None):
         """The nearest approach in the air, as a multiple of the least that is allowed."""
         least, paths = np.inf, [np.array(fixes) for fixes in self.fixes.values()]
         for one, other in itertools.combinations(paths, 2):
@@ -81,7 +81,9 @@ class Witness:
             lon, lat, up = (np.interp(one[:, 0], other[:, 0], other[:, k]) for k in (1, 2, 3))
             apart_m = np.hypot(*(FRAME.to_metres(one[:, 1:3]) - FRAME.to_metres(np.column_stack((lon, lat)))).T)
             room = np.maximum(apart_m / APART_M, np.abs(one[:, 3] - up) / ABOVE_M)
-            least = min(least, room[(one[:, 3] > 0.5) & (up > 0.5)].min(initial=np.inf))
+            places = (one[:, 1:3], np.column_stack((lon, lat)))
+            under_m = [ground_m(*FRAME.to_metres(each).T) if ground_m else 0 for each in places]
+            least = min(least, room[(one[:, 3] > under_m[0] + 0.5) & (up > under_m[1] + 0.5)].min(initial=np.inf))
         return least
 
     def _relay(self):

@@ -72,13 +72,16 @@ class WayChoice:
         )
 
 
-def choose_ways(moments: Moments, pad_m: Floats, approach: Approach, short_only: bool) -> WayChoice:
-    """A start is added wherever the nearest so far might be that of a way that does not serve."""
-    ways = _Ways(moments, pad_m, approach, short_only)
+def choose_ways(moments: Moments, pad_m: Floats, approach: Approach, short_only: bool, effort: int = 1) -> WayChoice:
+    """A start is added wherever the nearest so far might be that of a way that does not serve.
+
+    `effort` multiplies the number of ways and starts that it may take.
+    """
+    ways = _Ways(moments, pad_m, approach, short_only, effort * _MOST_WAYS)
     stops_m, starts = moments.stops_m, dict[int, list[int]]()
     right_m, wrong_m = np.full(len(stops_m), 1e6), np.full(len(stops_m), 2e6)
     untried = np.ones(len(stops_m), bool)
-    for _ in range(_MOST_STARTS):
+    for _ in range(effort * _MOST_STARTS):
         doubt_m = np.where(untried, np.where(right_m < 1e6, right_m + _MARGIN_M - wrong_m, 1e6), 0)
         stop = int(np.argmax(doubt_m))
         if doubt_m[stop] <= 0:
@@ -99,8 +102,8 @@ def choose_ways(moments: Moments, pad_m: Floats, approach: Approach, short_only:
 class _Ways:
     """Those that have been found so far."""
 
-    def __init__(self, moments: Moments, pad_m: Floats, approach: Approach, short_only: bool) -> None:
-        self._moments, self._approach = moments, approach
+    def __init__(self, moments: Moments, pad_m: Floats, approach: Approach, short_only: bool, most: int) -> None:
+        self._moments, self._approach, self._most = moments, approach, most
         self.ways_m: list[Floats] = [pad_m[None]]
         clear = self._add_shortest()
         lengths_m = np.where(clear, [_lengths_m(moments.fired_m, way_m) for way_m in self.ways_m], np.inf)
@@ -113,7 +116,7 @@ class _Ways:
     def roomiest(self, stop: int, away_m: Floats) -> int | None:
         """The way that serves the furthest around this stop. Where none serves far, one more is looked for."""
         rooms_m = [_room_m(serves, away_m) if serves[stop] else -1.0 for serves in self.serves]
-        if max(rooms_m) < _ROOMY_M and len(self.ways_m) < _MOST_WAYS:
+        if max(rooms_m) < _ROOMY_M and len(self.ways_m) < self._most:
             way_m = self._by_a_vantage(stop, away_m, max(rooms_m) + _GRID_M)
             if way_m is not None:
                 self.ways_m.append(way_m)
@@ -125,7 +128,7 @@ class _Ways:
         """From the furthest place that has none yet, until all have one."""
         fired_m, approach = self._moments.fired_m, self._approach
         clear, untried = [approach.clear(fired_m, self.ways_m[0][0])], np.ones(len(fired_m), bool)
-        while len(self.ways_m) < _MOST_WAYS // 2 and (unserved := untried & ~np.any(clear, axis=0)).any():
+        while len(self.ways_m) < self._most // 2 and (unserved := untried & ~np.any(clear, axis=0)).any():
             place = int(np.argmax(np.where(unserved, np.hypot(*(fired_m - self.ways_m[0][0]).T), -1)))
             untried &= np.hypot(*(fired_m - fired_m[place]).T) > _GRID_M
             way_m = approach.way(fired_m[place])

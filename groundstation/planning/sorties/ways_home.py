@@ -13,9 +13,9 @@ import numpy as np
 
 from groundstation.aircraft.motion import Floats
 from groundstation.fields.frame import LocalFrame
-from groundstation.planning.site.hills import TRANSIT_TOLERANCE_M
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.sorties.course import STEP_S, Course
+from groundstation.planning.sorties.over_hills import OverHills
 from groundstation.planning.sorties.way_choice import Moments, WayChoice, choose_ways
 from groundstation.waypoints.legs import ground_track
 from groundstation.waypoints.mission import Command, Frame, Item, Mission, item_height_m
@@ -33,27 +33,35 @@ def with_ways_home(mission: Mission, drone: PlannedDrone, frame: LocalFrame) -> 
     track_m, room = _track_m(sortie, frame), drone.profile.mission_items - len(sortie.rows)
     if room < LEAST_ITEMS:
         return sortie
-    moments = cache(partial(_moments, sortie, drone, frame))
-    choice = WayChoice([drone.pad_m[None]], [drone.pad_m[None]])
     has_obstacles = not drone.approach_alone.has_nothing_in_the_way(track_m)
-    attempts = [(drone.approach, True), (drone.approach, False), (drone.approach_alone, False)]
-    for approach, short_only in attempts[: 2 + drone.approach.has_pads]:
-        if approach.is_open(track_m):
-            break
-        found = choose_ways(moments(has_obstacles), drone.pad_m, approach, short_only)
-        if found.ways_m and found.items <= room:
-            choice = found
-            if not drone.level.islands or found.is_clear(moments(False), approach):
+    moments = cache(partial(_moments, sortie, drone, frame))
+
+    def chosen(effort: int) -> WayChoice:
+        choice = WayChoice([drone.pad_m[None]], [drone.pad_m[None]])
+        attempts = [(drone.approach, True), (drone.approach, False), (drone.approach_alone, False)]
+        for approach, short_only in attempts[: 2 + drone.approach.has_pads]:
+            if approach.is_open(track_m):
                 break
+            found = choose_ways(moments(has_obstacles), drone.pad_m, approach, short_only, effort)
+            if found.ways_m and found.items <= room:
+                choice = found
+                if not drone.level.islands or found.is_clear(moments(False), approach):
+                    break
+        return choice
+
     if not drone.hills:
+        choice = chosen(1)
         return followed_by(sortie, _ways(choice, list(map(drone.in_transit, choice.ways_m)), drone, frame))
-    places_m = choice.places_taking_each(moments(has_obstacles))
-    ways = _ways(
-        choice, [_over_hills(*each, drone) for each in zip(choice.ways_m, places_m, strict=True)], drone, frame
-    )
-    if sum(len(way.items) for way in ways) > room:  # The ground has added waypoints. Higher up it needs none.
-        level_m = [_above_all(*each, drone) for each in zip(choice.ways_m, places_m, strict=True)]
-        ways = _ways(choice, level_m, drone, frame)
+    ways: list[WayHome] = []
+    for effort in (1, 2):  # More ways, each for less ground, keep lower.
+        choice = chosen(effort)
+        over = OverHills(choice, moments(has_obstacles), drone)
+        found = _ways(choice, over.following_the_ground(), drone, frame)
+        if sum(len(way.items) for way in found) > room:
+            return followed_by(sortie, ways or _ways(choice, over.above_all(), drone, frame))
+        ways = found
+        if over.highest_m <= drone.hills.ceiling_m:
+            break
     return followed_by(sortie, ways)
 
 
@@ -74,12 +82,8 @@ def highest_way_home_m(mission: Mission, drone: PlannedDrone, frame: LocalFrame)
     if not (ways and drone.relief):
         return 0.0
     choice = WayChoice([_metres(way.waypoints, frame) for way in ways], [_metres(way.starts, frame) for way in ways])
-    places_m = choice.places_taking_each(_moments(mission, drone, frame))
-    lowest_m = [
-        np.fmin.reduce(drone.relief.among(np.vstack((each, way_m[0])))[1])
-        for each, way_m in zip(places_m, choice.ways_m, strict=True)
-    ]
-    return float(max(way.waypoints[0].z + drone.pad_height_m - low for way, low in zip(ways, lowest_m, strict=True)))
+    lowest_m = OverHills(choice, _moments(mission, drone, frame), drone).ground_m[:, 0]
+    return float(np.max([way.waypoints[0].z for way in ways] - lowest_m))
 
 
 def _moments(mission: Mission, drone: PlannedDrone, frame: LocalFrame, with_returns: bool = False) -> Moments:
@@ -116,27 +120,6 @@ def _track_m(mission: Mission, frame: LocalFrame) -> Floats:
 
 def _metres(items: tuple[Item, ...], frame: LocalFrame) -> Floats:
     return frame.to_metres([(item.y / 1e7, item.x / 1e7) for item in items])
-
-
-def _over_hills(way_m: Floats, places_m: Floats, drone: PlannedDrone) -> Floats:
-    """Level to its first corner, above all the ground on the way there from any of these places. Then as a transit."""
-    assert drone.hills is not None
-    ground_m = drone.hills.relief.among(np.vstack((places_m, way_m[0])))[1] - drone.pad_height_m
-    lowest_m, highest_m = np.fmin.reduce(ground_m), np.fmax.reduce(ground_m)
-    under_the_ceiling_m = min(
-        highest_m + drone.transit_height_m, lowest_m + drone.hills.ceiling_m - TRANSIT_TOLERANCE_M
-    )
-    first_m = np.append(way_m[0], max(highest_m + drone.lowest_way_home_m, under_the_ceiling_m))
-    if len(way_m) == 1:
-        return first_m[None]
-    onward_m = drone.in_transit(way_m, across_holes=True)
-    return np.vstack((first_m, onward_m[1:] if first_m[2] >= onward_m[0, 2] else onward_m))
-
-
-def _above_all(way_m: Floats, places_m: Floats, drone: PlannedDrone) -> Floats:
-    assert drone.hills is not None
-    highest_m = np.fmax.reduce(drone.hills.relief.among(np.vstack((places_m, way_m)))[1]) - drone.pad_height_m
-    return np.column_stack((way_m, np.full(len(way_m), highest_m + drone.lowest_way_home_m)))
 
 
 def _ways(choice: WayChoice, waypoints_m: list[Floats], drone: PlannedDrone, frame: LocalFrame) -> list[WayHome]:
