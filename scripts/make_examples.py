@@ -1,4 +1,4 @@
-"""Draw the plots and the hills of the examples in `missions/`. They are generated from a seed, and are no one's real land."""
+"""Draw the plots and hills of the examples in `missions/`. They are generated, and are no one's real land."""
 
 from __future__ import annotations
 

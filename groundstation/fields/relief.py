@@ -48,10 +48,11 @@ class Tile:
 
     def at(self, cells: Floats) -> Floats:
         """Between the centres of four cells. It is unknown where any that counts is."""
-        rows, columns = self.heights_m.shape
-        sides = np.array([[columns], [rows]])
-        inside = ((cells >= -1e-3) & (cells <= sides + 1e-3)).all(axis=0)
-        centres = np.minimum(np.maximum(cells - 0.5, 0), sides - 1)
+        columns, centres, outside = self.heights_m.shape[1], cells - 0.5, None
+        if cells.size and (centres.min() < 0 or (centres.max(axis=1) > self._last).any()):
+            last = self._last[:, None]
+            outside = ((centres < -0.501) | (centres > last + 0.501)).any(axis=0)
+            centres = np.minimum(np.maximum(centres, 0), last)
         first = (centres + 1e-6).astype(np.intp)
         shares = centres - first
         (across, down), (east, south) = shares, shares > 1e-6
@@ -59,7 +60,27 @@ class Tile:
         upper, lower = heights_m[corner], heights_m[below := corner + south * columns]
         upper_m = upper + (heights_m[corner + east] - upper) * across
         lower_m = lower + (heights_m[below + east] - lower) * across
-        return np.where(inside, upper_m + (lower_m - upper_m) * down, np.nan)
+        between_m: Floats = upper_m + (lower_m - upper_m) * down
+        return between_m if outside is None else np.where(outside, np.nan, between_m)
+
+    def extremes_m(self, ring: Floats) -> Floats:
+        """The lowest and the highest of the centres within a convex ring of cells."""
+        (x, y), (last_column, last_row) = ring - 0.5, self._last
+        rows = np.arange(max(0, math.ceil(y.min())), min(last_row, math.floor(y.max())) + 1)
+        with np.errstate(all="ignore"):
+            shares = (rows - y[:-1, None]) / np.diff(y)[:, None]
+            crossings = np.where((shares >= 0) & (shares <= 1), x[:-1, None] + shares * np.diff(x)[:, None], np.nan)
+        wests = np.maximum(np.ceil(np.fmin.reduce(crossings, axis=0)), 0)
+        easts = np.minimum(np.floor(np.fmax.reduce(crossings, axis=0)), last_column)
+        has_cells = wests <= easts
+        wests, easts = ((rows * (last_column + 1) + each)[has_cells].astype(np.intp) for each in (wests, easts))
+        counts = easts - wests + 1
+        within_m = self.heights_m.ravel()[np.repeat(easts + 1 - counts.cumsum(), counts) + np.arange(counts.sum())]
+        return np.array([np.fmin.reduce(within_m), np.fmax.reduce(within_m)] if len(within_m) else [], np.float64)
+
+    @cached_property
+    def _last(self) -> NDArray[np.intp]:
+        return np.array([side - 1 for side in self.heights_m.shape[::-1]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,10 +162,19 @@ class Relief:
         edge_m = shapely.get_coordinates(shapely.segmentize(area, step_m))
         return np.vstack((edge_m, grid.T[shapely.contains_xy(area, *grid)]))
 
-    def among(self, points_m: Floats) -> tuple[Floats, Floats]:
-        """The ground that any straight line between these points passes over: places, and their heights."""
+    def hole_among(self, points_m: Floats) -> Floats | None:
+        """A place with no height, under any straight line between these points."""
         places_m = self.spread_over(shapely.LineString(np.vstack((points_m, points_m[:1]))).convex_hull)
-        return places_m, self.at(places_m)
+        return next(iter(places_m[np.isnan(self.at(places_m))]), None)
+
+    def extremes_m(self, points_m: Floats) -> tuple[float, float]:
+        """The lowest and the highest ground that is known under any straight line between these points."""
+        hull = shapely.LineString(np.vstack((points_m, points_m[:1]))).convex_hull
+        found = [self.at(shapely.get_coordinates(shapely.segmentize(hull, min(self.cell_m, _AREA_STEP_M[1]))))]
+        if len(ring_m := shapely.get_coordinates(hull)) > 3:
+            found += [tile.extremes_m(fit @ _terms(ring_m - centre_m)) for tile, centre_m, fit in self._fits]
+        heights_m = np.concatenate(found)
+        return float(np.fmin.reduce(heights_m)), float(np.fmax.reduce(heights_m))
 
     def place(self, point_m: Floats) -> str:
         lon, lat = self._frame.to_degrees(point_m[:2]).tolist()

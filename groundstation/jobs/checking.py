@@ -78,7 +78,7 @@ def needs_of(plan: Plan, drone: DroneSnapshot, height_m: float, sortie: Sortie) 
     relief = Relief(plan.elevation, frame)
     course = Course(sortie.mission, frame, drone.profile, relief=relief)
     side = HeightProfile.of(course)
-    rise_m = float(np.fmax.reduce(relief.among(course.points_m[:, :2])[1])) - relief.under(np.zeros(2))
+    rise_m = relief.extremes_m(course.points_m[:, :2])[1] - relief.under(np.zeros(2))
     least_m = side.least_return_height_m(relief)
     return replace(
         needs,

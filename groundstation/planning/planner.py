@@ -63,14 +63,14 @@ def make_plan(
     progress(0.85)
     reasons |= sharing.refusals
     plans = tuple(
-        _drone_plan(*each, roster.frame)
+        _drone_plan(*each, roster.frame, warnings)
         for each in zip(roster.drones, sharing.schedules, sharing.shares, sharing.rankings, strict=True)
     )
 
     warnings = [
         *plan_warnings.about_fleet(roster.drones, grounds, settings),
         *plan_warnings.about_drones(plans, sharing.schedules, roster),
-        *ground_warnings.about_hills(plans, roster, settings),
+        *ground_warnings.about_hills(sharing.schedules, roster, settings),
         *warnings,
         *plan_warnings.about_pins(works, plans),
         *plan_warnings.about_work([work for work in works if work.plot_id not in reasons], settings.swath_m),
@@ -85,8 +85,13 @@ def make_plan(
 
 
 def _drone_plan(
-    drone: PlannedDrone, schedule: DroneSchedule, share: Share, ranking: tuple[str, ...], frame: LocalFrame
+    drone: PlannedDrone,
+    schedule: DroneSchedule,
+    share: Share,
+    ranking: tuple[str, ...],
+    frame: LocalFrame,
+    warnings: list[str],
 ) -> DronePlan:
-    sorties = sorties_for(schedule, drone, frame)
+    sorties = sorties_for(schedule, drone, frame, warnings)
     plots = tuple(dict.fromkeys(plot for sortie in sorties for plot in sortie.plots))
     return DronePlan(drone.snapshot, plots, share, drone.transit_height_m, sorties, ranking)

@@ -209,7 +209,7 @@ def test_a_ridge_costs_time_and_energy_hides_the_drone_and_raises_the_return(pla
     (flat,), (over_it,), (own,) = sorties(level), sorties(hilly), hilly.drones
     assert over_it.duration_s > flat.duration_s + 10
     assert over_it.energy_wh / over_it.duration_s > flat.energy_wh / flat.duration_s
-    assert said(hilly, "Drone 1 goes behind a ridge on sortie 1")
+    assert said(hilly, "Drone 1 goes behind a ridge, as at 13.16")
     assert not said(plan_over(bowl_m, BEYOND_THE_RIDGE), "behind a ridge")
     needs = needs_of(hilly, own.drone, own.transit_height_m, over_it)
     assert (needs.return_height_m, needs.least_return_height_m) == pytest.approx((39.5, 30.5), abs=1)

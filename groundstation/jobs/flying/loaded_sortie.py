@@ -64,9 +64,11 @@ class LoadedSortie:
     @classmethod
     async def upload(cls, day: Day, member: Member, service: Service, drone: Drone) -> LoadedSortie:
         queued, frame, own = member.queue[0], day.work.site.frame, (member.drone, member.transit_height_m)
-        planned, pads = day.work.planned_drone(member, 1.0), _pads(day)
-        sortie = replace(queued, mission=with_ways_home(queued.mission, planned, frame))
-        warnings = [] if clears_obstacles(sortie.mission, planned, frame) else [_NO_WAY_HOME]
+        planned, pads = day.work.planned_drone(member, 1.0, is_launching=True), _pads(day)
+        warnings: list[str] = []
+        sortie = replace(queued, mission=with_ways_home(queued.mission, planned, frame, warnings))
+        if not clears_obstacles(sortie.mission, planned, frame):
+            warnings.append(_NO_WAY_HOME)
         mission = with_run_up(sortie.mission, frame, day.plan.settings)
         if error := (await upload_mission(drone, mission, day.fleet.hangar, lambda _: None)).error:
             raise OperationError(error)

@@ -87,7 +87,9 @@ class Workload:
     def energy_factor(self, system_id: int) -> float:
         return calibration.energy_factor(calibration.calibrations(self._job.flights, system_id))
 
-    def planned_drone(self, member: Member, charge: float, now: DroneSnapshot | None = None) -> PlannedDrone:
+    def planned_drone(
+        self, member: Member, charge: float, now: DroneSnapshot | None = None, is_launching: bool = False
+    ) -> PlannedDrone:
         """With `now`, its weights are those of this moment."""
         drone = member.drone
         if now:
@@ -99,7 +101,7 @@ class Workload:
         )
         others = [each for system_id, each in self._job.members.items() if system_id != drone.system_id]
         pads = np.array([(each.drone.lon, each.drone.lat) for each in others], float).reshape(-1, 2)
-        return planned.among(
+        return replace(planned, is_launching=is_launching).among(
             zip(self.site.frame.to_metres(pads), (each.transit_height_m for each in others), strict=True)
         )
 

@@ -5,6 +5,7 @@ A drone comes down over its pad through every height under its own. So those tha
 
 from __future__ import annotations
 
+import copy
 import math
 from dataclasses import dataclass
 
@@ -47,8 +48,9 @@ class GroundBand:
 
 
 class Approach:
-    def __init__(self, level: Level, pad_m: Floats, other_pads_m: Floats, band: GroundBand | None = None) -> None:
-        self._pad_m, self._band = pad_m, band
+    def __init__(self, level: Level, pad_m: Floats, other_pads_m: Floats) -> None:
+        self._pad_m = pad_m
+        self._band: GroundBand | None = None
         squares, circles = [], []
         for other_m in other_pads_m:
             if (apart_m := math.dist(other_m, pad_m)) >= _NEAREST_PAD_M:
@@ -59,6 +61,11 @@ class Approach:
         self._dangers = level.shrunk(_UNSAFE_SHARE * level.clearance_m)
         self._around = Level([*level.islands, *squares]) if squares else level
 
+    def within(self, band: GroundBand | None) -> Approach:
+        banded = copy.copy(self)
+        banded._band = band
+        return banded
+
     @property
     def has_pads(self) -> bool:
         return bool(self._pads.islands)
@@ -67,9 +74,6 @@ class Approach:
         """The straight line home is clear from all of the track."""
         if self._band and not self._band.holds(track_m, self._pad_m).all():
             return False
-        return self.has_nothing_in_the_way(track_m)
-
-    def has_nothing_in_the_way(self, track_m: Floats) -> bool:
         return not any(each.blocks_return(self._pad_m, track_m) for each in (self._obstacles, self._pads))
 
     def way(self, start_m: Floats) -> Floats | None:
@@ -104,7 +108,9 @@ class Approach:
         checked_m, onward_m = starts_m.copy(), (corner_m - starts_m)[inside]
         checked_m[inside] += onward_m * (_LEAVING_M / np.maximum(np.hypot(*onward_m.T), _LEAVING_M + 0.01))[:, None]
         clear[self._pads.blocked(corner_m, checked_m)] = False
-        return clear & self._band.holds(starts_m, corner_m) if self._band else clear
+        if self._band:
+            clear[clear] = self._band.holds(starts_m[clear], corner_m[clear] if corner_m.ndim > 1 else corner_m)
+        return clear
 
 
 def _square(centre_m: Floats, to_side_m: Floats) -> BaseGeometry:

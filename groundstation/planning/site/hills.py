@@ -94,6 +94,8 @@ class Hills:
     def spraying(self, line_m: Floats) -> tuple[Floats, NDArray[np.intp], Floats]:
         """Waypoints at the spraying height, and for each leg between them, its leg of the line and its most speed."""
         key = line_m.tobytes()
+        if key not in self._lanes and (backwards := self._lanes.get(line_m[::-1].tobytes())):
+            return backwards[0][::-1], len(line_m) - 2 - backwards[1][::-1], backwards[2][::-1]
         if key not in self._lanes:
             samples = self._sample(line_m, min(max(self.relief.cell_m / 2, 0.5), 2.0))
             kept = samples.corners
@@ -107,7 +109,12 @@ class Hills:
     def transit(self, line_m: Floats, height_m: float, across_holes: bool = False) -> Floats:
         """Waypoints at that height. `across_holes` takes a hole for the highest ground that the line has."""
         key = line_m.tobytes(), height_m
-        if key not in self._transits or across_holes:
+        if (
+            key not in self._transits
+            and (backwards_m := self._transits.get((line_m[::-1].tobytes(), height_m))) is not None
+        ):
+            return backwards_m[::-1]
+        if key not in self._transits:
             samples = self._sample(line_m, min(max(self.relief.cell_m / 2, 1.0), 5.0), across_holes)
             points_m: Floats = samples.points_m[samples.within(TRANSIT_TOLERANCE_M)] + (0, 0, height_m)
             if across_holes:

@@ -37,9 +37,11 @@ class PlannedDrone:
     margin: float = 0.0
     """A share of the pack that is kept beside the reserve."""
     other_pads_m: tuple[tuple[float, float], ...] = ()
-    """Of the drones that transit as high or higher. In hills any may be."""
+    """Of the drones that transit as high or higher. In hills any may be, so there a launch minds them all."""
     hills: Hills | None = None
     wind: Wind = CALM
+    is_launching: bool = False
+    """Its ways home are laid with care for one launch. In hills a plan makes do with fewer and higher ones."""
 
     @property
     def system_id(self) -> int:
@@ -63,23 +65,24 @@ class PlannedDrone:
         """Above the ground. In hills a way home may begin under the transit height, to keep under the ceiling."""
         return max(_LOWEST_WAY_HOME_M + (self.hills.error_m if self.hills else 0.0), self.level.lowest_m)
 
-    @cached_property
-    def _band(self) -> GroundBand | None:
-        if self.hills is None:
-            return None
-        room_m = self.hills.ceiling_m - self.lowest_way_home_m
-        return GroundBand(self.hills.relief, min(max(room_m / 3, _BAND_M[0]), _BAND_M[1]))
+    @property
+    def band(self) -> GroundBand:
+        assert self.hills is not None
+        within_m = max((self.hills.ceiling_m - self.lowest_way_home_m) / 3, _BAND_M[0])
+        return GroundBand(self.hills.relief, min(within_m, _BAND_M[1]) if self.is_launching else within_m)
 
     @cached_property
     def approach(self) -> Approach:
-        return Approach(self.level, self.pad_m, np.array(self.other_pads_m).reshape(-1, 2), self._band)
+        return Approach(self.level, self.pad_m, np.array(self.other_pads_m).reshape(-1, 2))
 
     @cached_property
     def approach_alone(self) -> Approach:
-        return Approach(self.level, self.pad_m, np.empty((0, 2)), self._band)
+        return Approach(self.level, self.pad_m, np.empty((0, 2)))
 
     def among(self, others: Iterable[tuple[Floats, float]]) -> PlannedDrone:
         """Each of the other drones is given by its pad and its transit height."""
+        if self.hills and not self.is_launching:
+            return self
         above = (pad_m for pad_m, height_m in others if self.hills or height_m >= self.transit_height_m)
         return replace(self, other_pads_m=tuple((pad_m[0], pad_m[1]) for pad_m in above))
 

@@ -13,8 +13,7 @@ from groundstation.planning.sorties.course import Course
 
 _STEP_M = 2.0
 _APART_M = 40.0  # Between two places of least clearance.
-_ANTENNA_M = 2.0
-_ALONG_A_LINE = np.linspace(0, 1, 41)[1:-1, None, None]
+_ALONG_A_LINE = np.linspace(0, 1, 151)[1:-1, None, None]
 _LINES_APART_M = 10.0
 _GRAZING_M = 1.5
 
@@ -58,21 +57,15 @@ class HeightProfile:
                     left_m[np.hypot(*(self.points_m[:, :2] - self.points_m[entry, :2]).T) < _APART_M] = np.inf
         return found
 
-    def hidden(self, relief: Relief) -> Floats:
-        """The places at which the ground stands between the drone and an antenna at its pad."""
-        places_m, antenna_m = self._thinned(), np.append(self.points_m[-1, :2], _ANTENNA_M)
-        sights_m = antenna_m + _ALONG_A_LINE * (places_m - antenna_m)
-        return np.asarray(places_m[(relief.at(sights_m) - relief.under(antenna_m) > sights_m[..., 2]).any(axis=0)])
-
     def least_return_height_m(self, relief: Relief) -> float:
         """Above the pad. RTL flies straight and level, at that height or its own. With less, it meets the ground."""
-        places_m, pad_m = self._thinned(), self.points_m[-1, :2]
+        places_m, pad_m = lowest_in_squares(self.points_m, _LINES_APART_M), self.points_m[-1, :2]
         ground_m = relief.at(pad_m + _ALONG_A_LINE * (places_m[:, :2] - pad_m)) - relief.under(pad_m)
         clear_m = np.fmax.reduce(ground_m, axis=0) + _GRAZING_M
         return float(clear_m[clear_m > places_m[:, 2]].max(initial=0))
 
-    def _thinned(self) -> Floats:
-        """The lowest in each square."""
-        upwards_m = self.points_m[np.argsort(self.points_m[:, 2], kind="stable")]
-        squares = np.round(upwards_m[:, :2] / _LINES_APART_M) @ (1, 1e5)
-        return np.asarray(upwards_m[np.unique(squares, return_index=True)[1]])
+
+def lowest_in_squares(points_m: Floats, side_m: float) -> Floats:
+    upwards_m = points_m[np.argsort(points_m[:, 2], kind="stable")]
+    squares = np.round(upwards_m[:, :2] / side_m) @ (1, 1e5)
+    return np.asarray(upwards_m[np.unique(squares, return_index=True)[1]])

@@ -20,7 +20,9 @@ from groundstation.waypoints.mission import Command, Frame, Item, Mission, item_
 _RUN_UP_M, _RUN_UP_CLEARANCE_M = 0.9, 4.0
 
 
-def sorties_for(schedule: DroneSchedule, drone: PlannedDrone, frame: LocalFrame) -> tuple[Sortie, ...]:
+def sorties_for(
+    schedule: DroneSchedule, drone: PlannedDrone, frame: LocalFrame, warnings: list[str] | None = None
+) -> tuple[Sortie, ...]:
     sorties, clock_s = [], 0.0
     for number, packed in enumerate(schedule.sorties):
         swap_first = number > 0 or schedule.swap_first
@@ -32,7 +34,7 @@ def sorties_for(schedule: DroneSchedule, drone: PlannedDrone, frame: LocalFrame)
         mission = mission_for(points_m, packed.wet, packed.speed_m_s, frame, by_rangefinder)
         sorties.append(
             Sortie(
-                with_ways_home(mission, drone, frame),
+                with_ways_home(mission, drone, frame, warnings),
                 packed.plots,
                 start_s=clock_s,
                 duration_s=packed.usage.duration_s,

@@ -7,12 +7,14 @@ that, and flies home at it.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
 
 from groundstation.aircraft.motion import Floats
 from groundstation.fields.frame import LocalFrame
+from groundstation.planning.site.approach import GroundBand
 from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.sorties.course import STEP_S, Course
 from groundstation.planning.sorties.over_hills import OverHills
@@ -27,19 +29,22 @@ _RETURN_STEP_M = 15.0
 _ABOVE_M, _STOPS_S = 4.5, 6.0
 
 
-def with_ways_home(mission: Mission, drone: PlannedDrone, frame: LocalFrame) -> Mission:
+def with_ways_home(
+    mission: Mission, drone: PlannedDrone, frame: LocalFrame, warnings: list[str] | None = None
+) -> Mission:
     """Where not all can be had, or the mission's storage is short, obstacles come first, then pads, then length."""
     sortie = sortie_of(mission)
     track_m, room = _track_m(sortie, frame), drone.profile.mission_items - len(sortie.rows)
     if room < LEAST_ITEMS:
         return sortie
-    has_obstacles = not drone.approach_alone.has_nothing_in_the_way(track_m)
+    has_obstacles = not drone.approach_alone.is_open(track_m)
     moments = cache(partial(_moments, sortie, drone, frame))
 
-    def chosen(effort: int) -> WayChoice:
+    def chosen(band: GroundBand | None = None, effort: int = 1) -> WayChoice:
         choice = WayChoice([drone.pad_m[None]], [drone.pad_m[None]])
         attempts = [(drone.approach, True), (drone.approach, False), (drone.approach_alone, False)]
-        for approach, short_only in attempts[: 2 + drone.approach.has_pads]:
+        for plain, short_only in attempts[: 2 + drone.approach.has_pads]:
+            approach = plain.within(band)
             if approach.is_open(track_m):
                 break
             found = choose_ways(moments(has_obstacles), drone.pad_m, approach, short_only, effort)
@@ -50,18 +55,23 @@ def with_ways_home(mission: Mission, drone: PlannedDrone, frame: LocalFrame) -> 
         return choice
 
     if not drone.hills:
-        choice = chosen(1)
+        choice = chosen()
         return followed_by(sortie, _ways(choice, list(map(drone.in_transit, choice.ways_m)), drone, frame))
-    ways: list[WayHome] = []
-    for effort in (1, 2):  # More ways, each for less ground, keep lower.
-        choice = chosen(effort)
-        over = OverHills(choice, moments(has_obstacles), drone)
-        found = _ways(choice, over.following_the_ground(), drone, frame)
-        if sum(len(way.items) for way in found) > room:
-            return followed_by(sortie, ways or _ways(choice, over.above_all(), drone, frame))
-        ways = found
-        if over.highest_m <= drone.hills.ceiling_m:
+    ways, over_m = list[WayHome](), 0.0
+    # More ways, each for less ground, keep lower.
+    for band, effort in ((None, 1), (drone.band, 1), (drone.band, 2))[drone.is_launching :]:
+        choice = chosen(band, effort)
+        heights = OverHills(choice.ways_m, _places_m(choice, track_m, partial(moments, has_obstacles)), drone)
+        waypoints_m, found_over_m = heights.following_the_ground()
+        fits = choice.items + sum(map(len, waypoints_m)) - sum(map(len, choice.ways_m)) <= room
+        if not fits:
+            waypoints_m, found_over_m = heights.above_all()
+        if not ways or found_over_m < over_m:
+            ways, over_m = _ways(choice, waypoints_m, drone, frame), found_over_m
+        if over_m <= 0 or not fits:
             break
+    if over_m > 0 and warnings is not None:
+        warnings.append(f"To clear a slope, a failsafe may take drone {drone.system_id} over the ceiling.")
     return followed_by(sortie, ways)
 
 
@@ -71,19 +81,14 @@ def clears_obstacles(mission: Mission, drone: PlannedDrone, frame: LocalFrame) -
     if not drone.level.islands:
         return True
     if all(len(way.waypoints) == 1 for way in ways):
-        return drone.approach_alone.has_nothing_in_the_way(_track_m(mission, frame))
+        return drone.approach_alone.is_open(_track_m(mission, frame))
     choice = WayChoice([_metres(way.waypoints, frame) for way in ways], [_metres(way.starts, frame) for way in ways])
     return choice.is_clear(_moments(mission, drone, frame), drone.approach_alone)
 
 
-def highest_way_home_m(mission: Mission, drone: PlannedDrone, frame: LocalFrame) -> float:
-    """Above the ground, on the level part of any way that a failsafe may take."""
-    ways = list(ways_in(mission).values())
-    if not (ways and drone.relief):
-        return 0.0
-    choice = WayChoice([_metres(way.waypoints, frame) for way in ways], [_metres(way.starts, frame) for way in ways])
-    lowest_m = OverHills(choice, _moments(mission, drone, frame), drone).ground_m[:, 0]
-    return float(np.max([way.waypoints[0].z for way in ways] - lowest_m))
+def _places_m(choice: WayChoice, track_m: Floats, moments: Callable[[], Moments]) -> list[Floats]:
+    """From which each way may be taken. Where there is only one, that is the whole track."""
+    return [track_m] if len(choice.ways_m) == 1 else choice.places_taking_each(moments())
 
 
 def _moments(mission: Mission, drone: PlannedDrone, frame: LocalFrame, with_returns: bool = False) -> Moments:
