@@ -15,6 +15,7 @@ from PySide6.QtWidgets import QApplication
 from environment import ROOT
 from groundstation.gui.app import application
 from groundstation.gui.model import AppModel, Step
+from groundstation.gui.steps.plan import WHY_TAB
 from groundstation.gui.window import Window
 from groundstation.jobs import Station
 from groundstation.jobs.demo import demo
@@ -67,7 +68,7 @@ def main() -> None:
                 take_all(window, survey, "full")
             else:
                 take(window, Step.FLY, ROOT / "assets/window.png")
-                window.plan.tabs.setCurrentIndex(2)
+                window.plan.tabs.setCurrentIndex(WHY_TAB)
                 take(window, Step.PLAN, ROOT / "assets/plan.png")
             window.leave()
 

@@ -6,6 +6,7 @@ import time
 
 from PySide6.QtWidgets import QProgressBar, QVBoxLayout, QWidget
 
+from groundstation.gui.flags import with_controls
 from groundstation.gui.model import AppModel, Question
 from groundstation.gui.sound import Siren
 from groundstation.gui.tasks import Notice
@@ -58,7 +59,7 @@ class Banner(QWidget):
             question = model.ui.question = None
         self._sound({alert.number for alert in alerts}, bool(alarms))
         more = self.tr(" (and {} more, under Fly)").format(len(alerts) - 1) if len(alerts) > 1 else ""
-        text, kind = notice.text, "alarm" if notice.failed else ""
+        text, kind = with_controls(notice.text), "alarm" if notice.failed else ""
         if question:
             text, kind = question.text, "caution"
         elif alerts and not (notice.failed and fresh) and (alarms or not (tasks.busy or (fresh and text))):

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from groundstation.gui.map.shapes import pen
 from groundstation.gui.model import AppModel
 from groundstation.gui.theme import drone_colour
 from groundstation.jobs import DroneStatus
+from groundstation.planning import Plan
 
 _LEFT_PX = 30
 _MIDDLE = Qt.AlignmentFlag.AlignCenter
@@ -23,17 +24,33 @@ _MOST_POINTS, _EVERY_S, _MOST_CURVES = 400, 4.0, 8
 class SortieChart(QWidget):
     """A row of sorties for each drone. The gaps are swaps of the pack."""
 
-    def __init__(self, model: AppModel) -> None:
+    def __init__(self, model: AppModel, picked: Callable[[int, int], None]) -> None:
+        """`picked` is told the drone of a sortie that is tapped, and the sortie's place among that drone's."""
         super().__init__(minimumHeight=60)
-        self._model = model
+        self._model, self._picked = model, picked
         self.at_s = 0.0
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        plan = self._model.plan
+        if plan is None or not plan.finish_s:
+            return
+        px_s, row_px = self._scale(plan)
+        at_s, row = (event.position().x() - _LEFT_PX) / px_s, int(event.position().y() // row_px)
+        for own in plan.drones[row : row + 1]:
+            for number, sortie in enumerate(own.sorties):
+                if 0 <= at_s - sortie.start_s <= sortie.duration_s:
+                    self._picked(own.drone.system_id, number)
+
+    def _scale(self, plan: Plan) -> tuple[float, float]:
+        """Pixels a second, and a row."""
+        return (self.width() - _LEFT_PX - 15) / plan.finish_s, (self.height() - 18) / len(plan.drones)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         plan, theme = self._model.plan, self._model.theme
         if plan is None or not plan.finish_s:
             return
         with QPainter(self) as painter:
-            px_s, row_px = (self.width() - _LEFT_PX - 15) / plan.finish_s, (self.height() - 18) / len(plan.drones)
+            px_s, row_px = self._scale(plan)
             step_s = next((s for s in (300, 900, 1800, 3600, 7200) if s * px_s > 60), 36000)
             for at_s in range(0, int(plan.finish_s), step_s):
                 painter.fillRect(QRectF(_LEFT_PX + at_s * px_s, 0, 1, self.height() - 16), QColor(theme.faint))

@@ -23,11 +23,30 @@ class Theme:
     accent: str
     bad: str
     wet: str
+    land: str
+    """Ground whose height is known."""
+    contour: str
+    shading: float
+    """How strongly slopes are lit and shaded, from 0 to 1."""
 
 
 THEMES = {
-    "light": Theme("#000000", "#595959", "#ffffff", "#eeeeee", "#fbfaf2", "#003f8a", ALARM, "#0a1f5c"),
-    "dark": Theme("#f4f4f4", "#a8a8a8", "#101214", "#24282d", "#14181b", "#8cc4ff", "#ff8a8a", "#c4ecff"),
+    "light": Theme(
+        "#000000", "#595959", "#ffffff", "#eeeeee", "#fbfaf2", "#003f8a", ALARM, "#0a1f5c", "#e9e4cf", "#6b4a1e", 0.8
+    ),
+    "dark": Theme(
+        "#f4f4f4",
+        "#a8a8a8",
+        "#101214",
+        "#24282d",
+        "#14181b",
+        "#8cc4ff",
+        "#ff8a8a",
+        "#c4ecff",
+        "#2c302c",
+        "#cdb488",
+        0.45,
+    ),
 }
 
 
@@ -67,6 +86,7 @@ def apply(theme: Theme) -> None:
         }}
         QLineEdit, QDoubleSpinBox {{ border-color: {theme.faint}; }}
         QComboBox, QCheckBox {{ min-height: {TARGET_PX - 4}px; }}
+        QComboBox:disabled, QCheckBox:disabled {{ color: {theme.faint}; }}
         QCheckBox::indicator {{ width: 22px; height: 22px; }}
         QCheckBox::indicator:unchecked {{ width: 18px; height: 18px; border: 2px solid {theme.faint}; }}
         QPushButton {{ font-weight: bold; }}

@@ -10,6 +10,7 @@ from typing import Any
 from PySide6.QtCore import QEvent, QLocale, Qt
 from PySide6.QtGui import QValidator, QWheelEvent
 from PySide6.QtWidgets import (
+    QComboBox,
     QDoubleSpinBox,
     QFileDialog,
     QFormLayout,
@@ -120,6 +121,11 @@ class Number(QDoubleSpinBox):
         event.ignore()  # Scrolling past a rate must not change it.
 
 
+class Choice(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # Scrolling past it must not turn metres into feet.
+
+
 def _filled(layout: QHBoxLayout | QVBoxLayout, parts: Sequence[QWidget | None], grow: QWidget | None) -> QWidget:
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(6)
@@ -183,6 +189,17 @@ def choose_file(
         dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(chosen.rpartition("*")[2].rstrip(")")))
         dialog.filterSelected.emit(filters[0])
         dialog.selectFile(time.strftime("%Y-%m-%d-%H%M"))
+    dialog.fileSelected.connect(then)
+    dialog.resize(760, 480)
+    dialog.show()
+
+
+def choose_folder(parent: QWidget, title: str, folder: str, then: Callable[[str], None]) -> None:
+    """It blocks nothing either."""
+    dialog = QFileDialog(parent.window(), title, folder)
+    dialog.setOptions(QFileDialog.Option.DontUseNativeDialog | QFileDialog.Option.ReadOnly)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
     dialog.fileSelected.connect(then)
     dialog.resize(760, 480)
     dialog.show()

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeySequence, QShortcut
-from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QSplitter, QStackedWidget, QWidget
 
 from groundstation.files import bundled
 from groundstation.gui import theme
@@ -19,6 +19,7 @@ from groundstation.gui.model import AppModel, Step
 from groundstation.gui.settings_dialog import SettingsDialog
 from groundstation.gui.steps.fleet import FleetPage
 from groundstation.gui.steps.fly import FlyPage
+from groundstation.gui.steps.ground_form import MODEL_SUFFIXES
 from groundstation.gui.steps.page import NextAction
 from groundstation.gui.steps.plan import PlanPage
 from groundstation.gui.steps.plots import PlotsPage
@@ -26,6 +27,7 @@ from groundstation.gui.steps.record import RecordPage
 from groundstation.gui.tasks import Notice
 from groundstation.gui.widgets import Button, Number, Text, column, padded, row, set_kind
 from groundstation.jobs import wording
+from groundstation.jobs.spec import ModelFile
 
 _REFRESH_MS = 100
 _SIDE_PX, _BELOW_PX = 390, 204
@@ -132,6 +134,8 @@ class Window(QMainWindow):
         """A figure that is still being typed counts first, and may change what comes next."""
         if isinstance(box := self.focusWidget(), Number):
             box.interpretText()
+        elif isinstance(box, QLineEdit):
+            box.editingFinished.emit()
         meant = self._next_action.text
         self.refresh()
         if self._next_action.text == meant and not self._next_action.why_not:
@@ -143,6 +147,7 @@ class Window(QMainWindow):
             self._finished = view.finished
             if view.finished and model.ui.step == Step.FLY and not view.alerts:
                 model.job.show_record()
+        model.ground.follow()
         if (step := model.ui.step) != self._shown:
             self._turn_to(step)
         for number, button in enumerate(self.steps):
@@ -167,11 +172,19 @@ class Window(QMainWindow):
         path = next((path for path in paths if path.suffix.lower() == ".shp"), paths[0])
         if len({each.stem for each in paths}) > 1:
             self.model.tasks.notice = Notice(self.tr("Drop one file at a time, or the folder that holds them."), True)
+        elif self._is_elevation_model(path):
+            self.model.editing.choose_model(ModelFile(path))
         elif path.suffix.lower() in _IMAGERY:
             self.settings.imagery.setText(str(path))
             self.settings.load_imagery()
         else:
             self.model.opening.open(path)
+
+    def _is_elevation_model(self, path: Path) -> bool:
+        """A GeoTIFF may be imagery and a folder may hold plots, so those count only while Ground is on show."""
+        if path.suffix.lower() in _IMAGERY or path.is_dir():
+            return self.plan.ground.widget.isVisible()
+        return path.suffix.lower() in MODEL_SUFFIXES
 
     def closeEvent(self, event: QCloseEvent) -> None:
         model = self.model
@@ -197,6 +210,7 @@ class Window(QMainWindow):
         self.model.ui.question = self.model.ui.question if self._shown is None else None
         self.record.rewind()
         self._shown, self.map.preview_marks, self.map.until = step, None, None
+        self.map.side_view = None
         self.map.editor.use(Tool.SELECT)
         self._sides.setCurrentIndex(step)
         self._belows.setCurrentIndex(max(0, step - 1))

@@ -9,7 +9,7 @@ from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 from operator import attrgetter
-from unittest.mock import create_autospec
+from unittest.mock import create_autospec, patch
 
 import pytest
 
@@ -17,7 +17,7 @@ from groundstation.aircraft.profile import DEFAULT_PROFILE
 from groundstation.gui.model import AppModel
 from groundstation.jobs import Corrections, DayView, DroneStatus, Finding, Flying, Stage, Station
 from groundstation.jobs.demo import Demo
-from groundstation.jobs.spec import new_drones
+from groundstation.jobs.spec import ModelFile, new_drones
 from tests.support.ground import HOME, box, write_geojson
 
 LINK = "udpin:127.0.0.1:0"
@@ -94,7 +94,7 @@ class Bench:
         assert not self.model.tasks.notice.failed, self.model.tasks.notice.text
 
     def act(self, name):
-        attrgetter(name)(self.model)(*ARGUMENTS.get(name, lambda bench: ())(self))
+        attrgetter(name)(self.model)(*ARGUMENTS.get(name, lambda bench: ())(self), **KEYWORDS.get(name, {}))
 
     def confirm(self):
         if question := self.model.ui.question:
@@ -131,6 +131,10 @@ class Bench:
     def planned(self):
         self.edited()
         self.do(self.model.job.allocate)
+
+    def with_model(self):
+        self.edited()
+        self.do(partial(self.act, "editing.choose_model"))
 
     def no_drones(self):
         self.planned()
@@ -252,6 +256,7 @@ ARGUMENTS = {
     "opening.open": lambda bench: [bench.more],
     "editing.apply": lambda bench: [replace(bench.model.spec)],
     "editing.open_obstacles": lambda bench: [bench.more],
+    "editing.choose_model": lambda bench: [ModelFile(bench.folder / "hills.tif")],
     "editing.set_fence": lambda bench: [True],
     "fleet.connect_link": lambda bench: [LINK],
     "fleet.disconnect_link": lambda bench: [LINK],
@@ -265,6 +270,7 @@ ARGUMENTS = {
     "fleet.enter_bucket": lambda bench: [1, 0.8],
     "orders.launch": lambda bench: [[1]],
     "orders.add_plots": lambda bench: [bench.model.spec.plots.plots],
+    "orders.set_wind": lambda bench: [270, 4],
     "orders.remove_plot": lambda bench: ["a"],
     "exports.save_plots": lambda bench: [bench.folder / "saved.geojson"],
     "exports.save_plan": lambda bench: [bench.folder / "plan.geojson"],
@@ -273,6 +279,7 @@ ARGUMENTS = {
     "demos.run": lambda bench: [bench.demo()],
     **{f"orders.{name}": lambda bench: [1] for name in ONE_DRONE},
 }
+KEYWORDS = {"editing.change_settings": {"ceiling_m": 40}}
 
 BUSY = {"busy": "Wait until"}
 LOCKED = {"begun": "has begun", "flying": "has begun", "in_air": "has begun", **BUSY}
@@ -290,6 +297,9 @@ ACTIONS = {
     "editing.undo": ("planned", {"empty": "nothing to undo", **LOCKED}),
     "editing.redo": ("planned", {"empty": "nothing to redo", **LOCKED}),
     "editing.open_obstacles": ("planned", {"empty": "Open some plots", **LOCKED}),
+    "editing.change_settings": ("planned", LOCKED),
+    "editing.choose_model": ("planned", {"empty": "Open some plots", **LOCKED}),
+    "editing.clear_model": ("with_model", {"planned": "No elevation model", **LOCKED}),
     "editing.set_fence": ("planned", LOCKED),
     "fleet.connect_link": ("in_air", {"in_demo": "takes no real drones"}),
     "fleet.disconnect_link": ("flying", {"in_air": "in the air"}),
@@ -325,6 +335,7 @@ ACTIONS = {
     "orders.add_plots": ("flying", NOT_FLOWN),
     "orders.remove_plot": ("flying", NOT_FLOWN),
     "orders.reallocate": ("flying", NOT_FLOWN),
+    "orders.set_wind": ("flying", NOT_FLOWN),
     "orders.respray": ("flying", NOT_FLOWN),
     "exports.save_plots": ("edited", {"empty": "draw some plots"}),
     "exports.save_plan": ("planned", {"edited": "Make a plan"}),
@@ -505,3 +516,25 @@ def test_hold_all_takes_up_a_job_that_is_being_stopped(bench):
     bench.model.flying.close.side_effect = bench.model.orders.hold_all
     bench.do(bench.model.job.stop_flying)
     bench.station.flights[1].hold.assert_called_once_with()
+
+
+def test_a_wind_whose_turn_comes_after_a_later_one_is_not_entered(bench):
+    bench.flying()
+    for m_s in (4, 12):
+        bench.model.orders.set_wind(270, m_s)
+    bench.model.tasks._parallel.waiting.reverse()
+    bench.settle()
+    bench.model.flying.set_wind.assert_called_once_with(270, 12)
+
+
+def test_a_model_that_is_read_late_is_not_shown_for_the_one_chosen_since(bench):
+    def read(work, stop):
+        model.editing.choose_model(ModelFile(bench.folder / "other.tif"))
+        return "the first model's heights"
+
+    model = bench.model
+    bench.with_model()
+    model.ground.follow()
+    with patch("groundstation.gui.model.elevation_preview.run_in_worker", read):
+        bench.settle()
+    assert (model.spec.dem.path.name, model.ground.elevation) == ("other.tif", None)

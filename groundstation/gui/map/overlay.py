@@ -3,18 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 from dataclasses import dataclass
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF, QTransform
 
 from groundstation.gui.map.shapes import label, pen
 from groundstation.gui.theme import Theme, drone_colour, faded, ink_on
 
-Trail = deque[tuple[float, QPointF]]  # each point in metres, after the distance flown to it
-
-_TRAIL_M, _TRAIL_STEP_M = 150, 3
 _RADIUS_PX = 11
 _NOSE = QPolygonF([QPointF(0, -22), QPointF(7, -9), QPointF(-7, -9)])
 _NORTH = QPolygonF([QPointF(0, -16), QPointF(8, 8), QPointF(0, 3), QPointF(-8, 8)])
@@ -27,15 +23,6 @@ class Mark:
     north_m: float
     heading_deg: float | None = None
     stale: bool = False
-
-
-def extend_trail(trail: Trail, point: QPointF) -> None:
-    flown_m, last = trail[-1] if trail else (0.0, point)
-    step_m = QLineF(last, point).length()
-    if step_m > _TRAIL_STEP_M or not trail:
-        trail.append((flown_m + step_m, point))
-        while len(trail) > 2 and trail[-1][0] - trail[1][0] > _TRAIL_M:
-            trail.popleft()
 
 
 def draw_drone(painter: QPainter, to_px: QTransform, mark: Mark, theme: Theme) -> None:

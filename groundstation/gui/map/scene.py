@@ -16,6 +16,7 @@ from groundstation.fields import Obstacle, Plot
 from groundstation.fields.frame import LocalFrame
 from groundstation.fields.plot import polygons
 from groundstation.gui.map.shapes import label, legs_path, line_of, path_of, pen, plate, swath_pen
+from groundstation.gui.model.side_view import SideView
 from groundstation.gui.theme import ALARM, CAUTION, Theme, drone_colour, faded
 from groundstation.jobs import Record
 from groundstation.jobs.flying.job_state import Flight, Member
@@ -44,6 +45,7 @@ class Scene:
     record: Record | None = None
     until: float | None = None
     """In a replay: what was sprayed later is left out."""
+    chosen: SideView | None = None
 
 
 class Artist:
@@ -74,6 +76,8 @@ class Artist:
         )
         for member in () if scene.record else scene.members:
             yield from self._draw_routes(scene, painter, member, view, px_m * scene.swath_m > _LANE_PX)
+        if scene.chosen:
+            yield from self._draw_chosen(scene.chosen, painter)
         for obstacle in scene.obstacles:
             colour = scene.theme.ink if obstacle.solid else scene.theme.bad
             painter.setPen(pen(colour, 2))
@@ -127,6 +131,12 @@ class Artist:
             around = self._once(member, lambda m: fence_for(plan, m.drone, m.transit_height_m, m.queue).around)
             painter.setPen(pen(colour, 2, Qt.PenStyle.DashDotDotLine))
             painter.drawPolygon(line_of(self.frame.to_metres([(item.y / 1e7, item.x / 1e7) for item in around])))
+
+    def _draw_chosen(self, chosen: SideView, painter: QPainter) -> Iterator[None]:
+        painter.setPen(pen(drone_colour(chosen.system_id), 3))
+        for start, end in itertools.pairwise(chosen.track_m.tolist()):
+            painter.drawLine(QPointF(*start), QPointF(*end))
+            yield
 
     def _route(self, sortie: Sortie) -> tuple[QPainterPath, QPainterPath]:
         legs, wet = ground_track(sortie.mission)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -14,22 +13,25 @@ from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPolygonF
 from PySide6.QtWidgets import QHBoxLayout
 
 from groundstation.fields.frame import LocalFrame, distance_m
-from groundstation.fleet.telemetry import STALE_S
 from groundstation.gui.map.backdrop import Backdrop
 from groundstation.gui.map.editor import Editor, Place, Tool
 from groundstation.gui.map.imagery import Imagery
-from groundstation.gui.map.overlay import Mark, Trail, draw_drone, draw_furniture, extend_trail
+from groundstation.gui.map.low_places import draw_low_places
+from groundstation.gui.map.overlay import Mark, draw_drone, draw_furniture
+from groundstation.gui.map.relief_layer import ReliefLayer, draw_key
 from groundstation.gui.map.scene import Artist, Scene
 from groundstation.gui.map.shapes import line_of, path_of, pen, swath_pen
+from groundstation.gui.map.trails import Trails
 from groundstation.gui.model import AppModel, Step
-from groundstation.gui.theme import drone_colour, faded
+from groundstation.gui.model.side_view import SideView
+from groundstation.gui.tasks import always
+from groundstation.gui.theme import faded
 from groundstation.gui.widgets import Button
 from groundstation.jobs import draft
 from groundstation.jobs.flying.job_state import Member
 
 _REACH_PX = 22
 _NEAR_M, _SAME_PLACE_M = 5000, 50_000
-_TRAIL_POINTS = 600  # For the whole fleet.
 _HANDLE = "#d55e00"
 _PAN: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),
@@ -74,11 +76,14 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         self.placed = False
         """It shows somewhere in particular."""
         self.imagery: Imagery | None = None
+        self.relief: ReliefLayer | None = None
+        self.side_view: SideView | None = None
+        """The sortie whose heights are on show."""
         self.preview_marks: Sequence[Mark] | None = None
         """Drones of a preview or a replay, in place of the live ones."""
         self.until: float | None = None
         self.marks: Sequence[Mark] = ()
-        self._trails: dict[int, Trail] = {}
+        self._trails = Trails()
         self._fitted: object = None
         self._held: object = None
         self._slices = QTimer(self, interval=2)
@@ -107,7 +112,10 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         model = self._model
         self._find_the_place()
         self.editor.follow_drone()
-        self.marks = self._live_marks() if self.preview_marks is None else self.preview_marks
+        if self.preview_marks is None:
+            self.marks = self._trails.follow(model.station.drones or model.spec.drones, self.frame)
+        else:
+            self.marks = self.preview_marks
         if (
             fitted := (model.ui.files_opened, self.placed, bool(self.marks) and model.ui.step <= Step.FLEET)
         ) != self._fitted and self.isVisible():
@@ -118,6 +126,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         self.follow.allow(None if followed else self.tr("Choose a drone first."))
         if followed and self.follow.isChecked():
             self.box.translateBy(QPointF(followed.east_m, followed.north_m) - self.box.viewRect().center())
+        self._want_relief()
         self._want_backdrop()
         self.viewport().update()
 
@@ -221,6 +230,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         painter.setFont(font)
         for mark in self.marks:
             draw_drone(painter, to_px, mark, theme)
+        self._paint_heights(painter, to_px, bounds)
         if self.placed:
             draw_furniture(
                 painter, bounds, self.px_m, theme, self.tr("N"), self.imagery.source.attribution if self.imagery else ""
@@ -243,9 +253,18 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
                     self.frame.to_metres([drop[:2] for drop in (*stroke[: -1 : 1 + len(stroke) // 12], stroke[-1])])
                 )
             )
-        for system_id, trail in self._trails.items() if self.preview_marks is None else ():
-            painter.setPen(pen(drone_colour(system_id), 2 if len(self._trails) < 10 else 1))
-            painter.drawPolyline(QPolygonF([point for _, point in trail]))
+        if self.preview_marks is None:
+            self._trails.draw(painter)
+
+    def _paint_heights(self, painter: QPainter, to_px: Any, bounds: QRectF) -> None:
+        theme = self._model.theme
+        if self.relief and (shading := self.relief.shading):
+            contours = self.tr("Every {:g} m of height").format(shading.interval_m)
+            draw_key(painter, bounds, theme, contours, self.tr("Height unknown"))
+        if view := self.side_view:
+            points_m = view.profile.points_m
+            places = [(each, to_px.map(QPointF(*points_m[each.entry, :2].tolist()))) for each in view.low_places]
+            draw_low_places(painter, places, bounds, theme)
 
     def _paint_handles(self, painter: QPainter, to_px: Any) -> None:
         editor = self.editor
@@ -270,26 +289,21 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
         if plots or drones:
             lon, lat = plots[0].outline.bounds[:2] if plots else (drones[0].lon or 0, drones[0].lat or 0)
             if not self.placed or distance_m(lat, lon, self.frame.lat, self.frame.lon) > _SAME_PLACE_M:
-                self.artist, self.placed, self._trails, self._fitted = Artist(LocalFrame(lat, lon)), True, {}, None
+                self.artist, self._trails = Artist(LocalFrame(lat, lon)), Trails()
+                self.placed, self._fitted = True, None
                 self.backdrop.stop(forget=True)
 
-    def _live_marks(self) -> list[Mark]:
-        drones = [each for each in self._model.station.drones or self._model.spec.drones if each.lat is not None]
-        points = self.frame.to_metres(np.reshape([(each.lon, each.lat) for each in drones], (-1, 2))).tolist()
-        most = min(100, _TRAIL_POINTS // max(1, sum(bool(each.armed) for each in drones)))
-        self._trails = {
-            each.system_id: deque(self._trails.get(each.system_id, ()), most) for each in drones if each.armed
-        }
-        for drone, point in zip(drones, points, strict=True):
-            if drone.armed:
-                extend_trail(self._trails[drone.system_id], QPointF(*point))
-        return [
-            Mark(d.system_id, point[0], point[1], d.heading_deg, d.silent_s > STALE_S)
-            for d, point in zip(drones, points, strict=True)
-        ]
+    def _want_relief(self) -> None:
+        elevation, relief = self._model.ground.elevation, self.relief
+        if elevation is None or not self.placed:
+            self.relief = None
+        elif relief is None or relief.elevation is not elevation or relief.frame is not self.frame:
+            self.relief = ReliefLayer(elevation, self.frame)
+            self._model.tasks.parallel(always, self.relief.prepare)
 
     def _want_backdrop(self) -> None:
         model, imagery, artist = self._model, self.imagery, self.artist
+        relief = self.relief if self.relief and self.relief.shading else None
         spec, plan, picture = model.spec, model.plan, model.flying.picture if model.flying else None
         record, fenced = (
             model.current.record if model.ui.step == Step.RECORD else None,
@@ -310,14 +324,16 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
             fenced,
             record,
             self.until,
+            self.side_view,
         )
 
         def drawing(painter: QPainter, view: QRectF, px_m: float) -> Iterator[None]:
             yield from imagery.draw(painter, artist.frame, view, px_m) if imagery and self.placed else ()
+            yield from relief.draw(painter, view, px_m, scene.theme, bool(imagery)) if relief else ()
             yield from artist.draw(scene, painter, view, px_m)
 
         same = (
-            *map(id, (spec, plan, record, fenced)),
+            *map(id, (spec, plan, record, fenced, relief, self.side_view)),
             picture and picture.revision,
             model.theme,
             self.until,
@@ -327,7 +343,7 @@ class MapView(pg.GraphicsView):  # type: ignore[misc]
             same, drawing, self.box.viewRect(), self.box.size(), self.devicePixelRatioF(), model.theme.ground
         )
         if self.backdrop.drawing:
-            self._held = scene, spec, plan  # An identity is unique only while its object lives.
+            self._held = scene, spec, plan, relief  # An identity is unique only while its object lives.
             self._slices.start()
 
     def _draw_a_slice(self) -> None:

@@ -11,6 +11,7 @@ from groundstation.gui.model.current_job import CurrentJob
 from groundstation.gui.model.demo_actions import DemoActions
 from groundstation.gui.model.demo_switch import DemoSwitch
 from groundstation.gui.model.edit_actions import EditActions
+from groundstation.gui.model.elevation_preview import ElevationPreview
 from groundstation.gui.model.exports import Exports
 from groundstation.gui.model.fleet_actions import FleetActions
 from groundstation.gui.model.flight_orders import FlightOrders
@@ -49,6 +50,7 @@ class AppModel:
         self.switch = switch = DemoSwitch(station)
         self.preflight = preflight = PreflightResults()
         self.bucket = bucket = BucketTest()
+        self.ground = ElevationPreview(history, current, tasks)
 
         self.guards = guards = Guards(history, current, switch, preflight, bucket, file.values, tasks.why_busy)
 
@@ -65,6 +67,7 @@ class AppModel:
 
     def __exit__(self, *error: object) -> None:
         self.current.comparison.stop()
+        self.ground.stop()
         self.bucket.stop()
         self.tasks.close()
         with self.current.lock:

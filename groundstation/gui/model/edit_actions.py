@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+from msgspec.structs import asdict
 from PySide6.QtCore import QObject
 
 from groundstation.gui.model.current_job import CurrentJob
@@ -14,7 +17,17 @@ from groundstation.gui.model.history import EditHistory
 from groundstation.gui.model.ui_state import UiState
 from groundstation.gui.tasks import BackgroundTasks
 from groundstation.jobs import draft
-from groundstation.jobs.spec import JobSpec, with_obstacles
+from groundstation.jobs.spec import JobSpec, ModelFile, with_obstacles
+from groundstation.planning import SpraySettings
+
+
+def without_model(spec: JobSpec) -> JobSpec:
+    """What was said of a model's error goes with it."""
+    return replace(spec, dem=None, settings=_changed(spec.settings, dem_error_m=None))
+
+
+def _changed(settings: SpraySettings, **changes: Any) -> SpraySettings:
+    return SpraySettings(**asdict(settings) | changes)
 
 
 class EditActions(QObject):
@@ -45,6 +58,27 @@ class EditActions(QObject):
             return self.tr("{}: obstacles and zones: {}.").format(path.name, len(spec.obstacles.obstacles))
 
         self._tasks.start(self.tr("Reading {}…").format(path.name), self._guards.edit_around_plots, work)
+
+    def change_settings(self, **changes: Any) -> None:
+        def work() -> str | None:
+            spec = self._history.spec
+            if (settings := _changed(spec.settings, **changes)) == spec.settings:
+                return None
+            return self._change_spec(partial(self._history.edit, replace(spec, settings=settings)))
+
+        self._tasks.now(self._guards.edit, work)
+
+    def choose_model(self, file: ModelFile) -> None:
+        """Another file does not inherit the error of the last."""
+        spec = self._history.spec
+        if not (isinstance(spec.dem, ModelFile) and spec.dem.path == file.path):
+            spec = without_model(spec)
+        edit = partial(self._history.edit, replace(spec, dem=file))
+        self._tasks.now(self._guards.edit_around_plots, partial(self._change_spec, edit))
+
+    def clear_model(self) -> None:
+        edit = partial(self._history.edit, without_model(self._history.spec))
+        self._tasks.now(self._guards.clear_model, partial(self._change_spec, edit))
 
     def set_fence(self, on: bool) -> None:
         if self._tasks.allows(self._guards.edit):

@@ -22,7 +22,10 @@ class Exports(QObject):
 
     def save_plots(self, path: Path) -> None:
         def work() -> str:
-            return self.tr("Saved {}.").format(", ".join(map(str, self._history.save(path))))
+            text = self.tr("Saved {}.").format(", ".join(map(str, self._history.save(path))))
+            if self._history.spec.dem:
+                text += self.tr(" A file of plots holds no elevation model, so choose that again when you open it.")
+            return text
 
         self._tasks.parallel(self._guards.save_plots, work)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -27,6 +28,8 @@ class FlightOrders:
         self._ui = ui
         self._guards = guards
         self._tasks = tasks
+        self._wind_turn = threading.Lock()
+        self._last_wind: object = None
 
     def hold_all(self) -> None:
         self._to_all(lambda flying: flying.hold())
@@ -84,6 +87,17 @@ class FlightOrders:
 
     def respray(self) -> None:
         self._replanning(self._guards.order, lambda flying: flying.respray())
+
+    def set_wind(self, from_deg: float, m_s: float) -> None:
+        """One at a time, and none after a later one, so that the last that was entered stands."""
+
+        def give(flying: Flying) -> None:
+            with self._wind_turn:
+                if self._last_wind is give:
+                    flying.set_wind(from_deg, m_s)
+
+        self._last_wind = give
+        self._replanning(self._guards.order, give)
 
     def _urgent(self, guard: Guard, give: Give) -> None:
         guard = self._guards.for_this_job(guard)

@@ -94,9 +94,14 @@ class Guards(QObject):
         return self.edit()
 
     def edit_around_plots(self) -> str | None:
-        """Obstacles from a file, and pads, are placed by the plots."""
+        """Obstacles from a file, an elevation model and pads are placed by the plots."""
         if not self._history.spec.plots.plots:
             return self.tr("Open some plots first.")
+        return self.edit()
+
+    def clear_model(self) -> str | None:
+        if self._history.spec.dem is None:
+            return self.edit() or self.tr("No elevation model is chosen.")
         return self.edit()
 
     def draw_plot(self) -> str | None:

@@ -14,6 +14,7 @@ from groundstation.fields.readers.source import Hints
 from groundstation.gui.model.comparison import AlgorithmComparison
 from groundstation.gui.model.current_job import CurrentJob
 from groundstation.gui.model.demo_switch import DemoSwitch
+from groundstation.gui.model.edit_actions import without_model
 from groundstation.gui.model.fleet_actions import FleetActions
 from groundstation.gui.model.guards import Guards
 from groundstation.gui.model.history import EditHistory
@@ -85,7 +86,7 @@ class OpenActions(QObject):
     def close_job(self) -> None:
         def work() -> str:
             self.leave_job(self._guards.close_job)
-            self.begin_with(JobSpec(PlotSet(()), self._history.spec.settings))
+            self.begin_with(JobSpec(PlotSet(()), without_model(self._history.spec).settings))
             return ""
 
         self._tasks.start(self.tr("Closing the job…"), self._guards.close_job, work)
@@ -116,17 +117,21 @@ class OpenActions(QObject):
         except StationError:
             self._ui.unread_file = path
             raise
+        last = self._history.spec
         if path.suffix.lower() != ".toml" and not self._switch.demo:  # The trees are still there.
-            spec = replace(spec.among(self._history.spec.obstacles), settings=self._history.spec.settings)
+            spec = replace(spec.among(last.obstacles), settings=without_model(last).settings)
         self.leave_job(self._guards.replace_job)
         self.begin_with(spec)
         self._ui.unread_file = None
         area = Units(self._file.values.area, self._file.values.volume).area(spec.plots.area_ha)
-        return self.tr("{}: {} plots, {}.").format(path.name, len(spec.plots.plots), area)
+        text = self.tr("{}: {} plots, {}.").format(path.name, len(spec.plots.plots), area)
+        if last.dem and not spec.dem:
+            text += self.tr(" The last elevation model is no longer used. Choose one under Plan, Ground.")
+        return text
 
     def _open_job(self, job: Job) -> str:
         ledger, plan, current = read_job_state(job), job.plan, self._current
-        spec = JobSpec(PlotSet(plan.plots), plan.settings, obstacles=ObstacleSet(plan.obstacles))
+        spec = JobSpec(PlotSet(plan.plots), plan.settings, obstacles=ObstacleSet(plan.obstacles), dem=plan.elevation)
         self.leave_job(self._guards.replace_job)
         self.begin_with(spec)
         current.set_plan(plan, AlgorithmComparison([own.drone for own in plan.drones]))

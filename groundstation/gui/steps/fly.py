@@ -14,6 +14,7 @@ from groundstation.gui.charts import Batteries
 from groundstation.gui.map.view import MapView
 from groundstation.gui.model import AppModel
 from groundstation.gui.steps.page import NextAction, Page
+from groundstation.gui.steps.wind_form import WindForm
 from groundstation.gui.table import Row, Table
 from groundstation.gui.widgets import Button, Number, Text, column, form, padded, row
 from groundstation.jobs import DayView, DroneStatus, Finding, Stage, wording
@@ -84,7 +85,9 @@ class FlyPage(Page):
         self.tabs = QTabWidget()
         self.tabs.addTab(padded(orders), self.tr("Drones"))
         self.tabs.addTab(padded(job), self.tr("Product and job"))
-        self.side = column(self.summary, self.turn, self.tabs, grow=self.tabs)
+        self.wind = WindForm(model)
+        self.tabs.addTab(padded(self.wind.widget), self.tr("Wind"))
+        self.side = column(self.summary, self.turn, self.wind.line, self.tabs, grow=self.tabs)
         self.alerts, self.chart = Table({"": 0}, wrap=True), Batteries(model)
         self.chart.setMaximumWidth(380)
         self.below = row(self.alerts, self.chart, grow=self.alerts)
@@ -116,6 +119,7 @@ class FlyPage(Page):
         self.queue.choose(model.ui.drone)
         self._show_drone(next((each for each in drones if each.system_id == model.ui.drone), None))
         self._show_day(view)
+        self.wind.refresh()
         if model.flying is None:
             return NextAction(
                 self.tr("Go on flying the job") if model.current.begun else self.tr("Upload the sorties"),

@@ -6,13 +6,16 @@ from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtWidgets import QTabWidget
+from PySide6.QtWidgets import QStackedWidget, QTabWidget
 
 from groundstation.allocation import ALGORITHMS
 from groundstation.gui.charts import Shares, SortieChart
+from groundstation.gui.flags import with_controls
 from groundstation.gui.map.overlay import Mark
 from groundstation.gui.map.view import MapView
 from groundstation.gui.model import AppModel, Step
+from groundstation.gui.steps.ground_form import GroundForm
+from groundstation.gui.steps.heights_panel import HeightsPanel
 from groundstation.gui.steps.page import NextAction, Page
 from groundstation.gui.steps.settings_form import SettingsForm
 from groundstation.gui.table import Row, Table
@@ -23,13 +26,14 @@ from groundstation.planning.sorties.course import STEP_S, Course
 
 _NAMES = {"irr": "IRR", "refined": "Refined", "rsd": "RSD", "sequpick": "SequPick"}
 _RANKS_SHOWN = 150
+SETTINGS_TAB, GROUND_TAB, RESULT_TAB, WHY_TAB, NOTES_TAB = range(5)
 
 
 class PlanPage(Page):
     def __init__(self, model: AppModel, view: MapView) -> None:
         super().__init__(model, view)
         self.hint = self.tr("Check the rate and the swath under Settings, and see how the day is shared out.")
-        self.settings = SettingsForm(model)
+        self.settings, self.ground, self.heights = SettingsForm(model), GroundForm(model), HeightsPanel(model, view)
         self._course = lru_cache(128)(self._course_of)
         self.summary = Text(kind="title")
         self.takes = {name: Button(self.tr("Take"), partial(model.job.allocate, name)) for name in ALGORITHMS}
@@ -46,12 +50,13 @@ class PlanPage(Page):
         self.side = self.tabs = QTabWidget()
         for page, title in (
             (self.settings.widget, self.tr("Settings")),
+            (self.ground.widget, self.tr("Ground")),
             (self.result, self.tr("Result")),
             (column(self.shares, form({self.tr("Drone"): self.which}), self.why, None), self.tr("Why")),
         ):
             self.tabs.addTab(scrolling(padded(page)), title)
         self.tabs.addTab(self.notes, "")
-        self.timeline, self.clock = SortieChart(model), Text()
+        self.timeline, self.clock = SortieChart(model, self._pick_sortie), Text()
         self.slider = slider(self.tr("Preview"), 0, 10)
         self.slider.valueChanged.connect(self.refresh)
         self.clock.setFixedSize(90, 44)
@@ -59,13 +64,26 @@ class PlanPage(Page):
             "QSlider { margin-left: 15px; }"
         )  # Its handle then stands under the timeline's cursor.
         day = column(self.timeline, self.slider, grow=self.timeline)
-        self.below = row(day, column(None, self.clock), grow=day)
+        self.charts = QStackedWidget()
+        self.charts.addWidget(row(day, column(None, self.clock), grow=day))
+        self.charts.addWidget(self.heights.widget)
+        self.show_day = Button(self.tr("The day"), partial(self.charts.setCurrentIndex, 0))
+        self.show_heights = Button(self.tr("Heights"), partial(self.charts.setCurrentIndex, 1))
+        for button in (self.show_day, self.show_heights):
+            button.setCheckable(True)
+        switch = column(self.show_day, self.show_heights, None, self.heights.chooser)
+        switch.setFixedWidth(108)
+        self.below = row(switch, self.charts, grow=self.charts)
 
     def refresh(self) -> NextAction:
         model, plan, units = self.model, self.model.plan, self.model.units
         if self.changed("settings", model.spec.settings, model.current.fence, units.rate_name):
             self.settings.show()
         self.settings.widget.setEnabled(not model.guards.edit())
+        if self.changed("ground", model.spec.settings, model.spec.dem):
+            self.ground.show()
+        self.ground.refresh()
+        self._show_chart()
         if self.changed("plan", plan, units.rate_name):
             self._show(plan)
         for name, text in self.trials.items():
@@ -88,6 +106,18 @@ class PlanPage(Page):
             self._caution(plan),
         )
 
+    def _show_chart(self) -> None:
+        heights = self.charts.currentWidget() is self.heights.widget
+        self.show_day.setChecked(not heights)
+        self.show_heights.setChecked(heights)
+        self.heights.chooser.setVisible(heights)
+        self.map.side_view = self.heights.refresh() if heights else None
+
+    def _pick_sortie(self, system_id: int, number: int) -> None:
+        """In flight the timeline is still the morning's, and its sorties may since have been flown or cut again."""
+        self.heights.choose(system_id, 0 if self.model.flying else number)
+        self.charts.setCurrentWidget(self.heights.widget)
+
     def _caution(self, plan: Plan) -> str:
         findings = self.model.preflight.findings
         blocked = [
@@ -103,14 +133,15 @@ class PlanPage(Page):
         notes = (
             [
                 *(self.tr("Plot {} is not served. {}").format(each.plot, each.reason) for each in plan.unserved),
-                *plan.warnings,
+                *map(with_controls, plan.warnings),
             ]
             if plan
             else []
         )
         self.notes.fill([Row(text, (text,)) for text in notes[:200]])
-        self.tabs.setTabText(3, self.tr("Notes ({})").format(len(notes)))
-        self.tabs.setCurrentIndex(self.tabs.currentIndex() or 1 if plan else 0)
+        self.tabs.setTabText(NOTES_TAB, self.tr("Notes ({})").format(len(notes)))
+        if (self.tabs.currentIndex() >= RESULT_TAB) != bool(plan):
+            self.tabs.setCurrentIndex(RESULT_TAB if plan else SETTINGS_TAB)
         self.summary.setText(
             self.model.units.restate(wording.summary(plan)) if plan else self.tr("There is no plan yet.")
         )

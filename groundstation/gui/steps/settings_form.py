@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import Any
-
-from msgspec.structs import asdict
+from msgspec.structs import replace
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QCheckBox
 
 from groundstation.gui.model import AppModel
 from groundstation.gui.widgets import Number, column, form
-from groundstation.planning import SpraySettings
 from groundstation.planning.settings import LIMITS, RESERVE_LIMITS
 
 
@@ -26,6 +22,7 @@ class SettingsForm(QObject):
             "margin_m": (self.tr("Margin"), "m", ""),
             "wind_from_deg": (self.tr("Wind from"), "°", self.tr("no wind")),
             "wind_m_s": (self.tr("Wind speed"), "m/s", ""),
+            "wind_limit_m_s": (self.tr("Wind limit"), "m/s", self.tr("the usual limit")),
             "angle_deg": (self.tr("Lane bearing"), "°", self.tr("the best")),
             "clearance_m": (self.tr("From obstacles"), "m", ""),
             "reserve": (self.tr("Battery reserve"), "", ""),
@@ -38,22 +35,17 @@ class SettingsForm(QObject):
             key: Number(*limits[key], unit, 1 + (key == "rate_l_ha"), none) for key, (_, unit, none) in fields.items()
         }
         self.boxes["reserve"].set_unit("%", 0.01)
-        self.terrain, self.fence = (
-            QCheckBox(self.tr("Follow the ground by rangefinder")),
-            QCheckBox(self.tr("Upload a fence with each sortie")),
-        )
+        self.fence = QCheckBox(self.tr("Upload a fence with each sortie"))
         self.finish = QCheckBox(self.tr("With no link, finish the sortie"))
         self.finish.clicked.connect(self._take)
         self.rtk = QCheckBox(self.tr("Spray only with an RTK fix"))
         self.rtk.clicked.connect(self._take)
         for box in self.boxes.values():
             box.valueChanged.connect(self._take)
-        self.terrain.clicked.connect(self._take)
         self.fence.clicked.connect(self._take_fence)
         self.widget = column(
             self.fence,
             form({fields[key][0]: box for key, box in self.boxes.items()}),
-            self.terrain,
             self.finish,
             self.rtk,
             None,
@@ -62,9 +54,10 @@ class SettingsForm(QObject):
     def show(self) -> None:
         settings, units = self._model.spec.settings, self._model.units
         self.boxes["rate_l_ha"].set_unit(units.rate_name, units.rate_l_ha)
+        usual_m_s = replace(settings, wind_limit_m_s=None).most_wind_m_s
+        self.boxes["wind_limit_m_s"].setSpecialValueText(self.tr("the usual {:g} m/s").format(usual_m_s))
         for key, box in self.boxes.items():
             box.put(getattr(settings, key))
-        self.terrain.setChecked(settings.terrain)
         self.finish.setChecked(settings.on_link_loss == "finish")
         self.rtk.setChecked(settings.require_rtk)
         self.fence.setChecked(self._model.current.fence)
@@ -74,16 +67,9 @@ class SettingsForm(QObject):
         self.fence.setChecked(self._model.current.fence)
 
     def _take(self) -> None:
-        def change() -> None:
-            values: dict[str, Any] = {key: box.get() for key, box in self.boxes.items()} | {
-                "terrain": self.terrain.isChecked(),
-                "require_rtk": self.rtk.isChecked(),
-                "on_link_loss": "finish" if self.finish.isChecked() else "return",
-            }
-            settings = SpraySettings(**asdict(model.spec.settings) | values)
-            if settings != model.spec.settings:
-                model.editing.apply(replace(model.spec, settings=settings))
-
-        model = self._model
-        model.tasks.now(model.guards.edit, change)
+        self._model.editing.change_settings(
+            **{key: box.get() for key, box in self.boxes.items()},
+            require_rtk=self.rtk.isChecked(),
+            on_link_loss="finish" if self.finish.isChecked() else "return",
+        )
         self.show()  # What was refused does not stay on show.
