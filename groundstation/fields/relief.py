@@ -159,19 +159,20 @@ class Relief:
         west, south, east, north = shapely.bounds(area).tolist()
         step_m = max(step_m, math.sqrt((east - west) * (north - south)) / 500)
         grid = np.mgrid[west:east:step_m, south:north:step_m].reshape(2, -1)
-        edge_m = shapely.get_coordinates(shapely.segmentize(area, step_m))
-        return np.vstack((edge_m, grid.T[shapely.contains_xy(area, *grid)]))
+        rings = shapely.get_rings(shapely.get_parts(area))
+        edges_m = [_along(shapely.get_coordinates(each), step_m) for each in (rings if len(rings) else [area])]
+        return np.vstack((*edges_m, grid.T[shapely.contains_xy(area, *grid)]))
 
     def hole_among(self, points_m: Floats) -> Floats | None:
         """A place with no height, under any straight line between these points."""
-        places_m = self.spread_over(shapely.LineString(np.vstack((points_m, points_m[:1]))).convex_hull)
+        places_m = self.spread_over(_hull(points_m))
         return next(iter(places_m[np.isnan(self.at(places_m))]), None)
 
     def extremes_m(self, points_m: Floats) -> tuple[float, float]:
         """The lowest and the highest ground that is known under any straight line between these points."""
-        hull = shapely.LineString(np.vstack((points_m, points_m[:1]))).convex_hull
-        found = [self.at(shapely.get_coordinates(shapely.segmentize(hull, min(self.cell_m, _AREA_STEP_M[1]))))]
-        if len(ring_m := shapely.get_coordinates(hull)) > 3:
+        ring_m = shapely.get_coordinates(_hull(points_m))
+        found = [self.at(_along(ring_m, min(self.cell_m, _AREA_STEP_M[1])))]
+        if len(ring_m) > 3:
             found += [tile.extremes_m(fit @ _terms(ring_m - centre_m)) for tile, centre_m, fit in self._fits]
         heights_m = np.concatenate(found)
         return float(np.fmin.reduce(heights_m)), float(np.fmax.reduce(heights_m))
@@ -179,6 +180,17 @@ class Relief:
     def place(self, point_m: Floats) -> str:
         lon, lat = self._frame.to_degrees(point_m[:2]).tolist()
         return f"{lat:.5f},{lon:.5f}"
+
+
+def _hull(points_m: Floats) -> shapely.Geometry:
+    return shapely.LineString(np.vstack((points_m, points_m[:1]))).convex_hull
+
+
+def _along(line_m: Floats, step_m: float) -> Floats:
+    """Its corners, and points between them."""
+    ends_m = np.append(0.0, np.hypot(*(line_m[1:] - line_m[:-1]).T).cumsum())
+    places_m = np.append(ends_m, np.arange(0, ends_m[-1], step_m))
+    return np.column_stack([np.interp(places_m, ends_m, axis) for axis in line_m.T])
 
 
 def _terms(points_m: Floats) -> Floats:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +18,7 @@ from groundstation.fields.plot import PlotSet
 from groundstation.files import bundled
 from groundstation.jobs.flying.handle import Flying
 from groundstation.jobs.folder import Job, check_free
-from groundstation.jobs.spec import JobSpec, read_job_spec
+from groundstation.jobs.spec import JobSpec, ModelFile, read_job_spec
 from groundstation.jobs.station import Station
 from groundstation.link.address import parse_host_port
 from groundstation.simulator import Scenario, simulated_drones
@@ -72,11 +72,11 @@ def demo(
     charges = tuple(drone.charge or 0.0 for drone in fleet[:count])
     with tempfile.TemporaryDirectory(prefix="groundstation-demo-") as scratch, Station(Path(scratch)) as station:
         address = parse_host_port(station.connect("udpin:127.0.0.1:0").removeprefix("udpin:"))
-        with simulated_drones(
-            Scenario(
-                count, home, address, charges, speedup or max(1, min(100, _DRONE_SECONDS_A_SECOND // max(count, 1)))
-            )
-        ):
+        speedup = speedup or max(1, min(100, _DRONE_SECONDS_A_SECOND // max(count, 1)))
+        scenario = Scenario(count, home, address, charges, speedup)
+        if isinstance(spec.dem, ModelFile):
+            scenario = replace(scenario, dem=spec.dem.path, dem_crs=spec.dem.crs, dem_unit=spec.dem.unit)
+        with simulated_drones(scenario):
             yield Demo(station, spec, count, algorithm, out or Path(scratch) / "job")
 
 

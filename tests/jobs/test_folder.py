@@ -70,7 +70,7 @@ def test_each_example_has_plots_of_1_to_3_acres_and_is_served_whole(path):
     spec = read_job_spec(path)
     assert spec.plots.warnings == ()
     assert all(0.404 <= each.area_ha <= 1.215 for each in spec.plots.plots)
-    plan = make_plan(spec.plots.plots, spec.drones, spec.settings)
+    plan = spec.plan(spec.drones)
     assert plan.unserved == ()
     assert sorties(plan)
 

@@ -24,6 +24,7 @@ from groundstation.planning.plan_warnings import LEVEL_GROUND
 from groundstation.planning.sorties.course import Course
 from groundstation.planning.sorties.fence import fence_for
 from groundstation.planning.sorties.measures import measure, wet_tracks
+from groundstation.planning.sorties.ways_home import with_ways_home
 from groundstation.waypoints import Frame
 from groundstation.waypoints.legs import legs_of
 from groundstation.waypoints.ways_home import ways_in
@@ -118,7 +119,12 @@ def test_on_a_real_mountain_lanes_hold_their_height_and_all_else_clears_the_ridg
     assert all("too steep" in each.reason for each in plan.unserved)
     assert np.abs(lanes - 3).max() < 0.6
     assert 8 < transits.min() < transits.max() < 26
-    assert 6.5 < returns.min() < returns.max() < (ceiling_m or 60)
+    assert 6.5 < returns.min() < returns.max() < (ceiling_m or 120)
+    own, site = plan.drones[0], Site(plots, (), spray, fleet, plan.elevation)
+    launching = replace(site.planned_drone(own.drone, own.transit_height_m, 1, 1, 0), is_launching=True)
+    laid = [replace(each, mission=with_ways_home(each.mission, launching, site.frame)) for each in own.sorties]
+    returns = heights(replace(plan, drones=(replace(own, sorties=laid),)), by_reading(path))[2]
+    assert 6.5 < returns.min() < returns.max() < (ceiling_m or 45)
 
 
 @settings(max_examples=6)

@@ -152,7 +152,10 @@ def _height_and_fix(follower: FlightFollower) -> Iterator[Concern]:
     if control.request(Cause.NO_RTK):
         text = "It has lost its RTK fix, so it is held with its pump off. It goes on when the fix is back."
         yield Concern("rtk", text, alarm=True)
-    if drone and follower.flight.config.has_rangefinder and drone.telemetry.rangefinder_reads is False:
+    if Failsafe.TERRAIN in control.failsafes:
+        text = "Its rangefinder gave no reading, so its failsafe returns it at a height above its pad. Watch it."
+        yield Concern("lost the ground", text, alarm=True)
+    elif drone and follower.flight.config.has_rangefinder and drone.telemetry.rangefinder_reads is False:
         text = "Its rangefinder gives no reading, so nothing guards its height. Watch it, or return it."
         yield Concern("rangefinder", text, alarm=True)
 

@@ -43,6 +43,7 @@ class Workload:
         self._plan, self._job, self._offload = plan, job, offload
         self.site = self._site(self._job.plots(plan))
         self.pad_height_m = lru_cache(512)(self._pad_height_m)
+        self._wind_last_told: Wind | None = None
         self.lock = asyncio.Lock()
         """Held while any queue is being planned."""
         self.sharing = False
@@ -71,6 +72,7 @@ class Workload:
 
     async def change_wind(self, wind: Wind) -> None:
         """Each drone's sorties are cut again for it. In a wind that is over the limit, none is flown anyway."""
+        self._wind_last_told = wind
         if wind.m_s > self._plan.settings.most_wind_m_s:
             self._job.changes.wind = wind
             return
@@ -80,7 +82,8 @@ class Workload:
             cuts = await self._offload(
                 lambda: [self.site.in_order(self._pieces([], [each]), drones[k]) for k, each in members.items()]
             )
-            self._job.changes.wind = wind
+            if self._wind_last_told is wind:  # A gale may have been told meanwhile.
+                self._job.changes.wind = wind
             for replanned in cuts:
                 self._apply(replanned, [])
 
