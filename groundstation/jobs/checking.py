@@ -17,7 +17,7 @@ from groundstation.fleet.findings import Finding, Needs
 from groundstation.fleet.fleet import Fleet
 from groundstation.fleet.preflight import preflight
 from groundstation.jobs.folder import Job
-from groundstation.jobs.loading import check_is_as_planned, chosen_drones
+from groundstation.jobs.loading import check_is_as_planned, check_stands_as_high, chosen_drones
 from groundstation.planning.plan import Plan, Sortie
 from groundstation.planning.settings import CEILING_M
 from groundstation.planning.site.hills import error_of
@@ -36,6 +36,7 @@ async def check_fleet(fleet: Fleet, job: Job | None, number: int, system_id: int
                 return await preflight(drone)
             own = plans[each]
             check_is_as_planned(drone, drone.snapshot(None), own.drone)
+            check_stands_as_high(job.plan, drone.snapshot(None), own.drone)
             return await preflight(drone, needs_of(job.plan, own.drone, own.transit_height_m, own.sorties[number - 1]))
         except OperationError as error:
             return [Finding(str(error), True)]

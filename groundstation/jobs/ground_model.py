@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sqlite3
 import zlib
 from collections.abc import Sequence
@@ -9,12 +10,15 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from pyproj.exceptions import ProjError
 
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.errors import BadInputError
 from groundstation.fields.frame import WGS84, LocalFrame
 from groundstation.fields.plot import Plot
 from groundstation.fields.relief import Elevation, Tile
+from groundstation.planning.plan import Plan
+from groundstation.planning.site.hills import error_of
 
 TABLE = """CREATE TABLE elevation (
     number INTEGER PRIMARY KEY, name TEXT NOT NULL, crs_wkt TEXT NOT NULL, to_cells BLOB NOT NULL,
@@ -22,6 +26,7 @@ TABLE = """CREATE TABLE elevation (
 )"""
 
 _AROUND_M = 200.0  # For ways around obstacles, pads that are moved, and plots that are added beside the others.
+_SAME_HEIGHT_M = 0.25
 
 
 def elevation_for(
@@ -58,6 +63,18 @@ def elevation_for(
     return elevation
 
 
+def pad_rise_m(plan: Plan, now: DroneSnapshot, planned: DroneSnapshot) -> float:
+    """How much higher a drone stands than its sorties count on, where that matters. It is NaN off the model."""
+    if plan.elevation is None:
+        return 0.0
+    now_m, planned_m = plan.elevation.heights_m([(each.lon or 0, each.lat or 0) for each in (now, planned)]).tolist()
+    return (
+        0.0
+        if abs(now_m - planned_m) <= max(_SAME_HEIGHT_M, error_of(plan.elevation, plan.settings) / 4)
+        else now_m - planned_m
+    )
+
+
 def store(elevation: Elevation, db: sqlite3.Connection) -> None:
     for number, tile in enumerate(elevation.tiles, 1):
         to_cells, heights = tile.to_cells.astype("<f8").tobytes(), tile.heights_m.astype("<f4").tobytes()
@@ -79,6 +96,8 @@ def load(db: sqlite3.Connection) -> Elevation | None:
             )
             for _, _, crs_wkt, to_cells, columns, heights in rows
         )
-    except zlib.error as error:
-        raise ValueError(f"its elevation model cannot be unpacked ({error})") from None
+        if not all(math.isfinite(tile.cell_m) for tile in tiles):
+            raise ValueError("its elevation model lies nowhere")
+    except (zlib.error, ProjError):
+        raise ValueError("its elevation model cannot be unpacked") from None
     return Elevation(rows[0][1], tiles) if rows else None

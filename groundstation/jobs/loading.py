@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -15,7 +16,8 @@ from groundstation.fleet.fleet import Fleet
 from groundstation.fleet.missions import Upload, upload_mission
 from groundstation.jobs.fencing import upload_fence
 from groundstation.jobs.folder import Job
-from groundstation.planning.plan import DronePlan, Sortie
+from groundstation.jobs.ground_model import pad_rise_m
+from groundstation.planning.plan import DronePlan, Plan, Sortie
 from groundstation.planning.sorties.fence import fence_for
 
 DroneProgress = Callable[[int, float], None]  # a system id, and from 0 to 1
@@ -66,6 +68,7 @@ async def _load(fleet: Fleet, job: Job, plan: DronePlan, sortie: Sortie, progres
         drone = fleet.drone(system_id)
         await drone.greeted.wait()
         check_is_as_planned(drone, drone.snapshot(None), plan.drone)
+        check_stands_as_high(job.plan, drone.snapshot(None), plan.drone)
     except OperationError as error:
         return Upload(system_id, False, len(sortie.mission.rows), 0.0, str(error))
     upload = await upload_mission(drone, sortie.mission, fleet.hangar, partial(progress, system_id))
@@ -97,6 +100,16 @@ def check_is_as_planned(
         raise OperationError(
             f"{name} is {moved_m:,.0f} m from the pad that its sorties were planned for "
             f"({planned.lat:.6f},{planned.lon:.6f}). {way_out}"
+        )
+
+
+def check_stands_as_high(plan: Plan, now: DroneSnapshot, planned: DroneSnapshot) -> None:
+    """A mission's heights are above the place where the drone arms, so on a slope a few steps move them all."""
+    if not now.armed and (rise_m := pad_rise_m(plan, now, planned)):
+        where = "off the elevation model" if math.isnan(rise_m) else f"{abs(rise_m):.1f} m higher or lower than planned"
+        raise OperationError(
+            f"Drone {now.system_id} stands {where}, so its heights would be wrong. "
+            f"Carry it to {planned.lat:.6f},{planned.lon:.6f}, or plan again."
         )
 
 

@@ -11,10 +11,12 @@ from groundstation.jobs import Stage
 from groundstation.jobs.flying.common_height import lifts
 from groundstation.jobs.flying.day import Consent
 from groundstation.jobs.flying.machine.state import Action
+from groundstation.jobs.loading import load_sorties
 from groundstation.planning import SpraySettings
 from groundstation.simulator import Fault
+from groundstation.waypoints.legs import legs_of
 from tests.support.day import ONE, TWO, field, sprayed_once
-from tests.support.ground import box
+from tests.support.ground import box, sorties
 from tests.support.hills import bowl_m, give_rangefinder, ridge_m, write_model
 from tests.support.virtual import virtual
 
@@ -94,6 +96,30 @@ async def test_no_drone_joins_from_ground_that_the_job_does_not_know(tmp_path):
         await asyncio.sleep(12)
         with pytest.raises(OperationError, match=r"no height at 13\.16350,102\.928.*drone 2"):
             await place.orders.join(2)
+
+
+@virtual
+async def test_a_drone_that_stands_down_the_slope_gets_no_planned_sortie_and_fly_plans_it_again(tmp_path):
+    waiting = Consent(go=True, assume_serviced=True, fix=True, held=True)
+    async with in_hills(tmp_path, lambda east, north: 0.2 * east + 0 * north, ONE, consent=waiting) as place:
+        place.drones[1].autopilot.trajectory.push(-8, 0)
+        await asyncio.sleep(3)
+        (upload,) = await load_sorties(place.fleet, place.job, lambda *_: None)
+        assert "stands 1.6 m higher or lower than planned" in upload.error
+        await place.orders.begin()
+        await place.until(lambda: place.status().stage == Stage.FLYING)
+        (flight,) = place.dispatcher.day.job.flights
+        lowest_m = [min(leg.end.z for leg in legs_of(s.mission)) for s in (flight.sortie, *sorties(place.job.plan))]
+        assert lowest_m[0] - lowest_m[1] == pytest.approx(1.6, abs=0.05)
+
+
+@virtual
+async def test_a_return_keeps_under_the_ceiling_though_rtl_is_set_above_it(tmp_path):
+    async with field(tmp_path / "job", ONE, 1, SpraySettings(ceiling_m=15), parameters=(("RTL_ALT", 3500),)) as place:
+        await place.until_mid_lane()
+        await place.orders.steer(Action.RETURN, 1)
+        await place.until(lambda: place.landings)
+        assert max(place.heights)[0] <= 15
 
 
 @virtual

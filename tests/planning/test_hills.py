@@ -1,5 +1,7 @@
 """Plans over an elevation model, judged by the ground's own formula or by a separate reading of the file."""
 
+import contextlib
+import sqlite3
 from dataclasses import replace
 
 import numpy as np
@@ -253,6 +255,15 @@ def test_the_job_keeps_its_part_of_the_model(plan_over, tmp_path):
     assert kept.heights_m([FRAME.to_degrees((0, 150)), (HOME[1] + 0.005, HOME[0])]) == pytest.approx(
         [5, np.nan], nan_ok=True
     )
+
+
+@pytest.mark.parametrize("damage", ["heights = x'00'", "crs_wkt = 'x'", "columns = 7", "to_cells = zeroblob(72)"])
+def test_a_kept_model_that_is_damaged_is_refused(plan_over, tmp_path, damage):
+    create_job(plan_over(ridge_m, BEYOND_THE_RIDGE), tmp_path / "job")
+    with contextlib.closing(sqlite3.connect(tmp_path / "job/job.sqlite")) as db, db:
+        db.execute(f"UPDATE elevation SET {damage}")
+    with pytest.raises(BadInputError, match="is damaged"):
+        open_job(tmp_path / "job")
 
 
 def test_under_a_ceiling_drones_share_heights():

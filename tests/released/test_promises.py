@@ -24,7 +24,8 @@ from groundstation.link.identity import read_station_id
 from groundstation.simulator import Scenario
 from tests.released.interface import interface
 from tests.support.day import Field, sprayed_once
-from tests.support.ground import HOME
+from tests.support.ground import FRAME, HOME
+from tests.support.hills import bowl_m, write_model
 from tests.support.virtual import virtual
 
 HERE = Path(__file__).parent
@@ -151,6 +152,24 @@ async def test_a_job_of_version_2_reports_the_same_keeps_its_hold_and_flies_to_i
     assert not place.drones[1].autopilot.armed
     await place.orders.steer(Action.FLY, 1)
     assert [row.status for row in (await place.finish()).plots] == ["done"] * 2
+    await place.kill_station()
+    living.cancel()
+
+
+@virtual
+async def test_a_job_of_version_3_keeps_its_hills_and_its_wind_and_flies_to_its_end(tmp_path):
+    """Its drone was sent home in mid-lane, and a gale was then told."""
+    stored = shutil.copytree(HERE / "3", tmp_path / "3")
+    place = Field(Scenario(1, HOME, dem=write_model(tmp_path / "dem.tif", bowl_m)))
+    living, place.job = asyncio.create_task(place.live()), open_job(stored / "hills")
+    reports_the_same(place.job, json.loads((stored / "hills.json").read_text("utf-8")))
+    assert place.job.plan.elevation.heights_m([FRAME.to_degrees((0, 160))]) == pytest.approx([10], abs=0.05)
+    await place.start_station()
+    place.fly()
+    assert (place.view.wind, place.job.plan.settings.ceiling_m) == ((270, 9), 30)
+    await place.orders.change_wind(270, 2)
+    assert [row.status for row in (await place.finish()).plots] == ["done"]
+    assert min(place.heights)[0] > 2.5
     await place.kill_station()
     living.cancel()
 

@@ -13,6 +13,7 @@ from groundstation.jobs.flying.day import Day
 from groundstation.jobs.flying.job_state import Member
 from groundstation.jobs.flying.machine.state import Service
 from groundstation.jobs.flying.workload import MARGIN
+from groundstation.jobs.ground_model import pad_rise_m
 from groundstation.jobs.loading import check_is_as_planned
 from groundstation.planning.plan import Sortie
 
@@ -65,7 +66,8 @@ class SortieFit:
 
     def _has_moved(self, live: DroneSnapshot) -> bool:
         planned = self.member.drone
-        return distance_m(live.lat or 0, live.lon or 0, planned.lat or 0, planned.lon or 0) >= _MOVED_M
+        away_m = distance_m(live.lat or 0, live.lon or 0, planned.lat or 0, planned.lon or 0)
+        return away_m >= _MOVED_M or bool(pad_rise_m(self.day.plan, live, planned))
 
     def _at_new_pad(self, live: DroneSnapshot) -> DroneSnapshot:
         site = self.day.work.site

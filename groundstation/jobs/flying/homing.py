@@ -25,6 +25,7 @@ _DETOUR_S = 10.0  # To stop, take a new mission and start again.
 _OVER_THE_PAD_M = 2.5
 _LEAST_M, _ROOMY_M, _WIDENS = 2.0, 6.0, 0.05  # RTL's clearance: where it starts, further on, and more for each metre.
 _NEEDLESS_CLIMB_M = 25.0
+_OVERSHOOT_M = 2.0
 
 
 class Homing:
@@ -85,6 +86,8 @@ class Homing:
             if is_unfit and away_m[-1] > _OVER_THE_PAD_M:
                 return True
             height_m = float(over_m.min())
+        elif top_m > site.settings.highest_m + _OVERSHOOT_M:
+            return True
         return bool(len(site.airspace.level(height_m).blocked(point_m[:2], self.pad_m[None])))
 
     def charge_straight(self, point_m: Floats, velocity_m_s: Floats, litres: float, wind: Wind) -> float:
