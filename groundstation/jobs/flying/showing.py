@@ -113,7 +113,7 @@ def _status(dispatcher: Dispatcher, agent: DroneAgent) -> DroneStatus:
         lands_in_s = max((STEP_S * len(path) for path in each.paths()), default=0.0)
     predicted_charge = None
     if flight.detour is None and stage == Stage.FLYING:
-        predicted_charge = (flight.drone.charge or 0) - float(each.course.timeline.charge[prediction.moment])
+        predicted_charge = (flight.drone.charge or 0) - float(prediction.course.timeline.charge[prediction.moment])
     return replace(
         status,
         airborne=True,
