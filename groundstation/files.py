@@ -50,7 +50,7 @@ def is_folder(path: Path) -> bool:
         return False
 
 
-def check_readable(path: Path) -> None:
+def check_readable(path: Path, read_whole: bool = True) -> None:
     if is_folder(path):
         raise BadInputError(f"{path} is a folder. Give a file.")
     try:
@@ -59,7 +59,7 @@ def check_readable(path: Path) -> None:
         raise BadInputError(f"{path} does not exist. Check the name and the folder.") from None
     except OSError as error:
         raise BadInputError(f"Cannot read {path}: {error.strerror}.") from None
-    if size > MAX_FILE_BYTES:
+    if read_whole and size > MAX_FILE_BYTES:
         raise BadInputError(f"{path} is over the limit of {MAX_FILE_BYTES >> 20} MB. Split it.")
 
 

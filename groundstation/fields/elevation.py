@@ -59,7 +59,7 @@ def read_elevation(
 
 
 def _read_tile(path: Path, rim: Floats, crs: str | None, unit: str | None) -> Tile | None:
-    check_readable(path)
+    check_readable(path, read_whole=False)
     if path.suffix.lower() not in _DRIVERS:
         raise BadInputError(
             f"{path} is not an elevation model. Give a GeoTIFF, .hgt or .asc file, or a folder of them."

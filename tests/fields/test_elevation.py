@@ -12,7 +12,7 @@ from groundstation.fields.frame import LocalFrame
 from groundstation.simulator import Scenario
 from groundstation.simulator.land import Land
 from tests.support.ground import FRAME, HOME
-from tests.support.hills import write_model
+from tests.support.hills import bowl_m, write_model
 
 FEET = {"crs": "EPSG:2232", "transform": rasterio.Affine(10, 0, 3_000_000, 0, -10, 1_600_000)}
 IN_COLORADO = LocalFrame(39.48, -105.5)
@@ -112,3 +112,8 @@ def test_a_word_among_the_heights_of_a_grid_is_refused_and_not_taken_for_sea_lev
     path.write_text(f"ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 5\n1e1 -2.5\n3 {word}\n")
     with pytest.raises(BadInputError, match=f"Line 7 of .* has '{re.escape(word)}'"):
         heights(path, [(0, 0)])
+
+
+def test_a_model_may_be_larger_than_any_file_that_is_read_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr("groundstation.files.MAX_FILE_BYTES", 1000)
+    assert read_elevation(write_model(tmp_path / "dem.tif", bowl_m), FRAME, 500).cell_m == pytest.approx(5)
