@@ -59,6 +59,8 @@ class Console:
             for each in view.drones:
                 if each.stage in asks and self._asked.get(each.system_id) != each.stage:
                     output.tell(f"Drone {each.system_id}: {each.text} {_ASKS[each.stage].format(each.system_id)}")
+                    if each.stage == Stage.CREW:
+                        output.tell(wording.for_the_crew(view))
                     if each.stage == Stage.READY:
                         output.tell(HOW_TO_HOLD)
                 self._asked[each.system_id] = each.stage
@@ -135,7 +137,7 @@ class Console:
             self._station.enter_charge(system_id, percent / 100)
             output.tell(f"Drone {system_id} counts as {percent:g}% full, unless it reports a charge of its own.")
         elif word == "wind" and rest:
-            flying.set_wind(*numbers(",".join(rest.replace(",", " ").split()), "The wind", "270,3", 2))
+            flying.set_wind(*numbers(",".join(rest.replace(",", " ").split()), "wind", "270,3", 2))
         elif word == "add" and rest:
             found = plots_to_add(Path(rest.strip("\"'")), flying.job.plan)
             output.warn(found.warnings)
@@ -154,6 +156,7 @@ class Console:
             output.tell(f"Drone {each.system_id}: {each.text}{lands} Sorties left: {each.sorties_left}.")
         for alert in view.alerts:
             output.tell(f"{'ALARM' if alert.alarm else 'Warning'}: {alert.text}")
+        output.tell(wording.for_the_crew(view))
         left_s = max(each.finish_s for each in view.drones)
         output.tell(f"{view.done:.0%} is sprayed, and about {wording.duration(left_s)} is left.")
 

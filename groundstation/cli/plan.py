@@ -70,7 +70,14 @@ def plan(
     on_link_loss: Annotated[
         str | None, typer.Option(metavar="return|finish", help="What a drone does with no link. The default is return.")
     ] = None,
+    whole_plots: Annotated[bool, typer.Option("--whole-plots", help="Keep each plot with one drone.")] = False,
     require_rtk: Annotated[bool, typer.Option("--require-rtk", help="Launch and spray only with an RTK fix.")] = False,
+    crews: Annotated[int | None, typer.Option(metavar="N", help="People who each serve one drone at a time.")] = None,
+    packs: Annotated[int | None, typer.Option(metavar="N", help="All packs, with those in the drones.")] = None,
+    chargers: Annotated[int | None, typer.Option(metavar="N", help="The default is one for each pack.")] = None,
+    charge_minutes: Annotated[
+        float | None, typer.Option(metavar="M", help="From the reserve to full. The default is 30.")
+    ] = None,
     obstacles_crs: Annotated[str | None, typer.Option(metavar="CRS", help="As --crs, for the obstacles.")] = None,
     obstacles_axes: Annotated[str | None, typer.Option(metavar="ORDER", help="As --axes, for the obstacles.")] = None,
     crs: Crs = None,
@@ -83,6 +90,7 @@ def plan(
 ) -> None:
     """Share out the plots and plan each drone's sorties."""
     from msgspec.structs import asdict
+    from msgspec.structs import replace as replace_fields
 
     from groundstation.aircraft import load_profile
     from groundstation.allocation.algorithms import check_algorithm
@@ -100,6 +108,8 @@ def plan(
     if obstacles:
         spec = with_obstacles(spec, obstacles, Hints(obstacles_crs, obstacles_axes, encoding))
     if dem:
+        if isinstance(spec.dem, ModelFile) and spec.dem.path.resolve() != dem.resolve():  # That was the other model's.
+            spec = replace(spec, settings=replace_fields(spec.settings, dem_error_m=None))
         spec = replace(spec, dem=ModelFile(dem, dem_crs, dem_unit))
     elif isinstance(spec.dem, ModelFile):
         spec = replace(spec, dem=ModelFile(spec.dem.path, dem_crs or spec.dem.crs, dem_unit or spec.dem.unit))
@@ -108,7 +118,8 @@ def plan(
     flags: dict[str, Any] = {"swath_m": swath, "rate_l_ha": rate, "margin_m": margin, "height_m": height}
     flags |= {"angle_deg": angle, "clearance_m": clearance, "terrain": terrain or None, "on_link_loss": on_link_loss}
     flags |= {"require_rtk": require_rtk or None, "ceiling_m": ceiling, "dem_error_m": dem_error}
-    flags |= {"wind_limit_m_s": wind_limit}
+    flags |= {"wind_limit_m_s": wind_limit, "whole_plots": whole_plots or None}
+    flags |= {"crews": crews, "packs": packs, "chargers": chargers, "charge_minutes": charge_minutes}
     flags |= {"reserve": reserve / 100} if reserve is not None else {}
     flags |= zip(("wind_from_deg", "wind_m_s"), numbers(wind, "--wind", "270,3", 2), strict=True) if wind else {}
     settings = SpraySettings(**asdict(spec.settings) | {k: v for k, v in flags.items() if v is not None})
@@ -126,17 +137,18 @@ def plan(
 
 
 def show_job(job: Job, file_warnings: tuple[str, ...]) -> None:
-    from groundstation.jobs.wording import duration, gain, litres, shown, summary
+    from groundstation.jobs.wording import duration, gain, limits, litres, shown, summary
 
     output.warn([*job.plan.warnings, *file_warnings])
     output.warn([f"Plot {each.plot} is not served. {each.reason}" for each in job.plan.unserved])
     output.table(
-        ("Drone", "Ranks by", "Plots", "Sorties", "Litres", "Transit", "Cost / MMS", "Done after"),
+        ("Drone", "Ranks by", "Plots", "Hectares", "Sorties", "Litres", "Transit", "Cost / MMS", "Done after"),
         (
             (
                 str(each.drone.system_id),
                 each.share.dimension,
-                str(len(each.plots)),
+                str(len(each.blocks)),
+                f"{sum(block.area_ha for block in each.blocks):.1f}",
                 str(len(each.sorties)),
                 f"{sum(sortie.litres for sortie in each.sorties):.1f}",
                 f"{each.transit_height_m:g} m",
@@ -151,6 +163,8 @@ def show_job(job: Job, file_warnings: tuple[str, ...]) -> None:
             pump = ", then ".join(dict.fromkeys(f"{sortie.pump_percent:g}" for sortie in each.sorties))
             output.say(f"Drone {each.drone.system_id} loads, in litres: {loads}. Its SPRAY_PUMP_RATE: {pump}.")
     output.say(summary(job.plan))
+    if job.plan.finish_s:
+        output.say(limits(job.plan))
     if better := gain(job.plan):
         output.say(f"{better} Take that with --algorithm refined.")
 
@@ -162,6 +176,7 @@ def job_json(job: Job, file_warnings: tuple[str, ...]) -> dict[str, object]:
         {
             "system_id": each.drone.system_id,
             "plots": each.plots,
+            "blocks": [{"plot": block.plot, "area_ha": block.area_ha} for block in each.blocks],
             "ratio": each.share.ratio,
             "finish_s": each.finish_s,
             "dimension": each.share.dimension,
@@ -182,6 +197,7 @@ def job_json(job: Job, file_warnings: tuple[str, ...]) -> dict[str, object]:
                     "swap_first": sortie.swap_first,
                     "pump_percent": sortie.pump_percent,
                     "plots": sortie.plots,
+                    "pack": sortie.pack,
                 }
                 for number, sortie in enumerate(each.sorties, 1)
             ],
@@ -191,6 +207,9 @@ def job_json(job: Job, file_warnings: tuple[str, ...]) -> dict[str, object]:
     return {
         "algorithm": job.plan.algorithm,
         "finish_s": job.plan.finish_s,
+        "lower_bound_s": job.plan.lower_bound_s,
+        "limited_by": job.plan.limited_by,
+        "one_more_saves_s": job.plan.one_more_saves_s,
         "worst_ratio": job.plan.worst_ratio,
         "refined": {"finish_s": job.plan.refined.finish_s, "worst_ratio": job.plan.refined.worst_ratio},
         "drones": drones,

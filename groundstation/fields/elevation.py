@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 import warnings
@@ -28,7 +29,9 @@ _UNITS_M = dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0) | dic
     ("ft", "foot", "feet"), _FOOT_M
 )
 _UNITS_M |= dict.fromkeys(("us survey foot", "us-ft", "ftus", "foot_us"), 1200 / 3937)
+_UNITS_M |= {"dm": 0.1, "cm": 0.01, "centimetre": 0.01, "centimeter": 0.01, "mm": 0.001}
 _ON_EARTH_M = (-450, 8900)  # Anything else marks a hole, whether or not the file says so.
+_AGREE_M, _MOST_COMPARED = 0.5, 16
 _MOST_CELLS = 2048  # Along a side. A finer model is thinned as it is read.
 _GRID_HEADER = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:ncols|nrows|[xy]ll|cellsize|d[xy]|nodata)", re.IGNORECASE)
 _GRID_HEIGHTS = re.compile(
@@ -49,13 +52,25 @@ def read_elevation(
     if not files:
         raise BadInputError(f"{path} holds no elevation model. Give GeoTIFF, .hgt or .asc files.")
     rim = around.to_degrees(reach_m * shapely.get_coordinates(shapely.box(-1, -1, 1, 1).segmentize(0.25)))
-    tiles = tuple(filter(None, (_read_tile(file, rim, crs, unit) for file in files)))
+    tiles = {file: tile for file in files if (tile := _read_tile(file, rim, crs, unit))}
     if not tiles:
         place = f"{around.lat:.5f},{around.lon:.5f}"
         raise BadInputError(
             f"{path} has no ground within {np.max(reach_m) / 1000:.2g} km of {place}. Check the place, and its CRS."
         )
-    return Elevation(path.name, tiles)
+    _check_agree(tiles)
+    return Elevation(path.name, tuple(sorted(tiles.values(), key=lambda tile: round(tile.cell_m, 1))))
+
+
+def _check_agree(tiles: dict[Path, Tile]) -> None:
+    """Two surveys may count from different datums, and a surface model holds the trees that a ground model lacks."""
+    for (path, one), (other_path, other) in itertools.combinations(list(tiles.items())[:_MOST_COMPARED], 2):
+        apart_m = abs(one.above_m(other))
+        if apart_m > max(_AGREE_M, Elevation("", (one, other)).usual_error_m):
+            raise BadInputError(
+                f"{path} and {other_path.name} differ by {apart_m:.1f} m where they overlap. "
+                "Give the files of one survey, and of one kind."
+            )
 
 
 def _read_tile(path: Path, rim: Floats, crs: str | None, unit: str | None) -> Tile | None:
@@ -97,6 +112,10 @@ def _cut(model: Any, path: Path, rim: Floats, crs: CRS, unit: str | None) -> Til
     if not np.isfinite(rim_on_map).all():
         return None
     to_map = np.reshape([*model.transform[:6], 0, 0, 1], (3, 3))
+    if crs.is_geographic:  # The same meridian may be written 360 degrees on.
+        middle = (to_map @ (model.width / 2, 0, 1))[0]
+        first_lon = middle + (rim_on_map[0, 0] - middle + 180) % 360 - 180
+        rim_on_map[:, 0] = first_lon + (rim_on_map[:, 0] - rim_on_map[0, 0] + 180) % 360 - 180
     cells = np.linalg.solve(to_map, rim_on_map.T)[:2].T
     size = (model.width, model.height)
     first, last = np.clip(np.floor(cells.min(axis=0)) - 1, 0, size), np.clip(np.ceil(cells.max(axis=0)) + 1, 0, size)

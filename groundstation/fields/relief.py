@@ -16,6 +16,7 @@ from groundstation.fields.frame import WGS84, Floats, LocalFrame
 _CELLS_AN_ERROR = 5
 _KM = 1000.0  # Keeps the fit's terms of one size.
 _AREA_STEP_M = (2.5, 5.0)
+_LEAST_OVERLAP = 10  # places
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +30,19 @@ class Tile:
     def _from_degrees(self) -> Transformer:
         return Transformer.from_crs("EPSG:4326", self.crs_wkt, always_xy=True)
 
+    @cached_property
+    def _middle_lon(self) -> float | None:
+        """Of a model in degrees."""
+        target = self._from_degrees.target_crs
+        if target is None or not target.is_geographic:
+            return None
+        return float(np.linalg.solve(self.to_cells, [self.heights_m.shape[1] / 2, 0, 1])[0])
+
     def cells_of(self, lon_lat: Floats) -> Floats:
         """(2, k): columns and rows, from the outer corner of the first cell."""
         x, y = self._from_degrees.transform(lon_lat[:, 0].tolist(), lon_lat[:, 1].tolist())
+        if self._middle_lon is not None:  # The same meridian may be written 360 degrees on.
+            x = self._middle_lon + (np.array(x) - self._middle_lon + 180) % 360 - 180
         on_map = np.nan_to_num([x, y, np.ones(len(x))], nan=1e30, posinf=1e30, neginf=1e30)
         return np.asarray((self.to_cells @ on_map)[:2])
 
@@ -45,6 +56,13 @@ class Tile:
         middle = np.array(self.heights_m.shape[::-1])[:, None] / 2
         (lon, lat), *beside = self.degrees_of(middle + np.array([[0, 1, 0], [0, 0, 1]])).tolist()
         return max(float(WGS84.inv(lon, lat, *each)[2]) for each in beside)
+
+    def above_m(self, other: Tile) -> float:
+        """By how much it is typically higher than another where both have heights, or 0."""
+        shares = (np.indices((60, 60)).reshape(2, -1) + 0.5) / 60
+        cells = shares * np.array(self.heights_m.shape[::-1])[:, None]
+        gaps_m = self.at(cells) - other.at(other.cells_of(self.degrees_of(cells)))
+        return float(np.nanmedian(gaps_m)) if np.isfinite(gaps_m).sum() >= _LEAST_OVERLAP else 0.0
 
     def at(self, cells: Floats) -> Floats:
         """Between the centres of four cells. It is unknown where any that counts is."""

@@ -20,7 +20,7 @@ from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
 from groundstation.files import check_folder, data_folder, database
 from groundstation.jobs import ground_model
-from groundstation.planning.plan import DronePlan, Outcome, Plan, Sortie, Unserved
+from groundstation.planning.plan import Block, DronePlan, Outcome, Plan, Sortie, Unserved
 from groundstation.planning.settings import SpraySettings
 from groundstation.waypoints import wpl
 from groundstation.waypoints.compare import first_difference
@@ -31,6 +31,7 @@ DATABASE = "job.sqlite"
 JOURNAL = """CREATE TABLE journal (
     number INTEGER PRIMARY KEY, at REAL NOT NULL, system_id INTEGER NOT NULL, event TEXT NOT NULL, state TEXT NOT NULL
 )"""
+EXTRAS = "CREATE TABLE extras (name TEXT PRIMARY KEY, document TEXT NOT NULL)"
 _SCHEMA = f"""
 CREATE TABLE job (settings TEXT NOT NULL, algorithm TEXT NOT NULL, warnings TEXT NOT NULL, refined TEXT NOT NULL);
 CREATE TABLE plots (
@@ -54,7 +55,18 @@ CREATE TABLE sorties (
 CREATE TABLE ledger (kind TEXT NOT NULL, number INTEGER NOT NULL, document TEXT NOT NULL, PRIMARY KEY (kind, number));
 CREATE TABLE events (at REAL NOT NULL, text TEXT NOT NULL);
 {ground_model.TABLE};
+{EXTRAS};
 {JOURNAL}"""
+
+
+class _Extras(msgspec.Struct):
+    """What a plan holds beyond the tables of version 1. A new field needs a default."""
+
+    blocks: dict[int, tuple[Block, ...]] = {}
+    lower_bound_s: float | None = None
+    packs: dict[int, tuple[int | None, ...]] = {}
+    limited_by: str = "drones"
+    one_more_saves_s: dict[str, float] = {}
 
 
 @dataclass(frozen=True)
@@ -157,6 +169,14 @@ def _store(plan: Plan, db: sqlite3.Connection) -> None:
         "INSERT INTO obstacles VALUES (?, ?, ?, ?, ?, ?)",
         [(n, o.name, o.shape.wkb, o.radius_m, o.height_m, o.solid) for n, o in enumerate(plan.obstacles, 1)],
     )
+    extras = _Extras(
+        {each.drone.system_id: each.blocks for each in plan.drones},
+        plan.lower_bound_s,
+        {each.drone.system_id: tuple(sortie.pack for sortie in each.sorties) for each in plan.drones},
+        plan.limited_by,
+        plan.one_more_saves_s,
+    )
+    db.execute("INSERT INTO extras VALUES ('plan', ?)", (_json(extras),))
     if plan.elevation:
         ground_model.store(plan.elevation, db)
     for each in plan.drones:
@@ -177,15 +197,27 @@ def _load(db: sqlite3.Connection) -> Plan:
 
     def sorties(system_id: int) -> tuple[Sortie, ...]:
         rows = db.execute("SELECT * FROM sorties WHERE system_id = ? ORDER BY number", (system_id,))
+        packs = dict(enumerate(extras.packs.get(system_id, ()), 1))
         return tuple(
             Sortie(
-                wpl.parse(mission, f"sortie {number}"), texts(plots), start, duration, energy, litres, pump, bool(swap)
+                wpl.parse(mission, f"sortie {n}"), texts(plots), start, s, wh, litres, pump, bool(swap), packs.get(n)
             )
-            for _, number, mission, plots, start, duration, energy, litres, pump, swap in rows
+            for _, n, mission, plots, start, s, wh, litres, pump, swap in rows
         )
 
     settings, algorithm, warnings, refined = db.execute("SELECT * FROM job").fetchone()
     plots = db.execute("SELECT * FROM plots ORDER BY number").fetchall()
+    extras = _Extras()
+    if db.execute("PRAGMA user_version").fetchone()[0] >= 3:
+        for (document,) in db.execute("SELECT document FROM extras WHERE name = 'plan'"):
+            extras = msgspec.json.decode(document, type=_Extras)
+    own_plots = {plot_id: Plot(plot_id, shapely.from_wkb(outline), *own) for _, plot_id, outline, *own, _ in plots}
+
+    def blocks(system_id: int, ids: tuple[str, ...]) -> tuple[Block, ...]:
+        if system_id in extras.blocks:
+            return extras.blocks[system_id]
+        return tuple(Block(each, own_plots[each].area_ha) for each in ids if each in own_plots)
+
     drones = tuple(
         DronePlan(
             msgspec.json.decode(snapshot, type=DroneSnapshot),
@@ -194,13 +226,14 @@ def _load(db: sqlite3.Connection) -> Plan:
             height_m,
             sorties(system_id),
             texts(ranking),
+            blocks(system_id, texts(ids)),
         )
         for system_id, snapshot, ids, share, height_m, ranking in db.execute(
             "SELECT * FROM drones ORDER BY 1"
         ).fetchall()
     )
     return Plan(
-        tuple(Plot(plot_id, shapely.from_wkb(outline), *own) for _, plot_id, outline, *own, _ in plots),
+        tuple(own_plots.values()),
         tuple(
             Obstacle(name, shapely.from_wkb(shape), radius_m, height_m, bool(solid))
             for _, name, shape, radius_m, height_m, solid in db.execute("SELECT * FROM obstacles ORDER BY number")
@@ -212,4 +245,7 @@ def _load(db: sqlite3.Connection) -> Plan:
         texts(warnings),
         msgspec.json.decode(refined, type=Outcome),
         ground_model.load(db),
+        extras.lower_bound_s,
+        extras.limited_by,
+        extras.one_more_saves_s,
     )

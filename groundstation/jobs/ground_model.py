@@ -6,6 +6,7 @@ import math
 import sqlite3
 import zlib
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,7 @@ TABLE = """CREATE TABLE elevation (
 
 _AROUND_M = 200.0  # For ways around obstacles, pads that are moved, and plots that are added beside the others.
 _SAME_HEIGHT_M = 0.25
+_NEAR_THE_SEA_M = 10.0
 
 
 def elevation_for(
@@ -53,6 +55,7 @@ def elevation_for(
     needed_m = frame.to_metres(needed)
     lon, lat = frame.to_degrees((needed_m.min(axis=0) + needed_m.max(axis=0)) / 2).tolist()
     elevation = read_elevation(Path(path), LocalFrame(lat, lon), np.ptp(needed_m, axis=0) / 2 + _AROUND_M, crs, unit)
+    elevation = _without_fill(elevation, [(d.lon, d.lat) for d in drones if d.lat is not None and d.lon is not None])
     inside = shapely.get_coordinates(shapely.point_on_surface([plot.outline for plot in plots]))
     if np.isnan(elevation.heights_m(np.vstack((corners, inside)))).all():
         lon, lat = inside[0]
@@ -61,6 +64,18 @@ def elevation_for(
             "Check that it is the right model, and its CRS."
         )
     return elevation
+
+
+def _without_fill(elevation: Elevation, pads: Sequence[tuple[float, float]]) -> Elevation:
+    """Some files fill their holes with 0 and do not say so. Where no pad and no other ground is near 0, it is none."""
+    if (elevation.heights_m(pads) == 0).any():
+        return elevation
+    tiles = []
+    for tile in elevation.tiles:
+        zeros = tile.heights_m == 0
+        is_fill = zeros.any() and np.fmin.reduce(np.abs(tile.heights_m[~zeros]), initial=np.nan) > _NEAR_THE_SEA_M
+        tiles.append(replace(tile, heights_m=np.where(zeros, np.float32("nan"), tile.heights_m)) if is_fill else tile)
+    return replace(elevation, tiles=tuple(tiles))
 
 
 def pad_rise_m(plan: Plan, now: DroneSnapshot, planned: DroneSnapshot) -> float:

@@ -136,8 +136,8 @@ def read_job_spec(path: Path, hints: Hints | None = None) -> JobSpec:
             )
             pad = pad_position(*file.fleet.base, index)
             drones.append(DroneSnapshot(index + 1, profile, *pad, drone.charge, drone.minutes_flown))
-    if (file.dem_crs or file.dem_unit) and not file.dem:
-        raise BadInputError(f"{path} has `dem_crs` or `dem_unit`, and names no elevation model. Give `dem`.")
+    if (file.dem_crs or file.dem_unit or file.dem is not None) and not file.dem:
+        raise BadInputError(f"{path} has keys of an elevation model, and names none. Give its file as `dem`.")
     dem = ModelFile(path.parent / file.dem, file.dem_crs, file.dem_unit) if file.dem else None
     spec = JobSpec(plots, file.spray, tuple(drones), dem=dem)
     if (beside := obstacles_beside(path.parent / file.plots)).is_file() and not file.obstacles:

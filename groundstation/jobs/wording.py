@@ -92,6 +92,29 @@ def summary(plan: Plan) -> str:
     )
 
 
+def limits(plan: Plan) -> str:
+    """What keeps the day from being shorter."""
+    one = {"drones": "drone", "crews": "person", "packs": "pack", "chargers": "charger"}
+    said = (
+        [f"The {'people' if plan.limited_by == 'crews' else plan.limited_by} limit it."]
+        if plan.one_more_saves_s
+        else []
+    )
+    saved = [f"{one[key]} {duration(s) if s >= 30 else 'nothing'}" for key, s in plan.one_more_saves_s.items()]
+    said += [f"What one more would save: {', '.join(saved)}."] if saved else []
+    if plan.lower_bound_s:
+        longer = plan.finish_s / plan.lower_bound_s - 1
+        said.append(
+            f"No day with these lanes can be under {duration(plan.lower_bound_s)}; this is {longer:.0%} longer."
+        )
+    return " ".join(said)
+
+
+def for_the_crew(view: DayView) -> str:
+    turn = f"Serve drone {', then '.join(map(str, view.crew_queue[:4]))}. " if view.crew_queue else ""
+    return f"{turn}{view.to_mix_l:,.1f} L are still to mix."
+
+
 def gain(plan: Plan) -> str | None:
     """What `refined` would change, where that is worth the operator's attention."""
     if plan.finish_s - plan.refined.finish_s < 30:

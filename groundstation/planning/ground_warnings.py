@@ -16,6 +16,7 @@ from groundstation.planning.sorties.height_profile import lowest_in_squares
 from groundstation.planning.sorties.packing import DroneSchedule
 
 _DRIFT_M_A_MINUTE = 0.1
+_GUARDED_M = 2.5
 _ANTENNA_M = 2.0
 _ALONG_A_SIGHT = np.linspace(0, 1, 41)[1:-1, None, None]
 _PLACES_APART_M = 20.0
@@ -26,6 +27,11 @@ def about_hills(schedules: Sequence[DroneSchedule], roster: Roster, settings: Sp
     if hills is None:
         return
     yield _what_heights_rest_on(schedules, hills, settings)
+    if not settings.terrain and settings.height_m < _GUARDED_M:
+        yield (
+            f"By a model alone, a drone with a rangefinder is stopped 1.5 m above the ground, and so on lanes at "
+            f"{settings.height_m:g} m. Follow the rangefinder (--terrain), or spray from {_GUARDED_M} m or more."
+        )
     for schedule, drone in zip(schedules, roster.drones, strict=True):
         if schedule.sorties:
             yield from _about_a_drone(schedule, drone, hills, settings)

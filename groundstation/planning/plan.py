@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.allocation import Share, worst_ratio
@@ -29,6 +29,16 @@ class Sortie:
     """The SPRAY_PUMP_RATE that gives its plots' rate."""
     swap_first: bool
     """It needs a fresh pack. True of every sortie but the first, and of that too where the charge is short."""
+    pack: int | None = None
+    """The number of its pack in the plan, where the packs are counted."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """One drone's part of a plot. It may be the whole."""
+
+    plot: str
+    area_ha: float
 
 
 @dataclass(frozen=True)
@@ -36,12 +46,14 @@ class DronePlan:
     drone: DroneSnapshot
     """As it was when the plan was made. Its position is its pad."""
     plots: tuple[str, ...]
-    """In the order flown."""
+    """Those of which it sprays more than any other drone, in the order flown."""
     share: Share
     transit_height_m: float
     sorties: tuple[Sortie, ...]
     ranking: tuple[str, ...]
     """The plots that it can serve, from the one that costs it least in its dimension."""
+    blocks: tuple[Block, ...] = ()
+    """Its part of each plot that it sprays."""
 
     @property
     def finish_s(self) -> float:
@@ -76,6 +88,12 @@ class Plan:
     refined: Outcome
     """What the algorithm `refined` gives for the same plots and drones."""
     elevation: Elevation | None = None
+    lower_bound_s: float | None = None
+    """No way of sharing out and flying these lanes ends the day sooner. A job from an older release has none."""
+    limited_by: str = "drones"
+    """Or `crews`, `packs` or `chargers`."""
+    one_more_saves_s: dict[str, float] = field(default_factory=dict, hash=False)
+    """For each of those that is counted."""
 
     @property
     def worst_ratio(self) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -64,8 +65,12 @@ def about_fleet(drones: Sequence[PlannedDrone], grounds: Sequence[Ground], setti
         )
     if not drones[0].hills:
         yield _UNKNOWN_GROUND if settings.terrain else LEVEL_GROUND
+    if (back_m := math.hypot(*settings.drift_m)) > settings.swath_m:
+        yield f"For this wind, lanes keep {back_m:.0f} m back from each downwind edge. That strip gets only drift."
     if settings.wind_m_s > settings.most_wind_m_s:
         yield f"The wind is over the job's limit of {settings.most_wind_m_s:g} m/s. Nothing launches until it drops."
+    if not settings.packs and settings.charge_minutes != SpraySettings().charge_minutes:
+        yield "The time to charge a pack is ignored, since the packs are not counted. Give their number (--packs)."
     if settings.reserve <= _FAILSAFE:
         yield f"The usual battery failsafe returns at {_FAILSAFE:.0%}, so with this reserve it will cut sorties short."
 
@@ -94,7 +99,7 @@ def about_drones(plans: Sequence[DronePlan], schedules: Sequence[DroneSchedule],
         if drone.level.islands and not all(clears_obstacles(s.mission, drone, roster.frame) for s in plan.sorties):
             yield (
                 f"{name} has no clear way home from all of its track, so a failsafe may fly it at an obstacle. "
-                "Move its pad, or give it a fence that it avoids."
+                "Move its pad, or give it a fence that it avoids. Or its mission storage is too small."
             )
         elif any(drone.level.blocks_return(drone.pad_m, sortie.points_m[:, :2]) for sortie in schedule.sorties):
             yield (

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from groundstation.aircraft.snapshot import DroneSnapshot
-from groundstation.allocation import Share
 from groundstation.allocation.algorithms import check_algorithm
 from groundstation.errors import BadInputError
-from groundstation.fields.frame import LocalFrame
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
 from groundstation.fields.relief import Elevation
 from groundstation.planning import ground_warnings, plan_warnings
-from groundstation.planning.assignment.sharing import share_out
+from groundstation.planning.assignment.bound import lower_bound_s
+from groundstation.planning.assignment.sharing import Sharing, share_out
 from groundstation.planning.coverage.work import works_on
-from groundstation.planning.plan import DronePlan, Plan, Unserved
+from groundstation.planning.crew import advice
+from groundstation.planning.plan import Block, DronePlan, Plan, Unserved
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.ground import prepare, within_reach
-from groundstation.planning.site.planned_drone import PlannedDrone
 from groundstation.planning.site.refusals import out_of_range
-from groundstation.planning.site.roster import enlist
+from groundstation.planning.site.roster import Roster, enlist
 from groundstation.planning.sorties.mission import sorties_for
-from groundstation.planning.sorties.packing import DroneSchedule
 
 
 def make_plan(
@@ -62,10 +62,8 @@ def make_plan(
     sharing = share_out(works, roster.drones, settings, algorithm, seed)
     progress(0.85)
     reasons |= sharing.refusals
-    plans = tuple(
-        _drone_plan(*each, roster.frame, warnings)
-        for each in zip(roster.drones, sharing.schedules, sharing.shares, sharing.rankings, strict=True)
-    )
+    plans = tuple(_drone_plans(sharing, plots, roster, warnings))
+    bound_s = lower_bound_s([work for work in works if work.plot_id not in reasons], roster.drones, settings)
 
     warnings = [
         *plan_warnings.about_fleet(roster.drones, grounds, settings),
@@ -80,18 +78,42 @@ def make_plan(
     unserved = tuple(Unserved(plot.id, reasons[plot.id]) for plot in plots if plot.id in reasons)
     distinct = tuple(dict.fromkeys(warnings))
     return Plan(
-        tuple(plots), tuple(obstacles), settings, algorithm, plans, unserved, distinct, sharing.refined, elevation
+        tuple(plots),
+        tuple(obstacles),
+        settings,
+        algorithm,
+        plans,
+        unserved,
+        distinct,
+        sharing.refined,
+        elevation,
+        bound_s,
+        advice.limited_by(sharing.rota, settings),
+        advice.savings_s(sharing.rota, settings),
     )
 
 
-def _drone_plan(
-    drone: PlannedDrone,
-    schedule: DroneSchedule,
-    share: Share,
-    ranking: tuple[str, ...],
-    frame: LocalFrame,
-    warnings: list[str],
-) -> DronePlan:
-    sorties = sorties_for(schedule, drone, frame, warnings)
-    plots = tuple(dict.fromkeys(plot for sortie in sorties for plot in sortie.plots))
-    return DronePlan(drone.snapshot, plots, share, drone.transit_height_m, sorties, ranking)
+def _drone_plans(sharing: Sharing, plots: Sequence[Plot], roster: Roster, warnings: list[str]) -> Iterator[DronePlan]:
+    parts_mm: list[Counter[str]] = []
+    for bundle in sharing.bundles:
+        parts_mm.append(Counter())
+        for work in bundle:
+            parts_mm[-1][work.plot_id] += round(1000 * work.wet_m)
+    whole_mm, areas_ha = sum(parts_mm, Counter[str]()), {plot.id: plot.area_ha for plot in plots}
+    owners: dict[str, Counter[str]] = {}
+    for own_mm in parts_mm:
+        owners |= {
+            plot: own_mm for plot, length_mm in own_mm.items() if plot not in owners or length_mm > owners[plot][plot]
+        }
+    for drone, schedule, share, ranking, own_mm in zip(
+        roster.drones, sharing.schedules, sharing.shares, sharing.rankings, parts_mm, strict=True
+    ):
+        turns = zip(sharing.rota.starts_s[drone.system_id], sharing.rota.packs[drone.system_id], strict=True)
+        sorties = tuple(
+            replace(sortie, start_s=start_s, pack=pack)
+            for sortie, (start_s, pack) in zip(sorties_for(schedule, drone, roster.frame, warnings), turns, strict=True)
+        )
+        visited = dict.fromkeys(plot for sortie in sorties for plot in sortie.plots)
+        blocks = tuple(Block(plot, areas_ha[plot] * own_mm[plot] / whole_mm[plot]) for plot in visited)
+        mainly = tuple(plot for plot in visited if owners[plot] is own_mm)
+        yield DronePlan(drone.snapshot, mainly, share, drone.transit_height_m, sorties, ranking, blocks)

@@ -22,6 +22,10 @@ LIMITS = {
     "wind_limit_m_s": (0.5, 15, "The wind limit", " m/s"),
     "ceiling_m": (5, 120, "The ceiling", " m"),
     "dem_error_m": (0, 50, "The elevation model's error", " m"),
+    "crews": (1, 250, "The number of people", ""),
+    "packs": (1, 2000, "The number of packs", ""),
+    "chargers": (1, 2000, "The number of chargers", ""),
+    "charge_minutes": (1, 600, "The time to charge a pack", " minutes"),
 }
 CEILING_M = 120.0
 _USUAL_WIND_LIMIT_M_S = 8.0  # Our choice, for the aircraft. The product's label may allow less.
@@ -51,12 +55,22 @@ class SpraySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tru
     """Or `finish`: a drone that stops hearing the station goes on with its sortie."""
     require_rtk: bool = False
     """No drone launches or sprays without an RTK fix."""
+    whole_plots: bool = False
+    """Each plot goes to one drone, and is not cut into blocks."""
     ceiling_m: float | None = None
     """Above the ground."""
     dem_error_m: float | None = None
     """How wrong the elevation model's heights may be. With none, that is judged by the size of its cells."""
     wind_limit_m_s: float | None = None
     """No drone launches in more. With none it is 8 m/s, or the wind that the job is planned for."""
+    crews: int | None = None
+    """People who each serve one drone at a time. With none, every drone is served at once."""
+    packs: int | None = None
+    """With those in the drones. With none, a full one is always there."""
+    chargers: int | None = None
+    """With none, every pack has its own."""
+    charge_minutes: float = 30.0
+    """From the reserve to full."""
 
     def __post_init__(self) -> None:
         for key, (least, most, name, unit) in LIMITS.items():
@@ -74,6 +88,10 @@ class SpraySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tru
             raise BadInputError(
                 "A drone with no link gets no corrections, so it cannot both finish and keep an RTK fix. Choose one."
             )
+        if self.chargers and not self.packs:
+            raise BadInputError("The chargers are counted, and the packs are not. Give the number of packs too.")
+        if any(not isinstance(count, int | None) for count in (self.crews, self.packs, self.chargers)):
+            raise BadInputError("People, packs and chargers come in whole numbers.")
         if self.wind_m_s and self.wind_from_deg is None:
             raise BadInputError("The wind has a speed but no direction. Give the bearing that it blows from.")
 

@@ -13,7 +13,7 @@ import shapely
 from msgspec.structs import replace
 
 from groundstation.arducopter import ScriptReport
-from groundstation.fields import Obstacle
+from groundstation.fields import Obstacle, Plot
 from groundstation.files import bundled
 from groundstation.jobs import read_record, replay_job
 from groundstation.jobs.flying.day import Consent
@@ -36,7 +36,15 @@ _LONGEST_S = 3000
 _LEAST_SHARE = 0.92  # Of a plot that is done. Each stop may leave 4 m of a lane dry, and these plots are small.
 _TWICE_M = 10
 _SLOPE = 0.05
-SETTINGS = {"level": 70, "wind": 6, "shared heights": 8, "model": 10, "rangefinder": 6}  # With how often each is drawn.
+SETTINGS = {
+    "level": 56,
+    "one field": 8,
+    "short of packs": 6,
+    "wind": 6,
+    "shared heights": 8,
+    "model": 10,
+    "rangefinder": 6,
+}  # With how often each is drawn.
 
 
 def village(chance):
@@ -140,8 +148,10 @@ def check_ground(place, referee, record, unseen_leaks):
 
 def _set_in(setting, settings, seed, folder):
     """The job's settings, and the simulator's."""
-    if setting == "level":
+    if setting in ("level", "one field"):
         return settings, {}
+    if setting == "short of packs":
+        return replace(settings, crews=1, packs=4, chargers=2, charge_minutes=3, swap_s=20), {}
     if setting == "wind":
         return settings, {"wind": (90, 4), "gust_m_s": 2}
     if setting == "shared heights":
@@ -175,6 +185,8 @@ async def _day(seed, folder):
     setting = "level"
     if not {"other_station", "rising_ground"} & set(rare):  # Either would fly a drone at ground that no plan knows.
         setting = "rangefinder" if "range_dropout" in rare else rarely.choices(*zip(*SETTINGS.items(), strict=True))[0]
+    if setting == "one field":  # Which the drones share in blocks.
+        plots = [Plot("field", shapely.union_all([each.outline for each in plots]).convex_hull)]
     settings, scenario = _set_in(setting, settings, seed, folder)
     options = {"late": [4], "charges": charges, "obstacles": obstacles, "consent": consent, **scenario}
     async with field(f"{folder}/job", plots, 4, settings, **options) as place:

@@ -9,6 +9,7 @@ import rasterio
 from groundstation.errors import BadInputError
 from groundstation.fields.elevation import read_elevation
 from groundstation.fields.frame import LocalFrame
+from groundstation.fields.relief import Relief
 from groundstation.simulator import Scenario
 from groundstation.simulator.land import Land
 from tests.support.ground import FRAME, HOME
@@ -117,3 +118,22 @@ def test_a_word_among_the_heights_of_a_grid_is_refused_and_not_taken_for_sea_lev
 def test_a_model_may_be_larger_than_any_file_that_is_read_whole(tmp_path, monkeypatch):
     monkeypatch.setattr("groundstation.files.MAX_FILE_BYTES", 1000)
     assert read_elevation(write_model(tmp_path / "dem.tif", bowl_m), FRAME, 500).cell_m == pytest.approx(5)
+
+
+def test_tiles_that_disagree_where_they_overlap_are_refused(tmp_path):
+    write_model(tmp_path / "dsm.tif", lambda east, north: bowl_m(east, north) + 4, reach_m=100)
+    write_model(tmp_path / "dtm.tif", bowl_m)
+    with pytest.raises(BadInputError, match=r"dsm\.tif and dtm\.tif differ by 4\.0 m"):
+        read_elevation(tmp_path, FRAME, 500)
+
+
+@pytest.mark.parametrize("wests", [(179.99,), (179.98, -180.0)])
+def test_a_model_in_degrees_is_read_across_the_antimeridian(tmp_path, wests):
+    for west in wests:
+        place = {"crs": "EPSG:4326", "transform": rasterio.Affine(1e-3, 0, west, 0, -1e-3, -16.79)}
+        with rasterio.open(tmp_path / f"{west}.tif", "w", "GTiff", 20, 20, 1, dtype="float32", **place) as model:
+            model.write(np.tile((west % 360 - 179 + (np.arange(20) + 0.5) / 1000) * 1000, (20, 1)), 1)
+    frame = LocalFrame(-16.8, 179.999)
+    model, places = read_elevation(tmp_path, frame, 500), np.array([(179.998, -16.8), (-179.998, -16.8)])
+    assert model.heights_m(places) == pytest.approx([998, 1002], abs=0.01)
+    assert Relief(model, frame).at(frame.to_metres(places)) == pytest.approx([998, 1002], abs=0.01)

@@ -205,6 +205,28 @@ def test_a_hole_is_named_and_never_taken_for_a_height(plan_over, hole, words):
     )
 
 
+@pytest.mark.parametrize("spray", [EXACT, BY_RANGEFINDER])
+def test_a_wall_in_a_plot_is_too_steep_though_the_slope_across_it_is_not(plan_over, spray):
+    plots = [box("a", 0, 100, 60, 30), box("at its foot", 0, 140, 29, 30), box("clear of it", 0, 180, 26, 30)]
+    plan = plan_over(lambda east, north: 1.5 * (east > 30) * (north > 50), plots, spray, cell_m=1)
+    assert [(each.plot, "steps up by 1.5 m" in each.reason) for each in plan.unserved] == [
+        ("a", True),
+        ("at its foot", True),
+    ]
+
+
+def test_a_transit_climbs_before_it_is_at_the_face_of_a_cliff(plan_over):
+    plan = plan_over(lambda east, north: 40.0 * (north > 150) + 0 * east, BEYOND_THE_RIDGE, cell_m=1)
+    points_m = Course(sorties(plan)[0].mission, FRAME, RANGING).timeline.points_m
+    assert points_m[points_m[:, 1] > 146, 2].min() > 42
+
+
+def test_zeros_in_high_ground_are_a_hole_that_the_file_does_not_declare(plan_over):
+    plots = [*BEYOND_THE_RIDGE, box("b", 0, 60, 30, 30)]
+    (unserved,) = plan_over(lambda east, north: 30.0 * (north < 200) + 0 * east, plots).unserved
+    assert (unserved.plot, "has no height" in unserved.reason) == ("a", True)
+
+
 def test_a_model_that_misses_the_plots_or_a_pad_says_where(plan_over):
     with pytest.raises(BadInputError, match=r"no height in any plot, such as plot far at 13.17"):
         plan_over(bowl_m, [box("far", 0, 900, 30, 30)])

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 import shapely
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath
+from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen
 
 from groundstation.fields import Obstacle, Plot
 from groundstation.fields.frame import LocalFrame
@@ -58,23 +58,22 @@ class Artist:
 
     def draw(self, scene: Scene, painter: QPainter, view: QRectF, px_m: float) -> Iterator[None]:
         self._used = {}
-        owners = {plot: flight.system_id for flight in scene.flights for plot in flight.sortie.plots}
-        owners |= {
-            plot: each.drone.system_id for each in scene.members for sortie in each.queue for plot in sortie.plots
-        }
+        owners = _owners(scene)
         seen: list[tuple[Plot, QPainterPath, QPointF]] = []
         for plot in scene.plots:
             path, middle = self._once(plot, self._plot)
             if path.boundingRect().intersects(view):
                 seen.append((plot, path, middle))
-                self._draw_plot(scene, painter, path, owners.get(plot.id), plot.rate_l_ha == 0 or bool(owners))
+                self._draw_plot(scene, painter, path, owners.get(plot.id, ()), plot.rate_l_ha == 0 or bool(owners))
             yield
         yield from (
             self._draw_record(scene, painter)
             if scene.record and scene.until is None
             else self._draw_wet(scene, painter, view)
         )
+        shared = {plot for plot, drones in owners.items() if len(drones) > 1}
         for member in () if scene.record else scene.members:
+            yield from self._draw_blocks(scene, painter, member, shared)
             yield from self._draw_routes(scene, painter, member, view, px_m * scene.swath_m > _LANE_PX)
         if scene.chosen:
             yield from self._draw_chosen(scene.chosen, painter)
@@ -101,17 +100,26 @@ class Artist:
         return path_of(outline), QPointF(*shapely.get_coordinates(outline.representative_point())[0])
 
     def _draw_plot(
-        self, scene: Scene, painter: QPainter, path: QPainterPath, owner: int | None, left_out: bool
+        self, scene: Scene, painter: QPainter, path: QPainterPath, owners: tuple[int, ...], left_out: bool
     ) -> None:
+        """One that is shared is left plain, and its lanes have their drones' colours."""
+        owner = owners[0] if len(owners) == 1 else None
         colour = QColor(scene.theme.faint) if owner is None or scene.record else drone_colour(owner)
         painter.setPen(pen(scene.theme.ink))
-        hatched = owner is None and left_out and not scene.record
+        hatched = not owners and left_out and not scene.record
         painter.setBrush(
             QBrush(QColor(colour), Qt.BrushStyle.BDiagPattern)
             if hatched
             else QBrush(faded(colour, 50 if owner is None else 105))
         )
         painter.drawPath(path)
+
+    def _draw_blocks(self, scene: Scene, painter: QPainter, member: Member, shared: set[str]) -> Iterator[None]:
+        strip = QPen(faded(drone_colour(member.drone.system_id), 105), scene.swath_m, c=Qt.PenCapStyle.FlatCap)
+        for sortie in member.queue:
+            if not shared.isdisjoint(sortie.plots):
+                painter.strokePath(self._once(sortie, self._route)[0], strip)
+                yield
 
     def _draw_routes(
         self, scene: Scene, painter: QPainter, member: Member, view: QRectF, lanes: bool
@@ -178,7 +186,7 @@ class Artist:
         scene: Scene,
         painter: QPainter,
         seen: list[tuple[Plot, QPainterPath, QPointF]],
-        owners: dict[str, int],
+        owners: dict[str, tuple[int, ...]],
         px_m: float,
     ) -> Iterator[None]:
         to_px, font, theme = painter.transform(), painter.font(), scene.theme
@@ -189,7 +197,7 @@ class Artist:
         taken: set[tuple[int, int]] = set()
         for plot, path, middle in seen:
             size_px = px_m * min(path.boundingRect().width(), path.boundingRect().height())
-            owner = f"#{owners[plot.id]}" if plot.id in owners else ""
+            owner = " ".join(f"#{each}" for each in owners.get(plot.id, ())[:6])
             if (
                 text := f"{plot.id[:14]} {owner}".strip()
                 if size_px > (_NAME_PX if owner else 2 * _NUMBER_PX)
@@ -211,3 +219,16 @@ class Artist:
 def _cells(box: QRectF) -> set[tuple[int, int]]:
     left, top, right, bottom = (round(px / _CELL_PX) for px in (box.left(), box.top(), box.right(), box.bottom()))
     return set(itertools.product(range(left, right), range(top, bottom)))
+
+
+def _owners(scene: Scene) -> dict[str, tuple[int, ...]]:
+    """By plot, the drones that have work left in it, or else those that sprayed it."""
+    flown: dict[str, set[int]] = {}
+    to_fly: dict[str, set[int]] = {}
+    for flight in scene.flights:
+        for plot in flight.sortie.plots:
+            flown.setdefault(plot, set()).add(flight.system_id)
+    for member in scene.members:
+        for plot in {plot for sortie in member.queue for plot in sortie.plots}:
+            to_fly.setdefault(plot, set()).add(member.drone.system_id)
+    return {plot: tuple(sorted(drones)) for plot, drones in (flown | to_fly).items()}

@@ -223,6 +223,8 @@ class FlyPage(Page):
         if len(needs) > 5:
             names += "…"
         now = self.tr("Needs you: {}. ").format(names) if needs else ""
+        if self.model.flying and not view.finished:
+            now += f"{self.model.units.restate(wording.for_the_crew(view))} "
         return now + (self.tr("Lands next: {}.").format(landing.system_id) if landing else " ")
 
     def _show_day(self, view: DayView) -> None:

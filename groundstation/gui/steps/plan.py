@@ -35,13 +35,13 @@ class PlanPage(Page):
         self.hint = self.tr("Check the rate and the swath under Settings, and see how the day is shared out.")
         self.settings, self.ground, self.heights = SettingsForm(model), GroundForm(model), HeightsPanel(model, view)
         self._course = lru_cache(128)(self._course_of)
-        self.summary = Text(kind="title")
+        self.summary, self.limits = Text(kind="title"), Text()
         self.takes = {name: Button(self.tr("Take"), partial(model.job.allocate, name)) for name in ALGORITHMS}
         self.trials = {name: Text() for name in ALGORITHMS}
         self.again = Button(self.tr("Plan again"), model.job.allocate)
         self.export = Button(self.tr("Export…"), self._export)
         compared = [row(self.trials[name], self.takes[name], grow=self.trials[name]) for name in ALGORITHMS]
-        self.result = column(self.summary, *compared, row(self.again, self.export), None)
+        self.result = column(self.summary, self.limits, *compared, row(self.again, self.export), None)
         self.shares, self.why = Shares(model), Text()
         self.which = Number(1, 255, "", 0)
         self.which.valueChanged.connect(lambda number: setattr(model.ui, "drone", round(number)))
@@ -145,6 +145,7 @@ class PlanPage(Page):
         self.summary.setText(
             self.model.units.restate(wording.summary(plan)) if plan else self.tr("There is no plan yet.")
         )
+        self.limits.setText(wording.limits(plan) if plan and plan.finish_s else "")
         self._course.cache_clear()
         self.slider.setRange(0, round(plan.finish_s) if plan else 0)
         self.slider.setValue(0)
@@ -164,7 +165,10 @@ class PlanPage(Page):
         self.takes[name].allow(self.model.guards.allocate(name))
 
     def _explain(self, own: DronePlan) -> str:
-        mine, litres = set(own.plots), self.model.units.volume(sum(sortie.litres for sortie in own.sorties))
+        mine, litres = (
+            {block.plot for block in own.blocks},
+            self.model.units.volume(sum(sortie.litres for sortie in own.sorties)),
+        )
         ranking = ", ".join(f"[{plot}]" if plot in mine else plot for plot in own.ranking[:_RANKS_SHOWN])
         if len(own.ranking) > _RANKS_SHOWN:
             ranking += "…"

@@ -10,6 +10,8 @@ from groundstation.gui.model import AppModel
 from groundstation.gui.widgets import Number, column, form
 from groundstation.planning.settings import LIMITS, RESERVE_LIMITS
 
+_COUNTS = ("crews", "packs", "chargers")
+
 
 class SettingsForm(QObject):
     def __init__(self, model: AppModel) -> None:
@@ -27,12 +29,17 @@ class SettingsForm(QObject):
             "clearance_m": (self.tr("From obstacles"), "m", ""),
             "reserve": (self.tr("Battery reserve"), "", ""),
             "swap_s": (self.tr("Swap and refill"), "s", ""),
+            "crews": (self.tr("People"), "", self.tr("enough")),
+            "packs": (self.tr("Packs"), "", self.tr("enough")),
+            "chargers": (self.tr("Chargers"), "", self.tr("one a pack")),
+            "charge_minutes": (self.tr("Charging takes"), "min", ""),
         }
         limits = {key: (float(limit[0]), float(limit[1])) for key, limit in LIMITS.items()} | {
             "reserve": RESERVE_LIMITS
         }
         self.boxes = {
-            key: Number(*limits[key], unit, 1 + (key == "rate_l_ha"), none) for key, (_, unit, none) in fields.items()
+            key: Number(*limits[key], unit, 0 if key in _COUNTS else 1 + (key == "rate_l_ha"), none)
+            for key, (_, unit, none) in fields.items()
         }
         self.boxes["reserve"].set_unit("%", 0.01)
         self.fence = QCheckBox(self.tr("Upload a fence with each sortie"))
@@ -40,6 +47,8 @@ class SettingsForm(QObject):
         self.finish.clicked.connect(self._take)
         self.rtk = QCheckBox(self.tr("Spray only with an RTK fix"))
         self.rtk.clicked.connect(self._take)
+        self.whole = QCheckBox(self.tr("Keep each plot with one drone"))
+        self.whole.clicked.connect(self._take)
         for box in self.boxes.values():
             box.valueChanged.connect(self._take)
         self.fence.clicked.connect(self._take_fence)
@@ -48,6 +57,7 @@ class SettingsForm(QObject):
             form({fields[key][0]: box for key, box in self.boxes.items()}),
             self.finish,
             self.rtk,
+            self.whole,
             None,
         )
 
@@ -60,6 +70,7 @@ class SettingsForm(QObject):
             box.put(getattr(settings, key))
         self.finish.setChecked(settings.on_link_loss == "finish")
         self.rtk.setChecked(settings.require_rtk)
+        self.whole.setChecked(settings.whole_plots)
         self.fence.setChecked(self._model.current.fence)
 
     def _take_fence(self, on: bool) -> None:
@@ -67,8 +78,10 @@ class SettingsForm(QObject):
         self.fence.setChecked(self._model.current.fence)
 
     def _take(self) -> None:
+        figures = {key: box.get() for key, box in self.boxes.items()}
         self._model.editing.change_settings(
-            **{key: box.get() for key, box in self.boxes.items()},
+            **figures | {key: round(figures[key] or 0) or None for key in _COUNTS},
+            whole_plots=self.whole.isChecked(),
             require_rtk=self.rtk.isChecked(),
             on_link_loss="finish" if self.finish.isChecked() else "return",
         )

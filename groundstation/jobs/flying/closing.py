@@ -15,6 +15,7 @@ from groundstation.jobs.flying.follower import FlightFollower
 from groundstation.jobs.flying.ground_watch import TOO_NEAR
 from groundstation.jobs.flying.job_state import Flight
 from groundstation.jobs.flying.machine.commands import CloseFlight
+from groundstation.jobs.flying.track_watch import JUMPED
 from groundstation.jobs.flying.tracking import PUMP_DID_NOT_RUN, PUMP_FAULT
 from groundstation.planning.inflight.pieces import SHORTEST_M
 from groundstation.planning.sorties.course import Span
@@ -75,10 +76,14 @@ def _flown_s(flight: Flight) -> float:
 def _reason_to_ground(day: Day, flight: Flight) -> str | None:
     if flight.trace.fault == PUMP_FAULT:
         return PUMP_DID_NOT_RUN
+    if flight.trace.strayed == JUMPED:
+        return "Its position jumped in flight, so its GPS may be at fault"
     if flight.trace.strayed:
         return "It did not fly its sortie, and another station may have changed its mission"
     if place := flight.trace.too_near:
         advice = "Remove that plot, or plan a job that follows the ground"
+        if day.plan.elevation or day.plan.settings.terrain:
+            advice = "Remove that plot, or mark what stands there as an obstacle in a new job"
         return f"{TOO_NEAR} at {place[0]:.6f},{place[1]:.6f}, and may again. {advice}"
     latest = [each for each in day.job.flights if each.system_id == flight.system_id][-_FRUITLESS:]
     if len(latest) == _FRUITLESS and all(each.trace.reached_m < SHORTEST_M for each in latest):

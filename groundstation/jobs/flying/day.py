@@ -11,6 +11,7 @@ from groundstation.fields.plot import Plot
 from groundstation.fleet.drone import Drone
 from groundstation.fleet.fleet import Fleet
 from groundstation.jobs.flying.alerts import Alerts
+from groundstation.jobs.flying.crew_desk import CrewDesk
 from groundstation.jobs.flying.job_state import JobState
 from groundstation.jobs.flying.machine.events import Event
 from groundstation.jobs.flying.machine.state import DroneState
@@ -50,6 +51,7 @@ class Day:
     """Seconds since 1970."""
     began: float
     """By the loop's clock."""
+    crew: CrewDesk
 
     @property
     def pace(self) -> float:

@@ -11,6 +11,7 @@ from groundstation.fleet.fleet import Fleet
 from groundstation.jobs.flying import notices
 from groundstation.jobs.flying.agent import DroneAgent
 from groundstation.jobs.flying.alerts import Alerts
+from groundstation.jobs.flying.crew_desk import CrewDesk
 from groundstation.jobs.flying.day import Consent, Day
 from groundstation.jobs.flying.follower import FlightFollower
 from groundstation.jobs.flying.machine.events import HoldPlaced, Restarted
@@ -35,7 +36,8 @@ class Dispatcher:
         store.job.changes.fenced |= consent.fence
         consent = replace(consent, fence=store.job.changes.fenced)
         machines, work = Machines(store, clock, consent.go), Workload(plan, store.job, offload)
-        self.day = Day(fleet, plan, store, machines, work, Alerts(store, clock), consent, clock, now())
+        crew = CrewDesk(store.job, plan.settings, clock, consent.assume_serviced)
+        self.day = Day(fleet, plan, store, machines, work, Alerts(store, clock), consent, clock, now(), crew)
         self.agents: dict[int, DroneAgent] = {}
         self.flights: dict[int, FlightFollower] = {}
         self._traffic = Traffic(self.day, self.flights)
@@ -77,6 +79,7 @@ class Dispatcher:
         if tracks_due:
             self._tracks_saved_at = now()
         with day.machines.transaction(self.flights if tracks_due else ()):
+            day.crew.tick(day.pace, self._is_short, self._charge_of)
             for agent in self.agents.values():
                 try:
                     agent.observe()
@@ -87,6 +90,13 @@ class Dispatcher:
             for system_id in self.agents.keys() | day.fleet.drones.keys():
                 found = notices.about_a_drone(day, system_id, self.agents.get(system_id), self.flights.get(system_id))
                 day.alerts.show(system_id, found)
+
+    def _is_short(self, system_id: int) -> bool:
+        turnaround = self.agents[system_id].turnaround
+        return bool(self.day.heard(system_id) and turnaround.member.queue and turnaround.needs_a_pack)
+
+    def _charge_of(self, system_id: int) -> float | None:
+        return drone.snapshot(None).charge if (drone := self.day.heard(system_id)) else None
 
     def own_fault(self, error: Exception) -> None:
         if repr(error) not in self._faults:

@@ -16,6 +16,7 @@ from groundstation.aircraft.wind import Wind
 from groundstation.arducopter import ThrottleStick
 from groundstation.fields.plot import Area, Plot
 from groundstation.jobs.flying.machine.state import Backlog, DroneState
+from groundstation.planning.crew.packs import Packs
 from groundstation.planning.inflight.pieces import Piece
 from groundstation.planning.plan import Plan, Sortie
 from groundstation.planning.sorties.course import Span
@@ -204,6 +205,13 @@ class AddedPlot(Struct, frozen=True):
         )
 
 
+class PackBook(Struct, frozen=True):
+    packs: Packs
+    at: float
+    fitted: tuple[tuple[int, int], ...]
+    """Each system id, and after how many flights its pack went in. That is -1 for the pack that it came with."""
+
+
 class Changes(Struct):
     """All that belongs to no one drone or flight."""
 
@@ -217,6 +225,8 @@ class Changes(Struct):
     """Each sortie gets a fence. It stays so, because the last one's would not hold the next."""
     wind: Wind | None = None
     """Once the operator has told of a change."""
+    packs: PackBook | None = None
+    """As they were when one last moved, where they are counted."""
 
 
 class JobState(Struct):

@@ -2,7 +2,7 @@
 
 Version 1 kept no journal. What it knew of a drone lay in flags on its flight and its member, and becomes the first
 entry of that drone's journal. What it did not store, such as a hold on the ground, cannot be restored.
-Version 2 kept no elevation model.
+Version 2 kept no elevation model, and gave each plot whole to one drone.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ from groundstation.jobs.flying.machine.state import (
     Request,
 )
 from groundstation.jobs.flying.tracking import PUMP_DID_NOT_RUN
-from groundstation.jobs.folder import JOURNAL
+from groundstation.jobs.folder import EXTRAS, JOURNAL
 
 Document = dict[str, Any]
 
@@ -45,6 +45,7 @@ def upgrade(db: sqlite3.Connection) -> None:
         db.execute("PRAGMA user_version = 2")
     if db.execute("PRAGMA user_version").fetchone()[0] == 2:
         db.execute(ground_model.TABLE)
+        db.execute(EXTRAS)
         db.execute("PRAGMA user_version = 3")
 
 

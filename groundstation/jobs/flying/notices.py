@@ -56,7 +56,7 @@ def _wind(day: Day) -> Iterator[Concern]:
             "you enter less. Drones in the air go on unless you return them."
         )
         yield Concern("wind", text, alarm=True)
-    elif (further_m := drift_beyond_m(planned, wind)) > _DRIFT_M:
+    if (further_m := drift_beyond_m(planned, wind)) > _DRIFT_M:
         text = (
             f"Lanes keep back for the planned wind. In this one, spray may drift {further_m:.0f} m past a plot's edge."
         )

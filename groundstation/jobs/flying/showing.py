@@ -12,7 +12,7 @@ from groundstation.jobs.flying.dispatcher import Dispatcher
 from groundstation.jobs.flying.follower import FlightFollower
 from groundstation.jobs.flying.job_state import Details, Drop, Flight, Member
 from groundstation.jobs.flying.machine.stage import Stage, stage_of
-from groundstation.jobs.flying.machine.state import Action, Backlog, Cause, Control, Hold, Phase
+from groundstation.jobs.flying.machine.state import SERVICED, Action, Backlog, Cause, Control, Hold, Phase
 from groundstation.jobs.flying.view import DayView, DroneStatus
 from groundstation.planning.sorties.course import STEP_S
 
@@ -68,6 +68,8 @@ def view_of(dispatcher: Dispatcher) -> DayView:
         each.flight.sortie.litres * (1 - each.flight.trace.sprayed_m(0) / each.course.length_m) for each in at_work
     )
     left_l = sum(s.litres for s in queued) + aloft_l + litres_a_metre * sum(each.piece.length_m for each in leftovers)
+    loaded = (member for k, member in job.members.items() if member.queue and job.states[k].phase in SERVICED)
+    loaded_l = sum(member.queue[0].litres for member in loaded)
     done_l = sum(_litres(flight) for flight in job.flights) - aloft_l
     return DayView(
         tuple(_status(dispatcher, each) for _, each in sorted(dispatcher.agents.items())),
@@ -78,6 +80,8 @@ def view_of(dispatcher: Dispatcher) -> DayView:
         sum(flight.waited_s for flight in job.flights),
         bool(dispatcher.fleet_holds),
         (day.work.wind.from_deg, day.work.wind.m_s),
+        day.crew.queue,
+        max(0.0, left_l - aloft_l - loaded_l),
     )
 
 
@@ -97,7 +101,9 @@ def _status(dispatcher: Dispatcher, agent: DroneAgent) -> DroneStatus:
     status = DroneStatus(
         system_id,
         stage,
-        _in_the_air(each, stage) if each else _on_the_ground(agent, stage),
+        _in_the_air(each, stage)
+        if each
+        else _on_the_ground(agent, stage, dispatcher.day.crew.about_its_pack(system_id)),
         False,
         sum(one.system_id == system_id and one.ended_at is not None and one.flown_s > 0 for one in job.flights),
         len(member.queue),
@@ -128,12 +134,12 @@ def _status(dispatcher: Dispatcher, agent: DroneAgent) -> DroneStatus:
     )
 
 
-def _on_the_ground(agent: DroneAgent, stage: Stage) -> str:
+def _on_the_ground(agent: DroneAgent, stage: Stage, about_its_pack: str) -> str:
     state, turnaround = agent.state, agent.turnaround
     match stage:
         case Stage.CREW if turnaround.load_l:
             fill = "Swap its pack, and fill" if turnaround.needs_a_pack else "Fill"
-            text = f"{fill} its tank to {turnaround.load_l:.1f} L."
+            text = f"{fill} its tank to {turnaround.load_l:.1f} L. {about_its_pack}".strip()
             return f"{state.grounded}. Check it. {text}" if state.grounded else text
         case Stage.CHECKING if state.backlog == Backlog.QUEUED:
             return "Its sortie is being uploaded and checked."

@@ -97,7 +97,11 @@ class Turnaround:
         if short and self.member.queue[0].swap_first and not within(self._called_at, 2 * _CALL_S):
             drone.channel.send(crew_call(self._id))
             self._called_at = now()
-        if self._day.consent.assume_serviced and not (short and within(self._called_at, _CALL_S)):
+        if (
+            self._day.consent.assume_serviced
+            and self._day.crew.has_served(self._id)
+            and not (short and within(self._called_at, _CALL_S))
+        ):
             yield on.Serviced(None)
 
     async def prepare(self, service: Service) -> None:

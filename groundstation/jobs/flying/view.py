@@ -71,3 +71,7 @@ class DayView:
     launches_held: bool = False
     wind: tuple[float, float] = (0.0, 0.0)
     """The bearing that it blows from, and its speed in m/s: as planned, or as the operator last said."""
+    crew_queue: tuple[int, ...] = ()
+    """The drones that wait for the crew, the one to serve next first."""
+    to_mix_l: float = 0.0
+    """What the rest of the job needs, beyond what is in the drones."""

@@ -22,6 +22,8 @@ from groundstation.planning.sorties.packing import LEAST_LOAD
 _FRAME_ITEMS = 12  # Home, pump off, take-off, speeds, the flights out and back, and the return.
 _PARTS = 12  # Of a flight out, in judging its slopes.
 
+Timings = dict[tuple[Work, float, Motion], tuple[float, float]]
+
 
 @dataclass(frozen=True)
 class Costs:
@@ -31,13 +33,16 @@ class Costs:
     """(m,): about what each plot adds to a day in which sorties are shared between plots, swaps included."""
     tank_share: Floats
     """(m,): how much of a tank the pack lets it spray on each sortie."""
+    sorties: Floats
+    """(m,): how many it takes, with the last as a fraction."""
     refusals: dict[int, str]
     """By plot, why the drone cannot serve it."""
 
 
 class CostModel:
-    def __init__(self, works: Sequence[Work], settings: SpraySettings) -> None:
-        self._works, self._settings = works, settings
+    def __init__(self, works: Sequence[Work], settings: SpraySettings, timings: Timings | None = None) -> None:
+        """`timings` keeps what has been timed, for another model of some of the same works."""
+        self._works, self._settings, self._timings = works, settings, {} if timings is None else timings
         points = [work.points_m for work in works]
         self._points = np.concatenate([np.empty((0, 2)), *points])
         self._firsts = np.cumsum([0, *map(len, points)])[:-1].astype(np.intp)
@@ -89,6 +94,7 @@ class CostModel:
             np.array([total_s / 60, charge_ah, worn(profile, total_s, manoeuvring_s)]),
             day_s,
             tanks / share_of_sorties,
+            share_of_sorties,
             refusals,
         )
 
@@ -96,11 +102,13 @@ class CostModel:
         """(2, m): the time from the first lane to the last, and the part of it that is spent manoeuvring."""
         key = speeds_m_s.tobytes(), motion
         if key not in self._timed:
-            self._timed[key] = np.zeros((2, len(self._works)))
-            for plot, work in enumerate(self._works):
-                for ways in work.patches:
-                    legs = _timed(ways[0].points_m, speeds_m_s[plot], motion, hills)
-                    self._timed[key][:, plot] += legs.duration_s.sum(), legs.manoeuvring_s.sum()
+            each = [(work, speed_m_s, motion) for work, speed_m_s in zip(self._works, speeds_m_s.tolist(), strict=True)]
+            for work, speed_m_s, _ in each:
+                if (work, speed_m_s, motion) not in self._timings:
+                    legs = [_timed(ways[0].points_m, speed_m_s, motion, hills) for ways in work.patches]
+                    seconds = sum(one.duration_s.sum() for one in legs), sum(one.manoeuvring_s.sum() for one in legs)
+                    self._timings[work, speed_m_s, motion] = seconds
+            self._timed[key] = np.array([self._timings[one] for one in each]).reshape(-1, 2).T
         return self._timed[key]
 
     def _detours(self, drone: PlannedDrone) -> tuple[Floats, np.typing.NDArray[np.bool_]]:

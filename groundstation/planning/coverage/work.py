@@ -33,8 +33,10 @@ class Work:
     missed_m2: float
     outside_m2: float
     pinned_to: int | None = None
+    in_step: bool = False
+    """It is a large block, and is flown the same way as those beside it, so that their drones stay a block apart."""
 
-    @property
+    @cached_property
     def points_m(self) -> Floats:
         return np.concatenate([sweep.points_m for ways in self.patches for sweep in ways[:2]])
 

@@ -8,6 +8,7 @@ from functools import cache
 
 import numpy as np
 import shapely
+from msgspec.structs import replace
 from shapely.geometry.base import BaseGeometry
 
 from groundstation.aircraft.motion import Floats
@@ -128,7 +129,9 @@ class Site:
         for piece in pieces:
             by_plot.setdefault(piece.plot, []).append(self._sweep(piece))
         works = [self._work(plot, sweeps) for plot, sweeps in by_plot.items()]
-        sharing = share_out(works, drones, self.settings, "irr", 0, weigh_refined=False)
+        sharing = share_out(
+            works, drones, replace(self.settings, packs=None, chargers=None), "irr", 0, weigh_refined=False
+        )
         return Replanned(
             {
                 drone.system_id: sorties_for(schedule, drone, self.frame)

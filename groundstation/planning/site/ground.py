@@ -79,7 +79,8 @@ def prepare(
             elif names and _patches(area, settings):
                 refusal = f"It lies within plot {names}, and is sprayed as part of that."
             else:
-                buffered = "Inside its margin it" if settings.margin_m or settings.wind_m_s else "It"
+                buffered = "Kept back from its downwind edge, it" if settings.wind_m_s else "It"
+                buffered = "Inside its margin it" if settings.margin_m else buffered
                 refusal = f"{buffered} is narrower than half the swath, so most of the spray would miss it."
         grounds.append(Ground(plot, patches, free.area, refusal))
     return [_surveyed(ground, airspace.hills) for ground in grounds] if airspace.hills else grounds

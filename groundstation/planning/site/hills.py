@@ -26,6 +26,13 @@ _STEEPEST_BY_RANGEFINDER, _STEEPEST_BY_MODEL = 1 / 3, 0.7
 _SLOPE_OVER_M = 8.0  # A shorter bump is smoothed away by the drone itself.
 _SPEED_STEP_M_S = 0.5
 
+# Only a model with cells finer than this shows walls and banks.
+_SHOWS_WALLS_M = 4.0
+_TO_EITHER_SIDE = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+_ROTORS_M = (1.25, 2.5)  # How far beside its track a wall may meet a drone.
+_STEPS_IN_A_HEIGHT = 3.5
+_FROM_A_FACE_M, _NO_FACE = 8.0, 0.6  # A transit keeps that far from ground which is steeper than this.
+
 
 class HoleError(Exception):
     """The model has no height at a place. The text says where."""
@@ -75,6 +82,8 @@ class Hills:
         heights_m = self.relief.at(places_m[:, None] + around_m)
         if (unknown := np.isnan(heights_m[:, 0])).any():
             return places_m[:0], f"{self.hole(places_m[unknown][0])}. Fill that hole, or give a model that covers it."
+        if (step := self._step(area, places_m)) is not None:
+            return places_m[:0], step
         sides = (heights_m[:, 1:] - heights_m[:, :1]).reshape(-1, 2, 2) * [[1], [-1]] / (_SLOPE_OVER_M / 2)
         gradients = np.nansum(sides, axis=1) / np.maximum(np.isfinite(sides).sum(axis=1), 1)
         slopes = np.hypot(*gradients.T)
@@ -84,6 +93,23 @@ class Hills:
         return gradients, (
             f"It is too steep: the ground slopes by {slopes.max():.0%} at {place}, and a drone can hold its height on "
             f"{self._steepest:.0%}. Cut the steep part off, or make it a no-spray zone."
+        )
+
+    def _step(self, area: shapely.Geometry, places_m: Floats) -> str | None:
+        """On an even slope the ground rises to one side as it falls to the other. At the foot of a wall it does not."""
+        if self.relief.cell_m >= _SHOWS_WALLS_M:
+            return None
+        between_m = places_m + _ROTORS_M[0]
+        places_m = np.vstack((places_m, between_m[shapely.contains_xy(area, *between_m.T)]))
+        beside_m = places_m[:, None, None] + np.array(_ROTORS_M)[:, None, None] * _TO_EITHER_SIDE
+        rises_m = self.relief.at(beside_m) - self.relief.at(places_m)[:, None, None]
+        steps_m = np.nan_to_num(rises_m + np.minimum(np.roll(rises_m, 2, axis=2), 0)).max(axis=(1, 2))
+        if steps_m.max() <= self._height_m / _STEPS_IN_A_HEIGHT:
+            return None
+        place = self.relief.place(places_m[steps_m.argmax()])
+        return (
+            f"It is too steep: the ground steps up by {steps_m.max():.1f} m at {place}, and a drone cannot follow a "
+            "wall or a bank. Draw the plot 3 m clear of that, or give a margin."
         )
 
     def speed_on(self, slopes: Floats) -> Floats:
@@ -115,7 +141,9 @@ class Hills:
         ):
             return backwards_m[::-1]
         if key not in self._transits:
-            samples = self._sample(line_m, min(max(self.relief.cell_m / 2, 1.0), 5.0), across_holes)
+            samples = self._sample(line_m, min(max(self.relief.cell_m / 2, 0.5), 5.0), across_holes)
+            if self.relief.cell_m < _SHOWS_WALLS_M:
+                samples.keep_from_faces(self.relief)
             points_m: Floats = samples.points_m[samples.within(TRANSIT_TOLERANCE_M)] + (0, 0, height_m)
             if across_holes:
                 return points_m
@@ -146,6 +174,16 @@ class _Samples:
         for axis in (0, 1):
             self.points_m[:, axis] = np.interp(numbers, self.corners, line_m[:, axis])
         self.points_m[:, 2] = relief.at(self.points_m)
+
+    def keep_from_faces(self, relief: Relief) -> None:
+        """The ground counts as high as a cliff or a wall nearby, so that a drone climbs before it is at the face."""
+        ground_m = self.points_m[:, 2]
+        stride = max(1, int(_FROM_A_FACE_M / 4 / self._steps_m.max()))
+        beside_m = relief.at(self.points_m[::stride, None, :2] + _FROM_A_FACE_M / 2 * _TO_EITHER_SIDE)
+        tops_m = np.fmax(ground_m, np.repeat(np.fmax.reduce(beside_m, axis=1), stride)[: len(ground_m)])
+        reach = math.ceil(_FROM_A_FACE_M / 2 / self._steps_m.max())
+        nearby_m = np.lib.stride_tricks.sliding_window_view(np.pad(tops_m, reach, "edge"), 2 * reach + 1).max(axis=1)
+        ground_m[1:-1] = np.maximum(ground_m, nearby_m - _NO_FACE * (_FROM_A_FACE_M + 2))[1:-1]
 
     def within(self, tolerance_m: float) -> NDArray[np.intp]:
         """The corners, and from each kept sample the furthest that a straight leg reaches within the tolerance."""

@@ -57,8 +57,10 @@ def enlist(
             left_out[drone.system_id] = drone.unfit or "Its position or charge is unknown."
         elif not levels(drone, settings, elevation):
             reach_m = math.ceil(sum(_lowest_transit_m(settings, elevation)) / _RANGEFINDER_SHARE)
+            error_m = error_of(elevation, settings) if elevation else 0
+            why = f" The elevation model may be {error_m:g} m wrong: a finer one takes less." if error_m > 1 else ""
             left_out[drone.system_id] = (
-                f"Its profile has no rangefinder that reaches the lowest transit height. That takes {reach_m} m."
+                f"Its profile has no rangefinder that reaches the lowest transit height. That takes {reach_m} m.{why}"
             )
         else:
             pads[drone] = (drone.lon, drone.lat)
@@ -94,6 +96,7 @@ def enlist(
     messages = [f"Drone {system_id} gets no work. {reason}" for system_id, reason in sorted(left_out.items())]
     if not planned:
         raise OperationError(f"No drone is fit for work. {' '.join(messages[:3])}")
+    _check_packs(planned, settings)
     warnings += messages
     planned = [one.among((d.pad_m, d.transit_height_m) for d in planned if d is not one) for one in planned]
     return Roster(frame, airspace, planned)
@@ -138,6 +141,17 @@ def _check_heights(settings: SpraySettings, elevation: Elevation | None) -> None
         raise BadInputError(
             f"The ceiling is {settings.highest_m:g} m, and the lowest transit needs {needed_m:g} m. "
             f"Raise the ceiling, or spray from lower{', or give a finer model' if elevation else ''}."
+        )
+
+
+def _check_packs(drones: Sequence[PlannedDrone], settings: SpraySettings) -> None:
+    if settings.packs and settings.packs < len(drones):
+        raise BadInputError(
+            f"There are {settings.packs} packs for {len(drones)} drones. Count those in the drones too."
+        )
+    if settings.packs and len({(each.profile.battery.cells, each.profile.battery.capacity_ah) for each in drones}) > 1:
+        raise BadInputError(
+            "The drones take different packs, so those cannot be counted as one stock. Leave the number out."
         )
 
 

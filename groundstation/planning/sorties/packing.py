@@ -11,6 +11,7 @@ from groundstation.planning.coverage.dosing import dosing_for
 from groundstation.planning.coverage.work import Work
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.planned_drone import PlannedDrone
+from groundstation.planning.sorties.near_ends import nearer_ends_m
 from groundstation.planning.sorties.route import PackedSortie, Route, UnflyableError
 from groundstation.planning.sorties.tour import Stop, backwards, nearest_first, tour
 from groundstation.planning.sorties.ways_home import LEAST_ITEMS
@@ -23,9 +24,13 @@ _SHORTEST_SORTIE_M = 0.5
 _FULL_ENOUGH, _AIM = 0.988, 0.995
 _LONG_DAY_TANKS = 25  # In a day this long, which way round the tour is flown hardly matters.
 _SEARCH_STEPS = 12
+_LONG_LANE_M = 160.0
 _EFFORT_IN_HILLS = 2
 _WAYS_HOME_SHARE = 0.1
-_NO_FIT = "No sortie to it fits the pack and the mission storage. Move the pads nearer, or lower the reserve."
+_NO_FIT = (
+    "No sortie to it fits the pack and the mission storage. Move the pads nearer, lower the reserve, or check "
+    "`mission_items` in the profile."
+)
 
 
 @dataclass(frozen=True)
@@ -116,8 +121,10 @@ class Packer:
             if first_out:
                 outwards, inwards = route, route_of(backwards(nearer))
 
-        schedules = []
-        for option in _options(outwards, inwards, first_out, first_in):
+        schedules, options = [], _options(outwards, inwards, first_out, first_in)
+        if any(work.in_step for work in works):
+            options = [_Option.along(outwards, first_out)]
+        for option in options:
             sorties = _cut(option.route, option.start_m, option.end_m)
             if option.first:
                 sorties = (option.first.sortie, *sorties)
@@ -195,16 +202,26 @@ def _first_within(route: Route, litres: float | None) -> _Cut | None:
 
 
 def _cut(route: Route, start_m: float, end_m: float) -> tuple[PackedSortie, ...]:
-    """Sorties on full packs, each as long as it can be."""
-    cutter = _Cutter(route, route.drone.budget_ah())
-    sorties = []
+    """Sorties on full packs, each as long as it can be, unless long lanes make it quicker to end some near the pad."""
+    cuts = _cuts(route, start_m, end_m, [])
+    if route.mean_lane_m > _LONG_LANE_M and (nearer_m := nearer_ends_m(route, start_m, [cut.end_m for cut in cuts])):
+        others = _cuts(route, start_m, end_m, nearer_m)
+        cuts = min(cuts, others, key=lambda each: (len(each), sum(cut.sortie.usage.duration_s for cut in each)))
+    return tuple(cut.sortie for cut in cuts)
+
+
+def _cuts(route: Route, start_m: float, end_m: float, not_beyond_m: Sequence[float]) -> list[_Cut]:
+    cutter, cuts = _Cutter(route, route.drone.budget_ah()), list[_Cut]()
     while end_m - start_m > 1e-3:
-        cut = cutter.longest(start_m, end_m, _SHORTEST_SORTIE_M)
+        limit_m = not_beyond_m[len(cuts)] if len(cuts) < len(not_beyond_m) else end_m
+        cut = cutter.longest(
+            start_m, end_m if limit_m == end_m else route.tidy_cut(start_m, limit_m, 0), _SHORTEST_SORTIE_M
+        )
         if cut is None:
             raise UnflyableError(route.drone, route.plot_at(start_m), _NO_FIT)
-        sorties.append(cut.sortie)
+        cuts.append(cut)
         start_m = cut.end_m
-    return tuple(sorties)
+    return cuts
 
 
 class _Cutter:

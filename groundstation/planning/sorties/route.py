@@ -122,6 +122,21 @@ class Route:
             cut_m = patch_start_m
         return float(cut_m if cut_m > start_m else end_m)
 
+    @property
+    def mean_lane_m(self) -> float:
+        return self.length_m / len(self._lanes)
+
+    def lane_end_within(self, places_m: Floats, back_m: float) -> Floats:
+        """For each place, the end of a lane that is at most so far before it, or else the place itself."""
+        before_m = self._starts_m[self._starts_m.searchsorted(places_m, "right") - 1]
+        return np.where(places_m - before_m <= back_m, before_m, places_m)
+
+    def from_the_pad_m(self, places_m: Floats) -> Floats:
+        lanes = np.minimum(self._ends_m.searchsorted(places_m - 1e-6), len(self._lanes) - 1)
+        shares = (places_m - self._starts_m[lanes]) / (self._ends_m - self._starts_m)[lanes]
+        starts_m, ends_m = (self._points[self._lanes[lanes] + end, :2] for end in (0, 1))
+        return np.asarray(np.linalg.norm(starts_m + shares[..., None] * (ends_m - starts_m) - self._pad_m[:2], axis=-1))
+
     def _lane_starting(self, place_m: float) -> int:
         return int(self._ends_m.searchsorted(place_m + 1e-6))
 

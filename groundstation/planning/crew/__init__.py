@@ -1,0 +1,1 @@
+"""The people, packs and chargers that turn the drones around."""

@@ -1,0 +1,103 @@
+"""When each sortie starts, with so many people, packs and chargers.
+
+A pack comes out as its drone lands. A drone is served once a person is free and a pack is full, and of those that wait,
+the one with the most flying left goes first. The first fills take a person too, which staggers the launches.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from groundstation.planning.crew.packs import Packs
+from groundstation.planning.settings import SpraySettings
+from groundstation.planning.site.planned_drone import PlannedDrone
+from groundstation.planning.sorties.packing import DroneSchedule
+
+
+@dataclass(frozen=True)
+class Duty:
+    """One drone's day, as the crew sees it."""
+
+    system_id: int
+    charge: float
+    swap_first: bool
+    sorties: tuple[tuple[float, float], ...]
+    """Each one's seconds, and the share of a pack that it uses."""
+
+    @classmethod
+    def of(cls, drone: PlannedDrone, schedule: DroneSchedule) -> Duty:
+        capacity_ah = drone.profile.battery.capacity_ah
+        sorties = tuple((each.usage.duration_s, each.usage.charge_ah / capacity_ah) for each in schedule.sorties)
+        return cls(drone.system_id, drone.charge, schedule.swap_first, sorties)
+
+
+class Rota:
+    def __init__(self, duties: Sequence[Duty], settings: SpraySettings) -> None:
+        self.duties, self._swap_s = duties, settings.swap_s
+        self.starts_s: dict[int, list[float]] = {each.system_id: [] for each in duties}
+        self.packs: dict[int, list[int | None]] = {each.system_id: [] for each in duties}
+        """The number of each sortie's pack, where they are counted."""
+        self.finish_s = self.for_people_s = self.for_packs_s = self.for_chargers_s = 0.0
+        """With how long drones waited for a person, for a pack while a charger was free, and while none was."""
+        self._stock = Packs.of({each.system_id: each.charge for each in duties}, settings) if settings.packs else None
+        self._free_s = [-self._swap_s] * min(settings.crews or len(duties), len(duties))
+        self._waiting = [k for k, each in enumerate(duties) if each.sorties and not each.swap_first]
+        self._landings = [(0.0, k, each.charge) for k, each in enumerate(duties) if k not in self._waiting]
+        self._left_s = [sum(seconds + self._swap_s for seconds, _ in each.sorties) for each in duties]
+        now_s = -self._swap_s
+        while self._waiting or self._landings:
+            self._land(now_s)
+            self._serve(now_s)
+            now_s = self._wait(now_s)
+
+    def _land(self, now_s: float) -> None:
+        while self._landings and self._landings[0][0] <= now_s:
+            _, index, charge = heapq.heappop(self._landings)
+            duty = self.duties[index]
+            if self._stock:
+                self._stock = self._stock.taken_out(duty.system_id, charge)
+            if len(self.starts_s[duty.system_id]) < len(duty.sorties):
+                self._waiting.append(index)
+
+    def _serve(self, now_s: float) -> None:
+        for index in sorted(self._waiting, key=lambda index: (-self._left_s[index], index)):
+            duty, stock = self.duties[index], self._stock
+            if self._free_s[0] > now_s or not self._can_have_a_pack(duty):
+                continue
+            if stock and stock.number_in(duty.system_id) is None:
+                stock = self._stock = stock.put_into(duty.system_id, stock.spares[0])
+            number = stock.number_in(duty.system_id) if stock else None
+            (seconds, used), start_s = duty.sorties[len(self.starts_s[duty.system_id])], now_s + self._swap_s
+            self.starts_s[duty.system_id].append(start_s)
+            self.packs[duty.system_id].append(number)
+            self._waiting.remove(index)
+            self._left_s[index] -= seconds + self._swap_s
+            self.finish_s = max(self.finish_s, start_s + seconds)
+            heapq.heapreplace(self._free_s, start_s)
+            left = stock.charges[number - 1] - used if stock and number else 0.0
+            heapq.heappush(self._landings, (start_s + seconds, index, left))
+
+    def _can_have_a_pack(self, duty: Duty) -> bool:
+        return not self._stock or self._stock.has_a_full_spare or self._stock.number_in(duty.system_id) is not None
+
+    def _wait(self, now_s: float) -> float:
+        """Until the next thing happens."""
+        stock, next_s = self._stock, self._landings[0][0] if self._landings else math.inf
+        if self._waiting and self._free_s[0] > now_s:
+            next_s = min(next_s, self._free_s[0])
+        if self._waiting and stock:
+            next_s = min(next_s, now_s + stock.next_full_s)
+        if next_s == math.inf:
+            return now_s
+        for index in self._waiting:
+            if self._can_have_a_pack(self.duties[index]):
+                self.for_people_s += next_s - now_s
+            elif stock and len(stock.charging) < len(stock.spares):
+                self.for_chargers_s += next_s - now_s
+            else:
+                self.for_packs_s += next_s - now_s
+        self._stock = stock.after(next_s - now_s) if stock else None
+        return next_s
