@@ -57,10 +57,7 @@ class Hangar:
 
     def set(self, system_id: int, *, profile: Profile | None = None, minutes_flown: float | None = None) -> None:
         """Change what is given. A profile is copied in, so its file need not stay where it is."""
-        if not 1 <= system_id <= 255:
-            raise BadInputError(f"The system id is {system_id}. It must be from 1 to 255.")
-        if minutes_flown is not None and not 0 <= minutes_flown < math.inf:
-            raise BadInputError(f"The minutes flown are {minutes_flown}. Give 0 or more.")
+        check_entry(system_id, minutes_flown)
         text = None if profile is None else _text(profile)
         with self._open() as db:
             db.execute("INSERT OR IGNORE INTO aircraft (system_id) VALUES (?)", (system_id,))
@@ -100,6 +97,13 @@ class Hangar:
 
     def _open(self) -> AbstractContextManager[sqlite3.Connection]:
         return database(self.path, _SCHEMA, VERSION)
+
+
+def check_entry(system_id: int, minutes_flown: float | None) -> None:
+    if not 1 <= system_id <= 255:
+        raise BadInputError(f"The system id is {system_id}. It must be from 1 to 255.")
+    if minutes_flown is not None and not 0 <= minutes_flown < math.inf:
+        raise BadInputError(f"The minutes flown are {minutes_flown}. Give 0 or more.")
 
 
 def _text(profile: Profile) -> str:

@@ -122,7 +122,8 @@ def _built_in(name: str) -> Profile:
 
 @cache
 def built_in_profiles() -> tuple[str, ...]:
-    return tuple(sorted(path.stem for path in _BUILT_IN.glob("*.toml")))
+    """The default comes first."""
+    return (DEFAULT_PROFILE, *sorted({path.stem for path in _BUILT_IN.glob("*.toml")} - {DEFAULT_PROFILE}))
 
 
 def load_profile(name: str | Path = DEFAULT_PROFILE) -> Profile:

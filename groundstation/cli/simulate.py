@@ -38,9 +38,16 @@ def simulate(
     dem_unit: DemUnit = None,
     wind: Annotated[str | None, typer.Option(metavar="FROM,M_S", help="Such as 270,6.")] = None,
     gust: Annotated[float, typer.Option(metavar="M_S", help="By about so much the wind varies.")] = 0,
+    aircraft: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME|FILE", help="Their profile. Repeat it for drones 1, 2 and on; the rest take the last."
+        ),
+    ] = None,
     json: Json = False,
 ) -> None:
     """Run simulated drones that speak MAVLink."""
+    from groundstation.aircraft import load_profile
     from groundstation.link.address import parse_host_port
     from groundstation.simulator import Scenario, simulated_drones
     from groundstation.simulator.faults import parse_fault
@@ -65,11 +72,14 @@ def simulate(
         dem_unit,
         (from_deg, m_s),
         gust,
+        tuple(load_profile(name) for name in aircraft or ()),
     )
     if any(0 < share < 0.01 for share in scenario.charges):
         raise BadInputError(f"--charge {charge} looks like fractions. Give percentages, such as 100,60,25.")
     with contextlib.suppress(KeyboardInterrupt), simulated_drones(scenario) as running:
         output.tell(f"{'Drone 1 sends' if drones == 1 else f'Drones 1 to {drones} send'} to {to}. Ctrl-C stops it.")
+        if aircraft:
+            output.tell("Tell the station each drone's profile too: groundstation aircraft --system-id N --profile P")
         if dem:
             output.tell("Off the model and in its holes, the ground is level with drone 1's pad.")
         end = time.monotonic() + (math.inf if seconds is None else seconds)

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from groundstation.aircraft.profile import load_profile
 from groundstation.aircraft.snapshot import DroneSnapshot
 from groundstation.allocation.algorithms import check_algorithm
 from groundstation.fields.frame import PAD_SPACING_M, LocalFrame
@@ -70,10 +71,13 @@ def demo(
         else _clear_base(spec.plots, count)
     )
     charges = tuple(drone.charge or 0.0 for drone in fleet[:count])
+    aircraft = (*(drone.profile for drone in fleet), load_profile())[:count]  # Drones beyond the job's are the default.
     with tempfile.TemporaryDirectory(prefix="groundstation-demo-") as scratch, Station(Path(scratch)) as station:
+        for drone in fleet[:count]:
+            station.set_aircraft(drone.system_id, profile=drone.profile, minutes_flown=drone.minutes_flown)
         address = parse_host_port(station.connect("udpin:127.0.0.1:0").removeprefix("udpin:"))
         speedup = speedup or max(1, min(100, _DRONE_SECONDS_A_SECOND // max(count, 1)))
-        scenario = Scenario(count, home, address, charges, speedup)
+        scenario = Scenario(count, home, address, charges, speedup, aircraft=aircraft)
         if isinstance(spec.dem, ModelFile):
             scenario = replace(scenario, dem=spec.dem.path, dem_crs=spec.dem.crs, dem_unit=spec.dem.unit)
         with simulated_drones(scenario):

@@ -10,7 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from groundstation.aircraft.profile import load_profile
 from groundstation.aircraft.wind import Wind
 from groundstation.arducopter import ARMS_THROTTLE_DOWN, Mode, Reason
 from groundstation.fields.frame import LocalFrame
@@ -33,7 +32,7 @@ from groundstation.simulator.mission_store import MissionStore
 from groundstation.simulator.parameters import Parameters
 from groundstation.simulator.payload import Pack, SimulatedSprayer
 from groundstation.simulator.reports import Reports
-from groundstation.simulator.scenario import SWAP_S, Scenario
+from groundstation.simulator.scenario import SWAP_S, Scenario, profile_of
 from groundstation.simulator.surroundings import Surroundings
 from groundstation.simulator.trajectory import STILL, Vector
 from groundstation.waypoints.mission import UNKNOWN_HOME
@@ -53,7 +52,7 @@ class SimulatedDrone:
     ) -> None:
         """`land` is the scenario's, where that has been read already."""
         self.system_id, self.faults, self._write = system_id, scenario.faults_of(system_id), write
-        self.profile = load_profile()
+        self.profile = profile_of(scenario, system_id)
         self.serial_number = os.urandom(18)
         self.parameters = Parameters(scenario.settings(system_id), self.send)
         self.pack = Pack(self.profile, scenario.charge(system_id))

@@ -7,16 +7,17 @@ import math
 from groundstation.aircraft.profile import Profile
 from groundstation.aircraft.usage import drawn_ah
 from groundstation.arducopter import PUMP_FUNCTION
+from groundstation.simulator.airframe import sag_ohms
 from groundstation.simulator.faults import Fault
 from groundstation.simulator.parameters import Parameters
 
-_SAG_OHMS = 0.015
 _ON_DELAY_S, _OFF_DELAY_S = 0.4, 1.0  # The firmware looks three times a second, and must see the speed twice.
 
 
 class Pack:
     def __init__(self, profile: Profile, charge: float) -> None:
         self._profile = profile
+        self._sag_ohms = sag_ohms(profile.battery)
         self.charge = charge
         self.current_a = 0.0
         self.energy_factor = 1.0
@@ -26,7 +27,7 @@ class Pack:
 
     @property
     def voltage_v(self) -> float:
-        return self._profile.battery.resting_voltage_v(self.charge) - _SAG_OHMS * self.current_a
+        return self._profile.battery.resting_voltage_v(self.charge) - self._sag_ohms * self.current_a
 
     def drain(self, dt_s: float, load: float | None, effort: float = 1.0) -> None:
         """`load` is the share of a full tank that the rotors carry, or None on the ground."""

@@ -14,6 +14,7 @@ from groundstation.simulator.faults import Fault
 if TYPE_CHECKING:
     from groundstation.simulator.drone import SimulatedDrone
 
+_MOST_CENTIAMPERES = 32767
 _UNKNOWN = 65535
 _SENSORS = 0x3F | mavlink.MAV_SYS_STATUS_AHRS  # gyro, accelerometer, compass, barometers and GPS
 _OUTPUTS = mavlink.MAV_SYS_STATUS_SENSOR_MOTOR_OUTPUTS
@@ -83,7 +84,11 @@ def _pack(drone: SimulatedDrone) -> tuple[int, int, int]:
         return 0, -1, -1
     capacity_mah = drone.parameters["BATT_CAPACITY"]
     percent = int(max(0, 100.000001 - 100 * drone.pack.counted_mah / capacity_mah)) if capacity_mah > 10 else -1
-    return round(drone.pack.voltage_v * 1000), round(drone.pack.current_a * 100), min(100, percent)
+    return (
+        max(0, round(drone.pack.voltage_v * 1000)),
+        min(_MOST_CENTIAMPERES, round(drone.pack.current_a * 100)),
+        min(100, percent),
+    )
 
 
 def _system_status(drone: SimulatedDrone) -> Message:
@@ -102,7 +107,9 @@ def _system_status(drone: SimulatedDrone) -> Message:
         present |= _RANGEFINDER
         healthy |= 0 if Fault.NO_RANGE in drone.faults else _RANGEFINDER
     enabled = present & ~_OUTPUTS if Fault.SAFETY_SWITCH in drone.faults else present
-    return mavlink.MAVLink_sys_status_message(present, enabled, healthy, 0, *_pack(drone), 0, 0, 0, 0, 0, 0)
+    millivolts, current, percent = _pack(drone)
+    pack = min(millivolts, _UNKNOWN), current, percent
+    return mavlink.MAVLink_sys_status_message(present, enabled, healthy, 0, *pack, 0, 0, 0, 0, 0, 0)
 
 
 def _battery(drone: SimulatedDrone) -> Message | None:
@@ -114,7 +121,8 @@ def _battery(drone: SimulatedDrone) -> Message | None:
     if drone.reports.battery:
         return _tank(drone)
     millivolts, current, percent = _pack(drone)
-    cells = [millivolts] + [_UNKNOWN] * 9
+    whole, rest = divmod(millivolts, _UNKNOWN - 1)  # A pack above 65.5 V is spread over several cells.
+    cells = ([_UNKNOWN - 1] * whole + [rest] + [_UNKNOWN] * 9)[:10]
     return mavlink.MAVLink_battery_status_message(
         0,
         0,

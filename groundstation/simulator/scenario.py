@@ -6,9 +6,11 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from groundstation.aircraft.profile import Profile, load_profile
 from groundstation.errors import BadInputError
 from groundstation.fields.frame import check_position, pad_position
 from groundstation.files import bundled, read_text
+from groundstation.simulator.airframe import fitted
 from groundstation.simulator.faults import DRIFT_M_S, OF_SENSORS, Fault
 from groundstation.simulator.sticks import DOWN_US, Sticks
 
@@ -45,6 +47,8 @@ class Scenario:
     """The bearing that it blows from, and its speed in m/s."""
     gust_m_s: float = 0.0
     """By about so much it varies."""
+    aircraft: tuple[Profile, ...] = ()
+    """From drone 1 on. The last is also that of the rest. With none, all are the default aircraft."""
 
     def __post_init__(self) -> None:
         check_position(*self.home)
@@ -52,6 +56,8 @@ class Scenario:
             raise BadInputError(f"{self.drones} drones cannot be simulated. Give 1 to 250.")
         if len(self.charges) > self.drones:
             raise BadInputError(f"There are {len(self.charges)} charges for {self.drones} drones. Give no more.")
+        if len(self.aircraft) > self.drones:
+            raise BadInputError(f"There are {len(self.aircraft)} aircraft for {self.drones} drones. Give no more.")
         if not all(0 <= charge <= 1 for charge in self.charges):
             raise BadInputError("A charge must be from 0 to 100%.")
         if not 0.1 <= self.speedup <= MAX_SPEEDUP:
@@ -87,6 +93,7 @@ class Scenario:
     def settings(self, system_id: int) -> dict[str, float]:
         """The parameters that differ from the firmware's defaults."""
         settings = {"FS_GCS_TIMEOUT": 5.0} if self.stock else _loaded("sprayer") | _loaded("rangefinder")
+        settings = fitted(settings, profile_of(self, system_id), self.stock)
         settings["FS_GCS_TIMEOUT"] *= max(1.0, self.speedup)  # The station's heartbeat is not sped up.
         settings["DISARM_DELAY"] = min(127, round(10 * max(1.0, self.speedup)))  # Nor is its launch.
         settings["MAV_SYSID"] = system_id
@@ -105,6 +112,12 @@ class Scenario:
     def sticks(self, system_id: int) -> Sticks:
         """A stock drone arms only with the throttle down."""
         return Sticks(DOWN_US) if self.stock or Fault.THROTTLE_DOWN in self.faults_of(system_id) else Sticks()
+
+
+def profile_of(scenario: Scenario, system_id: int) -> Profile:
+    if not scenario.aircraft:
+        return load_profile()
+    return scenario.aircraft[min(system_id, len(scenario.aircraft)) - 1]
 
 
 def read_parameter_file(path: Path) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""Real ArduCopter instances, set up as the default aircraft."""
+"""Real ArduCopter instances, each set up as its aircraft."""
 
 from __future__ import annotations
 
@@ -12,15 +12,15 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from groundstation.aircraft.profile import load_profile
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.frame import LocalFrame
 from groundstation.files import bundled
 from groundstation.link.crew_call import crew_call_text
 from groundstation.simulator import terrain_feed
+from groundstation.simulator.airframe import sag_ohms, sitl_model, sitl_settings
 from groundstation.simulator.faults import DROPOUT_S, JUMP_M, JUMP_S, STRIKES_AFTER_S, Fault
 from groundstation.simulator.land import Land
-from groundstation.simulator.scenario import SWAP_S, Scenario, read_parameter_file
+from groundstation.simulator.scenario import SWAP_S, Scenario, profile_of, read_parameter_file
 from groundstation.simulator.sticks import Sticks
 
 _UNUSED_PORTS = (1, 2, 5, 6, 7, 8)  # Each would listen on TCP.
@@ -89,14 +89,17 @@ class Sitl:
                             transmitter.sendto(seen[0], (_LOOPBACK, self._radio_ports[system_id]))
 
     def _prepare(self, folder: Path, system_id: int) -> None:
-        assets, scenario, pack = bundled("assets/ardupilot"), self._scenario, load_profile().battery
+        assets, scenario = bundled("assets/ardupilot"), self._scenario
+        profile = profile_of(scenario, system_id)
+        pack = profile.battery
         (folder / "scripts").mkdir(parents=True)
-        shutil.copy(assets / "sitl/airframe.json", folder)
+        (folder / "airframe.json").write_text(sitl_model(profile), encoding="utf-8")
         if not scenario.stock:
             shutil.copy(assets / "spray-cutoff.lua", folder / "scripts")
         curve = ", ".join(f"{{{charge}, {volts * pack.cells}}}" for charge, volts in pack.resting_cell_v)
         crew = (
             f"local CHARGE, SWAP_MS = {scenario.charge(system_id)}, {SWAP_S * 1000:.0f}\n"
+            f"local SAG_OHMS = {sag_ohms(pack)}\n"
             f'local CALL = "{crew_call_text(system_id)}"\n'
             f"local CURVE = {{{curve}}}\n" + (assets / "sitl/crew.lua").read_text(encoding="utf-8")
         )
@@ -106,7 +109,7 @@ class Sitl:
             script = (assets / "sitl/faults.lua").read_text(encoding="utf-8")
             (folder / "scripts/faults.lua").write_text(faults + script, encoding="utf-8")
         settings = read_parameter_file(assets / "sitl/airframe.parm") | (terrain_feed.SETTINGS if self._land else {})
-        settings |= scenario.settings(system_id)
+        settings |= sitl_settings(profile) | scenario.settings(system_id)
         settings["SIM_BATT_VOLTAGE"] = pack.resting_voltage_v(scenario.charge(system_id))
         (folder / "defaults.parm").write_text("".join(f"{name} {value:g}\n" for name, value in settings.items()))
 

@@ -1,6 +1,7 @@
 import pytest
 
 from groundstation.aircraft import load_profile
+from groundstation.aircraft.profile import built_in_profiles
 from groundstation.errors import BadInputError
 from tests.support.ground import ROOT
 
@@ -47,3 +48,12 @@ def test_a_profile_in_a_legacy_code_page_is_not_guessed_at(tmp_path):
 def test_an_unknown_name_lists_the_built_in_profiles():
     with pytest.raises(BadInputError, match="one of: mg-1p"):
         load_profile("t40")
+
+
+@pytest.mark.parametrize("name", built_in_profiles())
+def test_a_built_in_aircraft_takes_a_sprayers_power_and_its_pack_agrees_with_its_cells(name):
+    profile = load_profile(name)
+    pack, loaded_kg = profile.battery, profile.mass_kg + profile.sprayer.tank_l
+    assert profile.name == name
+    assert pack.wh_per_ah / pack.cells == pytest.approx(3.7, abs=0.01)
+    assert 140 <= 60 * pack.draw_ah_per_min[1] * pack.wh_per_ah / loaded_kg <= 165

@@ -1,12 +1,11 @@
 -- The pack and the ground crew of a SITL drone. Not for a real drone.
 --
--- The launcher puts these in front: CHARGE (0 to 1), SWAP_MS, CALL (the station's words for "service
--- this drone") and CURVE (pairs of charge and resting volts).
+-- The launcher puts these in front: CHARGE (0 to 1), SWAP_MS, SAG_OHMS, CALL (the station's words for
+-- "service this drone") and CURVE (pairs of charge and resting volts).
 --
 -- SITL's own pack has a steeper curve than the aircraft profile's, so the voltage is set from here.
 
 local STATUSTEXT = 253
-local SAG_OHMS = 0.015
 local PERIOD_MS = 200
 
 local started, flew, swap_at = false, false, nil

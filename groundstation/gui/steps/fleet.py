@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from groundstation.aircraft import DroneSnapshot
-from groundstation.aircraft.profile import DEFAULT_PROFILE
+from groundstation.aircraft.profile import built_in_profiles, load_profile
 from groundstation.fleet.telemetry import STALE_S
+from groundstation.gui.aircraft_dialog import AircraftDialog
 from groundstation.gui.bucket_dialog import BucketDialog
 from groundstation.gui.connect_dialog import ConnectDialog
 from groundstation.gui.corrections_dialog import CorrectionsDialog
@@ -50,15 +51,21 @@ class FleetPage(Page):
         self.minutes, self.charge = Number(0, 1e6, self.tr("min"), 0), Number(0, 100, "%", 0, self.tr("unknown"))
         self.minutes.valueChanged.connect(lambda value: self._set(minutes_flown=value))
         self.charge.valueChanged.connect(self._enter_charge)
-        self.profile = Button("", self._choose_profile)
-        standard = Button(self.tr("Default"), lambda: self._set_profile(DEFAULT_PROFILE))
+        self.profile = Button("", self._offer_profiles)
+        self.profiles = QMenu(self.profile)
+        self.profiles.setStyleSheet("QMenu::item { padding: 12px 16px; }")  # For a gloved finger.
+        for name in built_in_profiles():
+            title = self.tr("{}, {} L").format(name, f"{load_profile(name).sprayer.tank_l:g}")
+            self.profiles.addAction(title, partial(self._set_profile, name))
+        self.profiles.addAction(self.tr("From a file…"), self._choose_profile)
+        self.new_profile = Button(self.tr("New…"), lambda: self.aircraft.open_for(model.ui.drone))
         self.entering = form({self.tr("Charge"): self.charge})
         self.problems = QWidget()
         QVBoxLayout(self.problems).setContentsMargins(0, 0, 0, 0)
         self.bucket_test = Button("", lambda: self.bucket.open_for(model.ui.drone or 0))
         aircraft = form(
             {
-                self.tr("Aircraft"): row(self.profile, standard, grow=self.profile),
+                self.tr("Aircraft"): row(self.profile, self.new_profile, grow=self.profile),
                 self.tr("Pump"): self.bucket_test,
                 self.tr("Flown"): self.minutes,
             }
@@ -71,10 +78,12 @@ class FleetPage(Page):
         self.count = Number(1, 250, "", 0)
         self.count.put(3)
         self.pads = Button(self.tr("Place their pads"), self._place_pads)
+        self.describe = Button(self.tr("Describe a new aircraft…"), lambda: self.aircraft.open_for(None))
         self.offline = column(
             Text(self.tr("Switch the drones on, and connect to their radio. They appear by themselves.")),
             Text(self.tr("No drones here? Plan for this many full, new ones:")),
             row(self.count, self.pads),
+            self.describe,
             None,
         )
         connecting = row(self.connect_button, self.rtk_button, grow=self.connect_button)
@@ -82,6 +91,7 @@ class FleetPage(Page):
         self.dialog = ConnectDialog(model, self.side)
         self.corrections = CorrectionsDialog(model, self.side)
         self.bucket = BucketDialog(model, self.side)
+        self.aircraft = AircraftDialog(model, self.side)
 
     def refresh(self) -> NextAction:
         model, drones = self.model, self.model.station.drones
@@ -191,6 +201,9 @@ class FleetPage(Page):
     def _set_profile(self, name: str) -> None:
         if system_id := self.model.ui.drone:
             self.model.fleet.set_profile(system_id, name)
+
+    def _offer_profiles(self) -> None:
+        self.profiles.popup(self.profile.mapToGlobal(self.profile.rect().bottomLeft()))
 
     def _choose_profile(self) -> None:
         choose_file(
