@@ -62,7 +62,7 @@ async def test_a_drone_shows_its_own_pack_and_limits_and_is_noticed_under_anothe
         assert (known.charge, known.voltage_v, known.problems) == (0.6, pytest.approx(18 * 3.87), ())
         assert air.drones[1].parameters.motion() == ODD.motion
         air.drones[1].pack.current_a = 360
-        air.drones[1].reports.send("BATTERY_STATUS")
+        air.drones[1].reports.send("BATTERY_STATUS")  # It must still fit its field.
         assert any("no 12S pack" in problem for problem in mistaken.problems)
 
 
