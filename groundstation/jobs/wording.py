@@ -19,6 +19,7 @@ BEFORE_A_BUCKET_TEST = (
     "Take the propellers off. Fill the tank with clean water, and hang the nozzles that you will use over a bucket. "
     "Run the pump for a few seconds first, to fill the hoses, and empty the bucket."
 )
+_WORTH_SAYING_S = 60
 
 
 def shown(value: object, pattern: str = "{}") -> str:
@@ -100,8 +101,8 @@ def limits(plan: Plan) -> str:
         if plan.one_more_saves_s
         else []
     )
-    saved = [f"{one[key]} {duration(s) if s >= 30 else 'nothing'}" for key, s in plan.one_more_saves_s.items()]
-    said += [f"What one more would save: {', '.join(saved)}."] if saved else []
+    savings = sorted(plan.one_more_saves_s.items(), key=lambda saving: -saving[1])
+    said += [f"One more {one[key]} would save {duration(s)}." for key, s in savings if s >= _WORTH_SAYING_S]
     if plan.lower_bound_s:
         longer = plan.finish_s / plan.lower_bound_s - 1
         said.append(

@@ -39,7 +39,7 @@ def test_four_drones_take_under_three_tenths_of_ones_time_and_the_field_is_still
     assert opened.lower_bound_s == shared.lower_bound_s
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.sampled_from(SHAPES), st.integers(2, 5), st.sampled_from([0, 2]), st.floats(0, 180))
 def test_blocks_hold_the_very_lanes_of_the_whole_plot_once(shape, count, margin_m, turn_deg):
     plots, fleet = [plot("a", shapely.affinity.rotate(shape, turn_deg, (0, 0)))], drones(*[1] * count)

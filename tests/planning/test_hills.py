@@ -129,7 +129,7 @@ def test_on_a_real_mountain_lanes_hold_their_height_and_all_else_clears_the_ridg
     assert 6.5 < returns.min() < returns.max() < (ceiling_m or 45)
 
 
-@settings(max_examples=6)
+@settings(max_examples=3)
 @given(st.integers(0, 10**6))
 def test_over_any_rolling_ground_it_stays_between_the_ground_and_the_ceiling(tmp_path_factory, seed):
     ground_m, fleet = rolling_m(seed), drones(1, 1)

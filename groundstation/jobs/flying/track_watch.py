@@ -37,8 +37,8 @@ class TrackWatch:
         self._lanes = shapely.MultiLineString(legs_m[wet].tolist())
         shapely.prepare([self._track, self._lanes])
         self._since_ms: dict[str, int] = {}
-        self._last: tuple[Floats, Floats, int] | None = None
-        self._jump_m = np.zeros(2)
+        self._last: tuple[complex, complex, int] | None = None
+        self._jump_m = 0j  # east and north
         self.verdict = ""
         """How it has strayed, once that is sure."""
 
@@ -49,12 +49,13 @@ class TrackWatch:
 
     def hear_motion(self, point_m: Floats, velocity_m_s: Floats, clock_ms: int) -> None:
         """After a jump of its GPS a drone flies back to where its track seems to be, and would spray beside it."""
-        last, self._last = self._last, (point_m[:2], velocity_m_s[:2], clock_ms)
+        place_m, pace_m_s = complex(*point_m[:2].tolist()), complex(*velocity_m_s[:2].tolist())
+        last, self._last = self._last, (place_m, pace_m_s, clock_ms)
         if last and 0 < (step_s := (clock_ms - last[2]) / 1000) <= _JUMP_WITHIN_S:
-            self._jump_m += point_m[:2] - last[0] - step_s * (velocity_m_s[:2] + last[1]) / 2
-        if np.hypot(*self._jump_m) < _JUMP_M:
-            self._jump_m[:] = 0
-        self._note(JUMPED, bool(self._jump_m.any()), clock_ms)
+            self._jump_m += place_m - last[0] - step_s * (pace_m_s + last[1]) / 2
+        if abs(self._jump_m) < _JUMP_M:
+            self._jump_m = 0j
+        self._note(JUMPED, bool(self._jump_m), clock_ms)
 
     def hear_pump(self, pumping: bool, point_m: Floats, clock_ms: int) -> None:
         beside = pumping and not shapely.dwithin(self._lanes, shapely.points(point_m[:2]), _OFF_LANES_M)

@@ -28,7 +28,7 @@ def lower_bound_s(works: Sequence[Work], drones: Sequence[PlannedDrone], setting
     rates = np.repeat([work.rate_l_ha for work, _ in sweeps], [np.count_nonzero(sweep.wet) for _, sweep in sweeps])
     lanes = _Lanes(starts_m, steps_m, rates, settings)
     flying_s, shares = map(np.array, zip(*map(lanes.least, drones), strict=True))
-    bounds_s = []
+    bounds_s = [np.min(list(map(lanes.round_trips_s, drones)), axis=0).max()]
     for by in (0, 1):  # the tank, and the pack
         seconds = flying_s[:, by] + settings.swap_s * shares[:, by]
         # With any weights that add up to 1, the longest day is at least the weighted mean.
@@ -67,6 +67,12 @@ class _Lanes:
         )
         shares = np.array([self._lengths_m / tank_m, flying_s / np.maximum(_pack_s(drone) - aloft_s, flying_s)])
         return flying_s + shares * aloft_s, shares
+
+    def round_trips_s(self, drone: PlannedDrone) -> Floats:
+        """For each lane, a sortie there and back."""
+        up_and_down_s = _up_and_down_s(drone.transit_height_m, self._settings.height_m, drone.profile.motion)
+        fastest_m_s = max(drone.profile.transit_speed_m_s, drone.profile.spray_speed_m_s)
+        return up_and_down_s + 2 * self._away_m(drone.pad_m) / fastest_m_s
 
     def _away_m(self, pad_m: Floats) -> Floats:
         offsets_m = pad_m - self._starts_m

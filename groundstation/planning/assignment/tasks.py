@@ -18,7 +18,7 @@ from groundstation.aircraft.motion import Floats, landing_s
 from groundstation.allocation import Problem, allocate
 from groundstation.allocation.balance import balance, loads_of
 from groundstation.planning.assignment.costs import CostModel, Costs, Timings
-from groundstation.planning.coverage.blocks import Effort, Lanes
+from groundstation.planning.coverage.blocks import Effort, LaneRun
 from groundstation.planning.coverage.dosing import dosing_for
 from groundstation.planning.coverage.work import Work
 from groundstation.planning.crew.rota import Duty, Rota
@@ -179,14 +179,14 @@ def _ever_finer(whole: Tasks, settings: SpraySettings) -> Iterator[list[Work]]:
     sorties = np.min([each.sorties for each in whole.costs], axis=0)
     waiting = [(-s, s, k) for s, k in zip(seconds, whole.served, strict=True) if works[k].pinned_to is None]
     heapq.heapify(waiting)
-    lanes: dict[int, Lanes] = {}
+    lanes: dict[int, LaneRun] = {}
     counts, total, wanted = [1] * len(works), len(whole.served), len(whole.served) + 1.0
     while waiting:
         _, whole_s, plot = heapq.heappop(waiting)
         if sorties[plot] / (counts[plot] + 1) < _LEAST_BLOCK:
             continue
         if plot not in lanes:
-            lanes[plot] = Lanes(works[plot], _effort(works[plot], drones, settings))
+            lanes[plot] = LaneRun(works[plot], _effort(works[plot], drones, settings))
         if counts[plot] == len(lanes[plot]):
             continue
         counts[plot], total = counts[plot] + 1, total + 1

@@ -28,7 +28,7 @@ class Effort:
     a_turn_s: float
 
 
-class Lanes:
+class LaneRun:
     """A plot's lanes in the order in which they are flown."""
 
     def __init__(self, work: Work, effort: Effort) -> None:
