@@ -8,7 +8,7 @@ import timeit
 from collections.abc import Iterator
 from pathlib import Path
 
-from shapely import Point
+from shapely import Point, box
 
 from benchmarks.figure import Figure, path_from, run_command
 from benchmarks.spraying import VILLAGES, plots_near
@@ -46,7 +46,7 @@ def lanes(name: str) -> Figure:
 
 def run() -> Iterator[Figure]:
     yield Figure("--help", statistics.median(run_command("--help")[0] for _ in range(5)), "s")
-    for count, drones, width_m, most_s, most_mb in ((300, 10, 1800, 5, None), (3000, 50, 5400, 60, 1000)):
+    for count, drones, width_m, most_s, most_mb in ((300, 10, 1800, 5, None), (3000, 50, 5400, 20, 1000)):
         with tempfile.TemporaryDirectory() as scratch:
             nearest = sorted(
                 village(1, width_m, width_m, count // 10), key=lambda plot: plot.centroid.distance(Point(0, 0))
@@ -54,6 +54,9 @@ def run() -> Iterator[Figure]:
             assert len(nearest) >= count
             write(path := Path(scratch) / "plots.geojson", _BASE, nearest[:count])
             yield from plan(f"{count:,} generated plots", path, drones, _BASE, most_s, most_mb)
+    with tempfile.TemporaryDirectory() as scratch:
+        write(path := Path(scratch) / "field.geojson", _BASE, [box(-1100, -1050, 1136, 1186)])
+        yield from plan("one field of 500 ha", path, 8, _BASE, 10, 1000)
     cambodia = path_from("GROUNDSTATION_SAMPLES") / "plots/cambodia.gpkg"
-    yield from plan("the 100 Cambodia plots", cambodia, 5, (13.1635, 102.925), 5, 400)
+    yield from plan("the 100 Cambodia plots", cambodia, 5, (13.1635, 102.925), 2, 400)
     yield from map(lanes, VILLAGES)

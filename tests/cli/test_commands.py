@@ -82,7 +82,7 @@ def test_planning_with_no_link_repeats_to_the_byte(tmp_path, plots):
 
 
 def test_a_plan_shows_what_refined_would_gain_and_one_flag_takes_it(tmp_path):
-    village = ROOT / "missions/village/job.toml"
+    village = ROOT / "missions/mixed-fleet/job.toml"
     irr, refined = (ask("plan", village, "--out", tmp_path / name, "--algorithm", name) for name in ("irr", "refined"))
     assert irr["refined"] == {"finish_s": refined["finish_s"], "worst_ratio": refined["worst_ratio"]}
     assert refined["worst_ratio"] == max(drone["ratio"] for drone in refined["drones"])

@@ -9,7 +9,7 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, QRectF, Qt, QUrl
 from PySide6.QtGui import QColor, QDropEvent
 
 from groundstation.gui.model import Step
-from groundstation.gui.steps.plan import GROUND_TAB
+from groundstation.gui.steps.plan import GROUND_TAB, SETTINGS_TAB
 from groundstation.gui.theme import CAUTION, THEMES
 from groundstation.jobs import DayView, DroneStatus, Flying, Stage, create_job
 from groundstation.jobs.spec import ModelFile, new_drones
@@ -195,3 +195,23 @@ def test_the_wind_is_shown_and_entered_and_less_of_it_asks_before_a_drone_may_la
     assert ("Is everyone clear of drone 1?" in operator.banner, flying.set_wind.call_count) == (True, 1)
     operator.click(window.banner.yes)
     operator.wait(lambda: flying.set_wind.call_args.args == (270, 4))
+
+
+def test_a_field_is_shared_in_its_drones_colours_and_the_result_says_what_limits_the_day(operator, window):
+    model, boxes = operator.model, window.plan.settings.boxes
+    model.editing.apply(replace(model.spec, drones=new_drones(2, HOME)))
+    window.plan.tabs.setCurrentIndex(SETTINGS_TAB)
+    operator.type(boxes["crews"], "1")
+    operator.type(boxes["packs"], "2")
+    operator.type(boxes["rate_l_ha"], "30")
+    operator.click(window.next)
+    assert "The packs limit it" in window.plan.limits.text()
+    assert [len(own.blocks) for own in model.plan.drones] == [1, 1]
+    window.map.fit()
+    image = picture(window.map)
+    hues = {image.pixelColor(operator.pixel(*FRAME.to_degrees((60, north)))).hue() // 20 for north in (297.5, 342.5)}
+    assert len(hues) == 2
+    window.plan.tabs.setCurrentIndex(SETTINGS_TAB)
+    operator.click(window.plan.settings.whole)
+    operator.click(window.next)
+    assert sorted(len(own.blocks) for own in model.plan.drones) == [0, 1]

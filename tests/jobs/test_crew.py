@@ -18,11 +18,13 @@ THIRSTY = {"rate_l_ha": 80, "swap_s": 30}  # Many short sorties.
 
 @virtual
 async def test_with_the_word_assumed_a_day_keeps_to_its_rota_across_a_restart(tmp_path):
-    settings = SpraySettings(crews=1, packs=2, chargers=1, charge_minutes=15, **THIRSTY)
+    settings = SpraySettings(crews=1, packs=2, chargers=1, charge_minutes=10, **THIRSTY)
     consent = Consent(go=True, assume_serviced=True, fix=True)
     async with field(tmp_path / "job", PLOTS, 2, settings, consent=consent) as place:
         await place.until(lambda: place.landings)
         await asyncio.sleep(20)
+        left_s = place.job.plan.finish_s - (now() + 1.8e9 - place.dispatcher.day.job.flights[0].started_at)
+        assert max(each.finish_s for each in place.view.drones) == pytest.approx(left_s, rel=0.25)
         before = place.dispatcher.day.crew.packs
         await place.kill_station()
         await place.start_station()

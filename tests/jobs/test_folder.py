@@ -6,7 +6,7 @@ import pytest
 from groundstation.errors import BadInputError, OperationError
 from groundstation.jobs import create_job, folder, open_job
 from groundstation.jobs.spec import read_job_spec
-from groundstation.planning import make_plan
+from groundstation.planning import SpraySettings, make_plan
 from groundstation.waypoints import read_mission
 from tests.support.ground import ROOT, box, drones, sorties
 
@@ -14,7 +14,9 @@ from tests.support.ground import ROOT, box, drones, sorties
 @pytest.fixture(scope="module")
 def plan():
     return make_plan(
-        [box("a", 50, 50, 100, 90), box("=1+1", 200, 50, 40, 40), box("far", 9000, 0, 50, 50)], drones(1, 0.2)
+        [box("a", 50, 50, 100, 90), box("=1+1", 200, 50, 40, 40), box("far", 9000, 0, 50, 50)],
+        drones(1, 0.2),
+        SpraySettings(whole_plots=True),
     )
 
 

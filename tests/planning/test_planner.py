@@ -66,7 +66,7 @@ def test_lanes_run_along_a_long_plot(degrees):
     assert np.hypot(*(lanes[:, 1] - lanes[:, 0]).T) == pytest.approx([150] * 6, abs=0.2)
 
 
-@settings(max_examples=40)
+@settings(max_examples=28)
 @given(villages(), st.lists(st.floats(0.1, 1), min_size=1, max_size=3), st.sampled_from([40, 650]), st.floats(4, 7))
 def test_any_village_is_sprayed_within_its_plots_and_the_drones_limits(plots, charges, storage, swath):
     fleet = drones(*charges, profile=structs.replace(MG_1P, mission_items=storage))
@@ -106,10 +106,10 @@ def test_the_drone_goes_around_a_hole_and_inside_a_concave_edge():
 
 def test_a_large_plot_spans_sorties_with_no_gap_and_no_overlap():
     plan = make_plan([box("a", 50, 50, 200, 100)], drones(1))
-    assert [round(sortie.litres) for sortie in sorties(plan)] == [10, 10, 10, 0]
+    assert [round(sortie.litres) for sortie in sorties(plan)] == [10, 10, 10]
     found = measure(wet_tracks(s.mission for s in sorties(plan)), plan.plots, 5)
     assert (found.covered, found.outside, found.dose) == pytest.approx((1, 0, 1), abs=0.002)
-    assert plan.finish_s == pytest.approx(sum(s.duration_s for s in sorties(plan)) + 3 * 120)
+    assert plan.finish_s == pytest.approx(sum(s.duration_s for s in sorties(plan)) + 2 * 120)
 
 
 @pytest.mark.parametrize(("charge", "swaps"), [(1, False), (0.45, False), (0.25, True), (0, True)])

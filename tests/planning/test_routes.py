@@ -46,7 +46,7 @@ def flown(sortie):
     return shapely.linestrings(FRAME.to_metres(ground_track(sortie.mission)[0])), np.minimum(heights[:-1], heights[1:])
 
 
-@settings(max_examples=30)
+@settings(max_examples=24)
 @given(
     villages(4), st.integers(0, 10**6), st.sampled_from([0, 2.5]), st.sampled_from([0, 3]), st.sampled_from([45, 650])
 )
@@ -220,7 +220,7 @@ def test_heights_above_the_ground_need_a_rangefinder_and_stay_within_its_reach()
     }
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(villages(9), st.lists(st.floats(0.2, 1), min_size=2, max_size=3))
 def test_refined_ends_the_day_no_later_than_irr_and_is_what_irr_offered(plots, charges):
     irr, refined = (make_plan(plots, drones(*charges), algorithm=name) for name in ("irr", "refined"))

@@ -72,8 +72,11 @@ class Artist:
             else self._draw_wet(scene, painter, view)
         )
         shared = {plot for plot, drones in owners.items() if len(drones) > 1}
+        within = QPainterPath()
+        for path in (path for plot, path, _ in seen if plot.id in shared):
+            within.addPath(path)
         for member in () if scene.record else scene.members:
-            yield from self._draw_blocks(scene, painter, member, shared)
+            yield from self._draw_blocks(scene, painter, member, shared, within)
             yield from self._draw_routes(scene, painter, member, view, px_m * scene.swath_m > _LANE_PX)
         if scene.chosen:
             yield from self._draw_chosen(scene.chosen, painter)
@@ -114,11 +117,16 @@ class Artist:
         )
         painter.drawPath(path)
 
-    def _draw_blocks(self, scene: Scene, painter: QPainter, member: Member, shared: set[str]) -> Iterator[None]:
+    def _draw_blocks(
+        self, scene: Scene, painter: QPainter, member: Member, shared: set[str], within: QPainterPath
+    ) -> Iterator[None]:
         strip = QPen(faded(drone_colour(member.drone.system_id), 105), scene.swath_m, c=Qt.PenCapStyle.FlatCap)
         for sortie in member.queue:
             if not shared.isdisjoint(sortie.plots):
+                painter.save()
+                painter.setClipPath(within, Qt.ClipOperation.IntersectClip)
                 painter.strokePath(self._once(sortie, self._route)[0], strip)
+                painter.restore()
                 yield
 
     def _draw_routes(

@@ -11,7 +11,10 @@ from groundstation.jobs import wording
 from groundstation.jobs.flying.job_state import JobState, PackBook
 from groundstation.jobs.flying.machine.state import ON_THE_PAD, SERVICED, Backlog, Contact, Phase
 from groundstation.planning.crew.packs import Packs
+from groundstation.planning.crew.rota import Duty, Rota, unlimited
 from groundstation.planning.settings import SpraySettings
+
+_FORECAST_S = 30.0
 
 
 class CrewDesk:
@@ -20,6 +23,7 @@ class CrewDesk:
         self._at, self._day_s = clock(), 0.0
         self._busy_until_s: list[float] = []
         self._served_at_s: dict[int, tuple[int, float]] = {}  # after so many flights, and when
+        self._waits_s: tuple[float, dict[int, float]] | None = None
         self.queue: tuple[int, ...] = ()
         """The drones that wait for the crew, the one to serve next first."""
         self.packs: Packs | None = None
@@ -51,6 +55,25 @@ class CrewDesk:
         while number in packs.charging or (packs.charging and packs.charges[number - 1] < 0.999):
             wait_s, packs = wait_s + packs.next_full_s, packs.after(packs.next_full_s)
         return f"Pack {number} is full in about {wording.duration(wait_s)}." if wait_s else f"Take pack {number}."
+
+    def waits_s(self, lands_in_s: dict[int, float]) -> dict[int, float]:
+        """By drone, what waiting for people and packs will add to the rest of its day."""
+        if self._settings.crews or self._settings.packs:
+            if self._waits_s is None or self._day_s - self._waits_s[0] > _FORECAST_S:
+                duties = [self._duty(system_id, lands_in_s.get(system_id)) for system_id in self._job.members]
+                rota, free = Rota(duties, self._settings, self.packs), Rota(duties, unlimited(self._settings))
+                waits_s = {k: own[-1] - free.starts_s[k][-1] for k, own in rota.starts_s.items() if own}
+                self._waits_s = self._day_s, waits_s
+            return self._waits_s[1]
+        return {}
+
+    def _duty(self, system_id: int, lands_in_s: float | None) -> Duty:
+        member, is_serviced = self._job.members[system_id], self._job.states[system_id].phase in SERVICED
+        pack_wh = member.drone.profile.battery.energy_wh
+        sorties = tuple((each.duration_s, each.energy_wh / pack_wh) for each in member.queue)
+        has_its_pack = is_serviced or (self.packs is not None and self.packs.number_in(system_id) is not None)
+        swaps = lands_in_s is not None or not has_its_pack
+        return Duty(system_id, self._settings.reserve, swaps, sorties, lands_in_s or 0.0)
 
     def tick(self, pace: float, is_short: Callable[[int], bool], charge_of: Callable[[int], float | None]) -> None:
         """`is_short` tells whether a drone's pack is too low for its next sortie."""

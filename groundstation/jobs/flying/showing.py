@@ -71,8 +71,10 @@ def view_of(dispatcher: Dispatcher) -> DayView:
     loaded = (member for k, member in job.members.items() if member.queue and job.states[k].phase in SERVICED)
     loaded_l = sum(member.queue[0].litres for member in loaded)
     done_l = sum(_litres(flight) for flight in job.flights) - aloft_l
+    statuses = [_status(dispatcher, each) for _, each in sorted(dispatcher.agents.items())]
+    waits_s = day.crew.waits_s({each.system_id: each.lands_in_s or 0.0 for each in statuses if each.airborne})
     return DayView(
-        tuple(_status(dispatcher, each) for _, each in sorted(dispatcher.agents.items())),
+        tuple(replace(each, finish_s=each.finish_s + waits_s.get(each.system_id, 0.0)) for each in statuses),
         day.alerts.standing,
         tuple(day.alerts.events),
         done_l / (done_l + left_l) if left_l else 1.0,

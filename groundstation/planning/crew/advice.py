@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from msgspec.structs import replace as replace_fields
 
-from groundstation.planning.crew.rota import Duty, Rota
+from groundstation.planning.crew.rota import Duty, Rota, unlimited
 from groundstation.planning.settings import SpraySettings
 
 _HARDLY_LONGER = 1.05
@@ -15,8 +15,7 @@ _HARDLY_LONGER = 1.05
 
 def limited_by(rota: Rota, settings: SpraySettings) -> str:
     """What the drones wait for most, where waiting makes the day longer. Otherwise it is the drones themselves."""
-    unlimited = Rota(rota.duties, replace_fields(settings, crews=None, packs=None, chargers=None))
-    if rota.finish_s <= _HARDLY_LONGER * unlimited.finish_s:
+    if rota.finish_s <= _HARDLY_LONGER * Rota(rota.duties, unlimited(settings)).finish_s:
         return "drones"
     waits_s = {"crews": rota.for_people_s, "packs": rota.for_packs_s, "chargers": rota.for_chargers_s}
     return max(waits_s, key=waits_s.__getitem__)

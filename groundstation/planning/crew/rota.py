@@ -11,6 +11,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from msgspec.structs import replace
+
 from groundstation.planning.crew.packs import Packs
 from groundstation.planning.settings import SpraySettings
 from groundstation.planning.site.planned_drone import PlannedDrone
@@ -26,6 +28,8 @@ class Duty:
     swap_first: bool
     sorties: tuple[tuple[float, float], ...]
     """Each one's seconds, and the share of a pack that it uses."""
+    lands_in_s: float = 0.0
+    """Of a drone that is in the air. Its `charge` is what it will land with."""
 
     @classmethod
     def of(cls, drone: PlannedDrone, schedule: DroneSchedule) -> Duty:
@@ -34,18 +38,25 @@ class Duty:
         return cls(drone.system_id, drone.charge, schedule.swap_first, sorties)
 
 
+def unlimited(settings: SpraySettings) -> SpraySettings:
+    return replace(settings, crews=None, packs=None, chargers=None)
+
+
 class Rota:
-    def __init__(self, duties: Sequence[Duty], settings: SpraySettings) -> None:
+    def __init__(self, duties: Sequence[Duty], settings: SpraySettings, stock: Packs | None = None) -> None:
+        """`stock` is that of a day which is under way."""
         self.duties, self._swap_s = duties, settings.swap_s
         self.starts_s: dict[int, list[float]] = {each.system_id: [] for each in duties}
         self.packs: dict[int, list[int | None]] = {each.system_id: [] for each in duties}
         """The number of each sortie's pack, where they are counted."""
         self.finish_s = self.for_people_s = self.for_packs_s = self.for_chargers_s = 0.0
         """With how long drones waited for a person, for a pack while a charger was free, and while none was."""
-        self._stock = Packs.of({each.system_id: each.charge for each in duties}, settings) if settings.packs else None
+        self._stock = stock
+        if settings.packs and not stock:
+            self._stock = Packs.of({each.system_id: each.charge for each in duties}, settings)
         self._free_s = [-self._swap_s] * min(settings.crews or len(duties), len(duties))
         self._waiting = [k for k, each in enumerate(duties) if each.sorties and not each.swap_first]
-        self._landings = [(0.0, k, each.charge) for k, each in enumerate(duties) if k not in self._waiting]
+        self._landings = sorted((d.lands_in_s, k, d.charge) for k, d in enumerate(duties) if k not in self._waiting)
         self._left_s = [sum(seconds + self._swap_s for seconds, _ in each.sorties) for each in duties]
         now_s = -self._swap_s
         while self._waiting or self._landings:
@@ -57,7 +68,7 @@ class Rota:
         while self._landings and self._landings[0][0] <= now_s:
             _, index, charge = heapq.heappop(self._landings)
             duty = self.duties[index]
-            if self._stock:
+            if self._stock and self._stock.number_in(duty.system_id):
                 self._stock = self._stock.taken_out(duty.system_id, charge)
             if len(self.starts_s[duty.system_id]) < len(duty.sorties):
                 self._waiting.append(index)

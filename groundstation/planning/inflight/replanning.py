@@ -8,7 +8,6 @@ from functools import cache
 
 import numpy as np
 import shapely
-from msgspec.structs import replace
 from shapely.geometry.base import BaseGeometry
 
 from groundstation.aircraft.motion import Floats
@@ -21,6 +20,7 @@ from groundstation.fields.relief import Elevation
 from groundstation.planning.assignment.sharing import share_out
 from groundstation.planning.coverage.sweep import Sweep, free_area
 from groundstation.planning.coverage.work import Work, rate_of, works_on
+from groundstation.planning.crew.rota import unlimited
 from groundstation.planning.inflight.pieces import SHORTEST_M, Piece, joined, rejoin, runs
 from groundstation.planning.plan import Sortie
 from groundstation.planning.settings import SpraySettings
@@ -129,9 +129,7 @@ class Site:
         for piece in pieces:
             by_plot.setdefault(piece.plot, []).append(self._sweep(piece))
         works = [self._work(plot, sweeps) for plot, sweeps in by_plot.items()]
-        sharing = share_out(
-            works, drones, replace(self.settings, packs=None, chargers=None), "irr", 0, weigh_refined=False
-        )
+        sharing = share_out(works, drones, unlimited(self.settings), "irr", 0, weigh_refined=False)
         return Replanned(
             {
                 drone.system_id: sorties_for(schedule, drone, self.frame)

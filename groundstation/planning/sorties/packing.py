@@ -22,6 +22,7 @@ _FRESH = 0.9  # A pack this full is not worth swapping.
 _NEARLY_A_TANK = 0.9
 _SHORTEST_SORTIE_M = 0.5
 _FULL_ENOUGH, _AIM = 0.988, 0.995
+_BRIM = 1.0008  # Of what a tank is usually filled to, which is 99.9%.
 _LONG_DAY_TANKS = 25  # In a day this long, which way round the tour is flown hardly matters.
 _SEARCH_STEPS = 12
 _LONG_LANE_M = 160.0
@@ -204,14 +205,19 @@ def _first_within(route: Route, litres: float | None) -> _Cut | None:
 def _cut(route: Route, start_m: float, end_m: float) -> tuple[PackedSortie, ...]:
     """Sorties on full packs, each as long as it can be, unless long lanes make it quicker to end some near the pad."""
     cuts = _cuts(route, start_m, end_m, [])
+    if len(cuts) > 1 and end_m - cuts[-2].end_m < (1 - _FULL_ENOUGH) * (cuts[-2].end_m - start_m):
+        cuts = min(cuts, _cuts(route, start_m, end_m, [], to_the_brim=True), key=len)
     if route.mean_lane_m > _LONG_LANE_M and (nearer_m := nearer_ends_m(route, start_m, [cut.end_m for cut in cuts])):
         others = _cuts(route, start_m, end_m, nearer_m)
         cuts = min(cuts, others, key=lambda each: (len(each), sum(cut.sortie.usage.duration_s for cut in each)))
     return tuple(cut.sortie for cut in cuts)
 
 
-def _cuts(route: Route, start_m: float, end_m: float, not_beyond_m: Sequence[float]) -> list[_Cut]:
-    cutter, cuts = _Cutter(route, route.drone.budget_ah()), list[_Cut]()
+def _cuts(
+    route: Route, start_m: float, end_m: float, not_beyond_m: Sequence[float], to_the_brim: bool = False
+) -> list[_Cut]:
+    """Filling each `to_the_brim` takes more tries, and may save a last sortie that would spray next to nothing."""
+    cutter, cuts = _Cutter(route, route.drone.budget_ah(), to_the_brim), list[_Cut]()
     while end_m - start_m > 1e-3:
         limit_m = not_beyond_m[len(cuts)] if len(cuts) < len(not_beyond_m) else end_m
         cut = cutter.longest(
@@ -231,8 +237,10 @@ class _Cutter:
     almost in a line with the length sprayed, and one sortie is much like the last, so most cuts take one or two tries.
     """
 
-    def __init__(self, route: Route, budget_ah: float) -> None:
+    def __init__(self, route: Route, budget_ah: float, to_the_brim: bool = False) -> None:
         self._route, self._budget_ah = route, budget_ah
+        self._tank_m = route.dosing.tank_m * (_BRIM if to_the_brim else 1)
+        self._full_enough, self._aim = (0.999, 0.9995) if to_the_brim else (_FULL_ENOUGH, _AIM)
         self._usual_m = route.dosing.tank_m
         self._utilisation_a_metre = 0.6 / route.dosing.tank_m
 
@@ -240,7 +248,7 @@ class _Cutter:
         """None if the sortie would spray under `least_m` and leave some."""
         if self._budget_ah <= 0:
             return None
-        route, tank_m = self._route, self._route.dosing.tank_m
+        route, tank_m = self._route, self._tank_m
 
         def tidy(place_m: float) -> float:
             return end_m if place_m >= end_m else route.tidy_cut(start_m, place_m, LEAST_LOAD * tank_m)
@@ -261,10 +269,10 @@ class _Cutter:
             if last:
                 self._update_slope(*last, place_m, utilisation)
             last = place_m, utilisation
-            aim_m = place_m + (_AIM - utilisation) / self._utilisation_a_metre
+            aim_m = place_m + (self._aim - utilisation) / self._utilisation_a_metre
             if utilisation <= 1:
                 best, low_m = _Cut(place_m, sortie), place_m
-                if utilisation > _FULL_ENOUGH or place_m >= full_m:
+                if utilisation > self._full_enough or place_m >= full_m:
                     break
             elif place_m <= low_m:
                 break
