@@ -8,6 +8,7 @@ the corner radius. The waypoint counts as reached, and its DO commands run, in t
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -38,7 +39,7 @@ class Legs:
     alone_s: Floats  # from rest to rest
     overlap_s: Floats
 
-    @property
+    @cached_property
     def duration_s(self) -> Floats:
         """From reaching one waypoint to reaching the next."""
         duration = self.alone_s - self.overlap_s / 2
@@ -57,8 +58,8 @@ def fly(points_m: Floats, speed_m_s: Floats | float, motion: Motion, stops: NDAr
 
     `stops` tells at which of the k - 1 corners it comes to rest, as it does where the frame of its heights changes.
     """
-    step = np.diff(points_m, axis=0)
-    length = np.maximum(np.sqrt((step * step).sum(axis=1)), 1e-6)
+    step = points_m[1:] - points_m[:-1]
+    length = np.maximum(np.sqrt(np.einsum("ij,ij->i", step, step)), 1e-6)
     direction = step / length[:, None]
     across = np.maximum(np.hypot(direction[:, 0], direction[:, 1]), 1e-9)
     up = np.maximum(np.abs(direction[:, 2]), 1e-9)
@@ -69,17 +70,24 @@ def fly(points_m: Floats, speed_m_s: Floats | float, motion: Motion, stops: NDAr
     build = np.minimum(accel / motion.jerk_m_s3 + _SMOOTHING_S, ramp / 2)
 
     # Try overlaps from none to the longest possible, and take the longest that keeps the turn in bounds.
-    half = _OVERLAPS * np.minimum(ramp[:-1], ramp[1:]) / 2
-    before, after = (half, peak[:-1], ramp[:-1], build[:-1]), (half, peak[1:], ramp[1:], build[1:])
-    cosine = (direction[:-1] * direction[1:]).sum(axis=1)
-    s1, s2, v1, v2 = ramp_distance(*before), ramp_distance(*after), ramp_speed(*before), ramp_speed(*after)
-    strain = np.maximum(
-        np.sqrt(np.abs(s1 * s1 + s2 * s2 - 2 * s1 * s2 * cosine)) / motion.corner_radius_m,
-        np.sqrt(np.abs(v1 * v1 + v2 * v2 + 2 * v1 * v2 * cosine)) / np.minimum(limit[:-1], limit[1:]),
-    )
-    rise = np.maximum(np.diff(np.maximum.accumulate(strain), axis=0), 1e-12)
-    steps = np.clip((1 + 1e-6 - np.maximum.accumulate(strain)[:-1]) / rise, 0, 1).mean(axis=0)
-    overlap = np.append((steps if stops is None else steps * ~stops) * 2 * half[-1], 0.0)
+    # Planning spends most of its time here, so `ramp_distance` and `ramp_speed` are worked out together, for both legs.
+    longest = np.minimum(ramp[:-1], ramp[1:])
+    shape = np.array((build, peak / (2 * build * (ramp - build))))
+    shape = np.array((shape[:, :-1], shape[:, 1:]))[:, :, None]
+    half = _OVERLAPS * (longest / 2)
+    built = np.maximum(half - shape[:, 0], 0)  # Within the first half of a ramp, the jerk changes only once.
+    half_2, built_2 = half * half, built * built
+    v1, v2 = shape[:, 1] * (half_2 - built_2)
+    s1, s2 = shape[:, 1] * (half_2 * half - built_2 * built)  # Three times the distance.
+    twice_cosine = 2 * np.einsum("ij,ij->i", direction[:-1], direction[1:])
+    by_distance = (s1 * (s1 - twice_cosine * s2) + s2 * s2) / (3 * motion.corner_radius_m) ** 2
+    by_speed = (v1 * (v1 + twice_cosine * v2) + v2 * v2) / np.minimum(limit[:-1], limit[1:]) ** 2
+    strain = np.sqrt(np.maximum.accumulate(np.maximum(by_distance, by_speed)))
+    shares = (1 + 1e-6 - strain[:-1]) / np.maximum(strain[1:] - strain[:-1], 1e-12)
+    overlap = np.zeros(len(length))
+    overlap[:-1] = np.minimum(np.maximum(shares, 0), 1).sum(axis=0) * (longest / len(shares))
+    if stops is not None:
+        overlap[:-1][stops] = 0
     return Legs(length, direction, peak, ramp, build, length / peak + ramp, overlap)
 
 
@@ -115,13 +123,17 @@ def _knees(t: N, ramp: N, build: N) -> tuple[N, N, N, N]:
 
 
 def _peak_and_ramp(length: Floats, limit: Floats | float, accel: Floats | float, jerk: float) -> tuple[Floats, Floats]:
+    to_saturate_s, saturates_m_s = accel / jerk + _SMOOTHING_S, accel * accel / jerk
+
     def ramp_to(speed: Floats) -> Floats:
-        saturated = speed / accel + accel / jerk
-        return np.where(speed * jerk > accel * accel, saturated, 2 * np.sqrt(speed / jerk)) + _SMOOTHING_S
+        return np.where(
+            speed > saturates_m_s, speed / accel + to_saturate_s, np.sqrt(speed * (4 / jerk)) + _SMOOTHING_S
+        )
 
     # A short leg peaks at the speed v for which v × ramp(v) is its length. Each step cuts the error threefold.
-    peak = np.minimum(np.cbrt(length * length * jerk / 4), limit)
+    peak = np.minimum(np.cbrt(length * length * (jerk / 4)), limit)
     for _ in range(3):
-        peak = np.minimum(np.cbrt(peak * (length / ramp_to(peak)) ** 2), limit)
+        fastest = length / ramp_to(peak)
+        peak = np.minimum(np.cbrt(peak * fastest * fastest), limit)
     ramp = ramp_to(peak)
     return np.minimum(peak, length / ramp), ramp

@@ -50,7 +50,7 @@ def sortie_usage(profile: Profile, legs: Legs, litres: Floats, height_m: float, 
     `litres` is what each leg sprays. The drone takes off with their sum on board.
     """
     duration = legs.duration_s
-    on_board = (litres.sum() - np.cumsum(litres) + litres / 2) / profile.sprayer.tank_l
+    on_board = (litres[::-1].cumsum()[::-1] - litres / 2) / profile.sprayer.tank_l
     up = legs.direction[:, 2]
     load = np.where((up > 0.5) | (up * legs.peak_m_s > CLIMBING_M_S), 1.0, np.minimum(on_board, 1))
     # The first leg is the take-off, which ends before the next leg starts.

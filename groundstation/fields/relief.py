@@ -16,6 +16,8 @@ from groundstation.fields.frame import WGS84, Floats, LocalFrame
 _CELLS_AN_ERROR = 5
 _KM = 1000.0  # Keeps the fit's terms of one size.
 _AREA_STEP_M = (2.5, 5.0)
+_SQUARE, _STEP_OVER_M, _BESIDE_M = 8, 2.5, 20.0
+_ROUGH_SLOPE, _ROUGH_STEP_M = 0.4, 0.2
 _LEAST_OVERLAP = 10  # places
 
 
@@ -97,6 +99,21 @@ class Tile:
         return np.array([np.fmin.reduce(within_m), np.fmax.reduce(within_m)] if len(within_m) else [], np.float64)
 
     @cached_property
+    def rough(self) -> NDArray[np.bool_]:
+        """By squares of `_SQUARE` cells, whether there may be a step or a cliff in it or beside it."""
+        lag = math.ceil(_STEP_OVER_M / self.cell_m)
+        rows, columns = (-(-side // _SQUARE) for side in self.heights_m.shape)
+        found = np.zeros((rows * _SQUARE, columns * _SQUARE), bool)
+        for heights_m, marks in ((self.heights_m, found), (self.heights_m.T, found.T)):
+            rises_m = heights_m[lag:] - heights_m[:-lag]
+            bends_m, width = rises_m[lag:] - rises_m[:-lag], heights_m.shape[1]
+            marks[: len(rises_m), :width] |= np.abs(rises_m) > _ROUGH_SLOPE * lag * self.cell_m
+            marks[: len(bends_m), :width] |= np.abs(bends_m) > _ROUGH_STEP_M
+        reach = math.ceil(_BESIDE_M / (_SQUARE * self.cell_m))
+        squares = np.pad(found.reshape(rows, _SQUARE, columns, _SQUARE).any(axis=(1, 3)), reach)
+        return np.asarray(np.lib.stride_tricks.sliding_window_view(squares, (2 * reach + 1,) * 2).any(axis=(2, 3)))
+
+    @cached_property
     def _last(self) -> NDArray[np.intp]:
         return np.array([side - 1 for side in self.heights_m.shape[::-1]])
 
@@ -168,6 +185,14 @@ class Relief:
                 heights_m[unknown] = tile.at(fit @ _terms(flat_m[unknown] - centre_m))
         return heights_m.reshape(points_m.shape[:-1])
 
+    def may_be_rough(self, points_m: Floats) -> bool:
+        """Whether any of these places may be near a step or a cliff. It is quick, and spares a closer look."""
+        for tile, centre_m, fit in self._fits:
+            columns, rows = (fit @ _terms(points_m[:, :2] - centre_m) // _SQUARE).astype(np.intp)
+            if tile.rough[rows.clip(0, len(tile.rough) - 1), columns.clip(0, tile.rough.shape[1] - 1)].any():
+                return True
+        return len(self._fits) > 1  # Tiles may meet in a step.
+
     def under(self, point_m: Floats) -> float:
         return float(self.at(point_m[None])[0])
 
@@ -181,15 +206,20 @@ class Relief:
         edges_m = [_along(shapely.get_coordinates(each), step_m) for each in (rings if len(rings) else [area])]
         return np.vstack((*edges_m, grid.T[shapely.contains_xy(area, *grid)]))
 
+    @cached_property
+    def _is_whole(self) -> bool:
+        """One tile with no hole, which then holds all between any points on it."""
+        return len(self._fits) == 1 and not np.isnan(self._fits[0][0].heights_m).any()
+
     def hole_among(self, points_m: Floats) -> Floats | None:
         """A place with no height, under any straight line between these points."""
-        places_m = self.spread_over(_hull(points_m))
+        places_m = points_m if self._is_whole else self.spread_over(_hull(points_m))
         return next(iter(places_m[np.isnan(self.at(places_m))]), None)
 
     def extremes_m(self, points_m: Floats) -> tuple[float, float]:
         """The lowest and the highest ground that is known under any straight line between these points."""
         ring_m = shapely.get_coordinates(_hull(points_m))
-        found = [self.at(_along(ring_m, min(self.cell_m, _AREA_STEP_M[1])))]
+        found = [self.at(_along(ring_m, min(max(self.cell_m, _AREA_STEP_M[0]), _AREA_STEP_M[1])))]
         if len(ring_m) > 3:
             found += [tile.extremes_m(fit @ _terms(ring_m - centre_m)) for tile, centre_m, fit in self._fits]
         heights_m = np.concatenate(found)

@@ -18,13 +18,13 @@ from groundstation.allocation import Share
 from groundstation.errors import BadInputError, OperationError
 from groundstation.fields.obstacles import Obstacle
 from groundstation.fields.plot import Plot
-from groundstation.files import check_folder, data_folder, database
+from groundstation.files import check_folder, data_folder, database, write_new
 from groundstation.jobs import ground_model
 from groundstation.planning.plan import Block, DronePlan, Outcome, Plan, Sortie, Unserved
 from groundstation.planning.settings import SpraySettings
 from groundstation.waypoints import wpl
 from groundstation.waypoints.compare import first_difference
-from groundstation.waypoints.formats import read_mission, write_mission
+from groundstation.waypoints.formats import read_mission
 
 VERSION = 3
 DATABASE = "job.sqlite"
@@ -119,11 +119,13 @@ def create_job(plan: Plan, folder: Path | str) -> Job:
     except OSError as error:
         raise OperationError(f"Cannot make the job in {folder}: {error.strerror}. Choose another folder.") from None
     try:
+        texts = {}
         for drone in plan.drones:
             for number, sortie in enumerate(drone.sorties, 1):
-                write_mission(sortie.mission, folder / mission_file(drone.drone.system_id, number))
+                texts[drone.drone.system_id, number] = text = wpl.dump(sortie.mission)
+                write_new(folder / mission_file(drone.drone.system_id, number), text)
         with database(unfinished, _SCHEMA, VERSION) as db:
-            _store(plan, db)
+            _store(plan, texts, db)
         unfinished.rename(folder / DATABASE)
     except BaseException:
         shutil.rmtree(folder / "missions", ignore_errors=True)
@@ -154,7 +156,7 @@ def _json(value: object) -> str:
     return msgspec.json.encode(value).decode()
 
 
-def _store(plan: Plan, db: sqlite3.Connection) -> None:
+def _store(plan: Plan, texts: dict[tuple[int, int], str], db: sqlite3.Connection) -> None:
     reasons = {each.plot: each.reason for each in plan.unserved}
     whole = (_json(plan.settings), plan.algorithm, _json(plan.warnings), _json(plan.refined))
     db.execute("INSERT INTO job VALUES (?, ?, ?, ?)", whole)
@@ -187,7 +189,7 @@ def _store(plan: Plan, db: sqlite3.Connection) -> None:
             figures = (s.start_s, s.duration_s, s.energy_wh, s.litres, s.pump_percent, s.swap_first)
             db.execute(
                 "INSERT INTO sorties VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                (system_id, number, wpl.dump(s.mission), _json(s.plots), *figures),
+                (system_id, number, texts[system_id, number], _json(s.plots), *figures),
             )
 
 

@@ -17,7 +17,7 @@ from benchmarks.figure import Figure, path_from, run_command
 from make_examples import MISSIONS, valley_m, village, write, write_ground
 
 _BASE = (32.85, 119.9)
-_RUNS = 5
+_RUNS = 3
 _SIDE, _ROWS = 16_384, 32  # As 32-bit heights, 1.07 GB.
 
 

@@ -18,6 +18,7 @@ from groundstation.planning.sorties.packing import DroneSchedule
 from groundstation.planning.sorties.route import UnflyableError
 
 _WORTH_CUTS = 1.02
+_WORTH_PACKING_BOTH = 250  # sorties
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,9 @@ def share_out(
     """Without `weigh_refined`, which takes about a second, `refined` stands for plain IRR."""
     whole, tasks = tasks_for(works, drones, settings)
     # Moving and swapping can even out plots that are too coarse for turns, and then no flying is lost to cuts.
-    to_refine = (
-        whole
-        if weigh_refined and tasks is not whole and whole.balanced_s() < _WORTH_CUTS * tasks.balanced_s()
-        else tasks
-    )
+    to_refine = tasks
+    if weigh_refined and tasks is not whole and whole.sorties < _WORTH_PACKING_BOTH:
+        to_refine = whole if whole.balanced_s() < _WORTH_CUTS * tasks.balanced_s() else tasks
     while True:
         try:
             return _share(tasks, to_refine, drones, algorithm, seed, weigh_refined)

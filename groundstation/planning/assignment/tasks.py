@@ -30,6 +30,7 @@ from groundstation.planning.sorties.route import UnflyableError
 _LIGHT_LOAD = 0.5  # Of the share of a tank that the ablest drone sprays there on each sortie.
 _EVEN, _FAIR = 1.04, 1.02  # The longest day over the mean, and the worst cost over an even share.
 _LEAST_BLOCK = 0.4  # Of what a sortie sprays there.
+_PATIENCE = 3  # So many finer cuts are tried after the best.
 _UNFAIRNESS = 4
 _MOST_PACKED, _EFFORT = 6, 1200
 _A_CUT_S = 2.2  # What a cut must gain beyond its own flying.
@@ -112,6 +113,11 @@ class Tasks:
         """By drone and task that is served. It is infinite where the drone cannot serve it."""
         return np.where(self._servable, [each.day_s for each in self.costs], np.inf)[:, self.served]
 
+    @property
+    def sorties(self) -> float:
+        """About how many the day takes."""
+        return float(np.min([each.sorties[self.served] for each in self.costs], axis=0).sum())
+
     def rota(self, schedules: Sequence[DroneSchedule]) -> Rota:
         duties = sorted(map(Duty.of, self.drones, schedules), key=lambda duty: duty.system_id)
         return Rota(duties, self.settings)
@@ -151,7 +157,9 @@ def tasks_for(works: Sequence[Work], drones: Sequence[PlannedDrone], settings: S
             )
             found.append((days_s.max(), flaws, turns))
             is_good |= days_s.max() <= _EVEN * days_s.mean() and ratio <= _FAIR
-        if is_good or (cells := cells + len(blocks) * len(drones)) > _MOST_CELLS:
+        best = min(found, key=lambda each: each[0] * each[1])
+        has_stalled = len(found) - found.index(best) > 2 * _PATIENCE
+        if is_good or has_stalled or (cells := cells + len(blocks) * len(drones)) > _MOST_CELLS:
             break
     return whole, _quickest(sorted(found, key=lambda each: each[0] * each[1]))
 

@@ -25,6 +25,7 @@ _RISE_BY_RANGEFINDER_M_S, _RISE_BY_MODEL_M_S = 0.3, 0.7
 _STEEPEST_BY_RANGEFINDER, _STEEPEST_BY_MODEL = 1 / 3, 0.7
 _SLOPE_OVER_M = 8.0  # A shorter bump is smoothed away by the drone itself.
 _SPEED_STEP_M_S = 0.5
+_TRANSIT_STEP_M = 4.0
 
 # Only a model with cells finer than this shows walls and banks.
 _SHOWS_WALLS_M = 4.0
@@ -97,7 +98,7 @@ class Hills:
 
     def _step(self, area: shapely.Geometry, places_m: Floats) -> str | None:
         """On an even slope the ground rises to one side as it falls to the other. At the foot of a wall it does not."""
-        if self.relief.cell_m >= _SHOWS_WALLS_M:
+        if self.relief.cell_m >= _SHOWS_WALLS_M or not self.relief.may_be_rough(places_m):
             return None
         between_m = places_m + _ROTORS_M[0]
         places_m = np.vstack((places_m, between_m[shapely.contains_xy(area, *between_m.T)]))
@@ -123,7 +124,7 @@ class Hills:
         if key not in self._lanes and (backwards := self._lanes.get(line_m[::-1].tobytes())):
             return backwards[0][::-1], len(line_m) - 2 - backwards[1][::-1], backwards[2][::-1]
         if key not in self._lanes:
-            samples = self._sample(line_m, min(max(self.relief.cell_m / 2, 0.5), 2.0))
+            samples = self._sample(line_m, min(max(self.relief.cell_m, 0.5), 2.0))
             kept = samples.corners
             if not self._by_rangefinder:
                 kept = samples.within(min(_LANE_TOLERANCE_M, self._height_m / 6))
@@ -141,8 +142,9 @@ class Hills:
         ):
             return backwards_m[::-1]
         if key not in self._transits:
-            samples = self._sample(line_m, min(max(self.relief.cell_m / 2, 0.5), 5.0), across_holes)
-            if self.relief.cell_m < _SHOWS_WALLS_M:
+            samples = self._sample(line_m, _TRANSIT_STEP_M, across_holes)
+            if self.relief.cell_m < _SHOWS_WALLS_M and self.relief.may_be_rough(samples.points_m):
+                samples = self._sample(line_m, max(self.relief.cell_m / 2, 0.5), across_holes)
                 samples.keep_from_faces(self.relief)
             points_m: Floats = samples.points_m[samples.within(TRANSIT_TOLERANCE_M)] + (0, 0, height_m)
             if across_holes:

@@ -22,6 +22,7 @@ _FRESH = 0.9  # A pack this full is not worth swapping.
 _NEARLY_A_TANK = 0.9
 _SHORTEST_SORTIE_M = 0.5
 _FULL_ENOUGH, _AIM = 0.988, 0.995
+_NEXT_TO_NOTHING = 0.15  # Of the mean sortie.
 _BRIM = 1.0008  # Of what a tank is usually filled to, which is 99.9%.
 _LONG_DAY_TANKS = 25  # In a day this long, which way round the tour is flown hardly matters.
 _SEARCH_STEPS = 12
@@ -205,7 +206,8 @@ def _first_within(route: Route, litres: float | None) -> _Cut | None:
 def _cut(route: Route, start_m: float, end_m: float) -> tuple[PackedSortie, ...]:
     """Sorties on full packs, each as long as it can be, unless long lanes make it quicker to end some near the pad."""
     cuts = _cuts(route, start_m, end_m, [])
-    if len(cuts) > 1 and end_m - cuts[-2].end_m < (1 - _FULL_ENOUGH) * (cuts[-2].end_m - start_m):
+    before_m = cuts[-2].end_m - start_m if len(cuts) > 1 else 0.0
+    if end_m - start_m - before_m < before_m * min(1 - _FULL_ENOUGH, _NEXT_TO_NOTHING / max(len(cuts) - 1, 1)):
         cuts = min(cuts, _cuts(route, start_m, end_m, [], to_the_brim=True), key=len)
     if route.mean_lane_m > _LONG_LANE_M and (nearer_m := nearer_ends_m(route, start_m, [cut.end_m for cut in cuts])):
         others = _cuts(route, start_m, end_m, nearer_m)
