@@ -14,7 +14,7 @@ from environment import ROOT
 sys.path.append(str(ROOT))
 from tests.campaign.blackout import CLEAR_M, GROUNDS, POLICIES, blackout, real_blackout
 
-SEEDS, FEWER, REAL_SEEDS = 200, 100, 10
+SEEDS, FEWER, REAL_SEEDS = 200, 50, 10
 
 
 def _figures(name: str, outcomes: Sequence[Any]) -> Iterator[Figure]:

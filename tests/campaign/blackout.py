@@ -21,7 +21,7 @@ from groundstation.planning import SpraySettings
 from tests.campaign.day import own_data_folder
 from tests.support.day import field
 from tests.support.ground import FRAME, plot
-from tests.support.hills import rolling_m, write_model
+from tests.support.hills import give_rangefinder, rolling_m, write_model
 from tests.support.rig import LINK_LOSS, bare_rig
 from tests.support.virtual import run_virtual
 
@@ -94,7 +94,9 @@ def _setting(seed, policy, ground, folder):
     """The settings, and the ground's model. A ceiling of 15 m leaves two transit heights, and in hills 30 m three."""
     if ground == "hills":
         dem = write_model(Path(folder) / "dem.tif", rolling_m(seed), reach_m=900)
-        return SpraySettings(on_link_loss=policy, ceiling_m=30, dem_error_m=0), dem
+        for system_id in range(1, 6):
+            give_rangefinder(system_id)
+        return SpraySettings(on_link_loss=policy, terrain=seed % 2 == 1, ceiling_m=30, dem_error_m=0), dem
     return SpraySettings(on_link_loss=policy, ceiling_m=15 if ground == "shared heights" else None), None
 
 
