@@ -5,9 +5,12 @@ import pytest
 from tests.campaign.blackout import blackout, real_blackout
 
 
-@pytest.mark.parametrize(("seed", "policy"), [(1, "return"), (6, "return"), (3, "finish")])
-def test_in_a_total_blackout_all_land_on_their_pads_apart_and_clear_of_obstacles(seed, policy):
-    outcome = blackout(seed, policy)
+@pytest.mark.parametrize(
+    ("seed", "policy", "ground"),
+    [(1, "return", "hills"), (0, "return", "shared heights"), (6, "return", "level"), (3, "finish", "level")],
+)
+def test_in_a_total_blackout_all_land_on_their_pads_apart_and_clear_of_obstacles(seed, policy, ground):
+    outcome = blackout(seed, policy, ground)
     assert (outcome.airborne > 1, outcome.is_safe) == (True, True), outcome
 
 
