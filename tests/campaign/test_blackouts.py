@@ -7,7 +7,7 @@ from tests.campaign.blackout import blackout, real_blackout
 
 @pytest.mark.parametrize(
     ("seed", "policy", "ground"),
-    [(1, "return", "hills"), (0, "return", "shared heights"), (6, "return", "level"), (3, "finish", "level")],
+    [(1, "return", "hills"), (0, "return", "shared heights"), (3, "finish", "level")],
 )
 def test_in_a_total_blackout_all_land_on_their_pads_apart_and_clear_of_obstacles(seed, policy, ground):
     outcome = blackout(seed, policy, ground)

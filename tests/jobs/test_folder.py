@@ -39,7 +39,7 @@ def test_a_folder_that_holds_a_job_is_left_as_it_is(tmp_path, plan):
 
 
 def test_a_job_that_cannot_be_finished_leaves_nothing_and_loses_nothing(tmp_path, plan, monkeypatch):
-    def full_disk(plan, db):
+    def full_disk(*_):
         raise sqlite3.OperationalError("database or disk is full")
 
     (tmp_path / "notes.txt").write_text("mine")
